@@ -1,0 +1,29 @@
+PYTHON ?= python3
+NAME ?= juizdefora
+BIN := .venv/bin
+
+.PHONY: setup city test lint bench
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "geo-dengue needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+# Further options go in ARGS, as in: make city NAME=icarai ARGS='--place "Icaraí, Niterói"'
+city: setup
+	@$(BIN)/geo-dengue city "$(NAME)" $(ARGS)
+
+test: setup
+	GEO_DENGUE_OFFLINE=1 PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: setup
+	for script in benchmarks/[a-z]*.py; do GEO_DENGUE_OFFLINE=1 $(BIN)/python $$script || exit; done
