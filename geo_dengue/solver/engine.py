@@ -1,0 +1,188 @@
+"""The engine: densities on a grid, advanced in time, with a ledger of every individual."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from geo_dengue.solver.planes import Coefficient, Planes, Stencil, aligned_zeros
+from geo_dengue.solver.reaction import RateBounds, Reaction
+from geo_dengue.solver.stencil import Medium
+from geo_dengue.solver.stepping import Pass, Scheme, plan_passes
+from geo_dengue.solver.sweep import sweep_for, workspace_bytes
+from geo_dengue.solver.tiles import Tile, share_tiles, usable_threads
+
+SQUARE_METRES_PER_HECTARE = 1e4
+_DAYS_BETWEEN_STEP_CHOICES = 0.5
+
+
+class Engine:
+    """Solves, for densities u per hectare, in metres and days::
+
+        ∂(ψu)/∂t = −∇·(v u) + ∇·(D ∇u) + R(u)        (ψ·R(u) if ``per_capita``)
+
+    with no flux through the grid's edge, and u = 0 at the sea's. Fields that do not fly have
+    the last term only. ``winds`` maps the name of each regime to v, shaped like the diffusion.
+    """
+
+    def __init__(
+        self,
+        medium: Medium,
+        reaction: Reaction,
+        winds: Mapping[str, NDArray[Any]],
+        *,
+        scheme: Scheme = "fitted",
+        per_capita: bool = False,
+        dtype: DTypeLike = np.float32,
+        threads: int | None = None,
+    ) -> None:
+        self.reaction = reaction
+        self.updates = 0
+        """Cells times stages computed so far, not counting the tiles' halos."""
+        self.seconds = 0.0
+        """Time spent stepping."""
+
+        self._scheme = scheme
+        self._real: Any = np.dtype(dtype).type
+        self._shape = rows, columns = medium.land.shape
+        self._land, self._sea = medium.land, np.nonzero(medium.sea)
+        self._hectares = medium.cell_size**2 / SQUARE_METRES_PER_HECTARE
+        self._support = np.where(medium.land, medium.support, 0).astype(dtype)
+        self._stencils = {
+            name: Stencil(medium, wind, dtype, fitted=scheme == "fitted")
+            for name, wind in winds.items()
+        }
+
+        on_land = medium.land.astype(dtype)
+        pace = on_land if per_capita else on_land / np.where(medium.land, self._support, 1)
+        self._pace = Coefficient(pace, self._shape, dtype)
+        self._ledger_weight = Coefficient(
+            self._support if per_capita else on_land, self._shape, dtype
+        )
+        self._coefficients = {
+            name: Coefficient(value, self._shape, dtype)
+            for name, value in reaction.coefficients.items()
+        }
+
+        fields = len(reaction.fields)
+        self._now, self._next = (Planes(fields, rows, columns, dtype) for _ in range(2))
+        item_bytes = np.dtype(dtype).itemsize
+        self._shares = share_tiles(rows, columns, item_bytes, threads or usable_threads())
+        self._workspaces = [
+            aligned_zeros((workspace_bytes(reaction),), np.uint8) for _ in self._shares
+        ]
+        self._pool = ThreadPoolExecutor(max(1, len(self._shares) - 1))
+        self._sweep = sweep_for(type(reaction))
+        # An empty tile compiles or loads the kernel now, so that `seconds` is stepping alone.
+        arguments = self._arguments(next(iter(self._stencils.values())))
+        self._sweep_tiles([(0, 0, 0, 0)], self._workspaces[0], arguments, Pass(0, 1, 0.0, 0.0))
+        self.start([0.0] * fields)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown()
+
+    def start(self, densities: Sequence[NDArray[Any] | float]) -> None:
+        """Begin a run from these densities, with fresh coefficients and an empty ledger."""
+        for plane, density in zip(self._now.values, densities, strict=True):
+            plane[...] = np.where(self._land, density, 0)
+        self.set(**self.reaction.coefficients)
+        self._flows = dict.fromkeys([*self.reaction.flows, "lost_to_sea"], 0.0)
+        self._start_total = sum(self.totals().values())
+
+    def set(self, **coefficients: NDArray[Any] | float) -> None:
+        """Change some of the reaction's coefficients from now on."""
+        for name, value in coefficients.items():
+            self._coefficients[name].assign(value)
+
+    def density(self, field: str) -> NDArray[Any]:
+        """A view of u, valid until the next `advance`."""
+        return np.asarray(self._now.values[self.reaction.fields.index(field)])
+
+    def population(self, field: str) -> NDArray[Any]:
+        """ψu per hectare; zero off the land."""
+        return np.asarray(self._support * self.density(field))
+
+    def totals(self) -> dict[str, float]:
+        """∫ψu for each field, in individuals."""
+        return {field: self._count(self.population(field)) for field in self.reaction.fields}
+
+    def kill(self, field: str, share: NDArray[Any] | float) -> None:
+        """Remove at once this share of a field in each cell."""
+        self._flows["killed"] += self._count(self.population(field) * share)
+        self.density(field)[...] *= 1 - share
+
+    def ledger(self) -> dict[str, float]:
+        """Individuals at the start and now, each flow between, and what is unaccounted for."""
+        end = sum(self.totals().values())
+        signs = {**self.reaction.flows, "lost_to_sea": -1}
+        expected = self._start_total + sum(signs[name] * self._flows[name] for name in signs)
+        return {"start": self._start_total, **self._flows, "end": end, "residual": end - expected}
+
+    def advance(self, days: float, wind: str) -> None:
+        """Move on by ``days`` under one wind regime and the present coefficients."""
+        started = time.perf_counter()
+        arguments = self._arguments(self._stencils[wind])
+        parts = math.ceil(days / _DAYS_BETWEEN_STEP_CHOICES)
+        for _ in range(parts):
+            for step in plan_passes(days / parts, self._bounds(wind), self._scheme):
+                self._take(step, arguments)
+            self._empty_the_sea()
+        self.seconds += time.perf_counter() - started
+
+    def _count(self, population: NDArray[Any]) -> float:
+        return float(population.sum(dtype=np.float64)) * self._hectares
+
+    def _bounds(self, wind: str) -> RateBounds:
+        peaks = {field: float(self.density(field).max()) for field in self.reaction.fields}
+        if not all(map(math.isfinite, peaks.values())):
+            raise FloatingPointError("the densities are no longer finite")
+        peaks |= {name: coefficient.peak for name, coefficient in self._coefficients.items()}
+        loss, change = self.reaction.bounds(peaks)
+        pace = self._pace.peak
+        return RateBounds(self._stencils[wind].fastest_outflow + pace * loss, pace * change)
+
+    def _arguments(self, stencil: Stencil) -> tuple[Any, ...]:
+        local = [self._pace, self._ledger_weight, *self._coefficients.values()]
+        return (
+            stencil.layout,
+            tuple(zip(*(coefficient.layout for coefficient in local), strict=True)),
+            tuple(self._real(value) for value in self.reaction.parameters),
+        )
+
+    def _take(self, step: Pass, arguments: tuple[Any, ...]) -> None:
+        own, *others = zip(self._shares, self._workspaces, strict=True)
+        running = [self._pool.submit(self._sweep_tiles, *each, arguments, step) for each in others]
+        try:
+            sums = self._sweep_tiles(*own, arguments, step)
+        finally:  # the other threads hold bare addresses, so the arrays must outlive them
+            results = [future.result() for future in running]
+        for name, amount in zip(self.reaction.flows, sum(results, sums).tolist(), strict=True):
+            self._flows[name] += amount * step.weight * self._hectares
+        self._now, self._next = self._next, self._now
+        self.updates += step.steps * step.stages * self._land.size
+
+    def _sweep_tiles(
+        self,
+        tiles: list[Tile],
+        workspace: NDArray[np.uint8],
+        arguments: tuple[Any, ...],
+        step: Pass,
+    ) -> NDArray[np.float64]:
+        sums = np.zeros(len(self.reaction.flows))
+        layouts = workspace.ctypes.data, self._now.layout, self._next.layout
+        timing = step.steps, step.stages, self._real(step.stage_days), self._real(step.keep)
+        for tile in tiles:
+            self._sweep(tile, self._shape, *layouts, *arguments, *timing, sums)
+        return sums
+
+    def _empty_the_sea(self) -> None:
+        for plane in self._now.values[: self.reaction.mobile]:
+            self._flows["lost_to_sea"] += self._count(plane[self._sea])
+            plane[self._sea] = 0

@@ -1,0 +1,236 @@
+"""A numba type for one SIMD register's worth of neighbouring cells.
+
+LLVM's auto-vectoriser gives up on a loop that reads a dozen arrays and keeps running sums.
+With ``Lanes`` the sweep is vectorised by construction, and a reaction written with
+``+ - * /`` runs unchanged on lanes, floats and NumPy arrays. LLVM splits the vectors on
+processors with narrower registers.
+"""
+
+import operator
+import platform
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import extending
+from numba.core import cgutils
+from numba.core import types as numba_types
+
+# numba's extension API is untyped.
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+types: Any = numba_types
+intrinsic: Decorator = extending.intrinsic
+
+VECTOR_BYTES = 64
+_FUSE_MULTIPLY_ADD = ("contract",)
+_FLUSH_SUBNORMALS = 0x8040  # the FTZ and DAZ bits of x86's MXCSR register
+_IS_X86 = platform.machine().lower() in {"x86_64", "amd64"}
+_INT32 = ir.IntType(32)
+
+
+class Lanes(numba_types.Type):
+    """``count`` floats of one ``dtype``."""
+
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        self.count = 8 * VECTOR_BYTES // dtype.bitwidth
+        super().__init__(name=f"Lanes({dtype})")
+
+
+@extending.register_model(Lanes)
+class _LanesModel(extending.models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
+
+
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
+    if isinstance(kind, Lanes):
+        return value
+    blank = context.get_value_type(lanes)(ir.Undefined)
+    first = builder.insert_element(
+        blank, context.cast(builder, value, kind, lanes.dtype), _INT32(0)
+    )
+    return builder.shuffle_vector(first, blank, ir.VectorType(_INT32, lanes.count)(None))
+
+
+def _pointer(context: Any, builder: Any, lanes: Lanes, address: Any) -> Any:
+    return builder.inttoptr(address, context.get_value_type(lanes).as_pointer())
+
+
+def _define(python_operator: Callable[..., Any], instruction: str) -> None:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        lanes = left if isinstance(left, Lanes) else right
+
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            vectors = [
+                _as_vector(context, builder, value, kind, lanes)
+                for value, kind in zip(values, signature.args, strict=True)
+            ]
+            return getattr(builder, instruction)(*vectors, flags=_FUSE_MULTIPLY_ADD)
+
+        return lanes(left, right), generate
+
+    def implementation(left: Any, right: Any) -> Any:
+        return apply(left, right)
+
+    def choose(left: Any, right: Any) -> Any:
+        return implementation if isinstance(left, Lanes) or isinstance(right, Lanes) else None
+
+    extending.overload(python_operator)(choose)
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
+
+
+@intrinsic
+def splat(_: Any, value: Any) -> Any:
+    """Lanes that all hold ``value``."""
+    lanes = Lanes(value)
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return _as_vector(context, builder, values[0], value, lanes)
+
+    return lanes(value), generate
+
+
+@intrinsic
+def load(_: Any, like: Any, address: Any) -> Any:
+    """Lanes of the type of ``like``, from the memory at ``address``. Unchecked."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.load(_pointer(context, builder, like, values[1]), align=4)
+
+    return like(like, types.intp), generate
+
+
+@intrinsic
+def splat_each(_: Any, values: Any) -> Any:
+    """`splat` for each item of a tuple."""
+    lanes = Lanes(values.dtype)
+    result = types.UniTuple(lanes, values.count)
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        items = cgutils.unpack_tuple(builder, arguments[0])
+        vectors = [_as_vector(context, builder, item, values.dtype, lanes) for item in items]
+        return context.make_tuple(builder, result, vectors)
+
+    return result(values), generate
+
+
+@intrinsic
+def load_each(_: Any, like: Any, addresses: Any, offset: Any) -> Any:
+    """`load` at ``offset`` bytes past each of a tuple of addresses."""
+    result = types.UniTuple(like, addresses.count)
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        vectors = [
+            builder.load(_pointer(context, builder, like, builder.add(address, values[2])), align=4)
+            for address in cgutils.unpack_tuple(builder, values[1])
+        ]
+        return context.make_tuple(builder, result, vectors)
+
+    return result(like, addresses, types.intp), generate
+
+
+@intrinsic
+def repeat(_: Any, lanes: Any, like: Any) -> Any:
+    """A tuple as long as ``like`` in which every item is ``lanes``."""
+    result = types.UniTuple(lanes, len(like))
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return context.make_tuple(builder, result, [values[0]] * len(like))
+
+    return result(lanes, like), generate
+
+
+@intrinsic
+def count(_: Any, lanes: Any) -> Any:
+    """How many cells the lanes hold."""
+    return types.intp(lanes), lambda context, *_: context.get_constant(types.intp, lanes.count)
+
+
+@intrinsic
+def store(_: Any, lanes: Any, address: Any) -> Any:
+    """Write ``lanes`` to the memory at ``address``. Unchecked."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        builder.store(values[0], _pointer(context, builder, lanes, values[1]), align=4)
+        return context.get_dummy_value()
+
+    return types.void(lanes, types.intp), generate
+
+
+@intrinsic
+def prefetch(_: Any, address: Any) -> Any:
+    """Start bringing a line of memory into the second-level cache. Any address is safe."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        pointer = builder.inttoptr(values[0], cgutils.voidptr_t)
+        read, second_level, data = _INT32(0), _INT32(2), _INT32(1)
+        builder.call(function, [pointer, read, second_level, data])
+        return context.get_dummy_value()
+
+    return types.void(types.intp), generate
+
+
+@intrinsic
+def total(_: Any, lanes: Any) -> Any:
+    """The sum of the lanes."""
+
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        vector, half = values[0], lanes.count
+        while half := half // 2:
+            indices = ir.VectorType(_INT32, half)
+            low, high = (
+                builder.shuffle_vector(vector, vector, indices(list(range(first, first + half))))
+                for first in (0, half)
+            )
+            vector = builder.fadd(low, high)
+        return builder.extract_element(vector, _INT32(0))
+
+    return lanes.dtype(lanes), generate
+
+
+def _call_mxcsr(builder: Any, name: str, slot: Any) -> None:
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.sse.{name}")
+    builder.call(function, [builder.bitcast(slot, cgutils.voidptr_t)])
+
+
+@intrinsic
+def flush_subnormals(_: Any) -> Any:
+    """Make this thread treat subnormal numbers as zero, and return its earlier mode.
+
+    A front's tail decays into subnormals, which x86 processors handle many times slower.
+    """
+
+    def generate(_: Any, builder: Any, *__: Any) -> Any:
+        if not _IS_X86:
+            return _INT32(0)
+        slot = cgutils.alloca_once(builder, _INT32)
+        _call_mxcsr(builder, "stmxcsr", slot)
+        earlier = builder.load(slot)
+        builder.store(builder.or_(earlier, _INT32(_FLUSH_SUBNORMALS)), slot)
+        _call_mxcsr(builder, "ldmxcsr", slot)
+        return earlier
+
+    return types.uint32(), generate
+
+
+@intrinsic
+def restore_float_mode(_: Any, mode: Any) -> Any:
+    """Undo `flush_subnormals`."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        if _IS_X86:
+            _call_mxcsr(builder, "ldmxcsr", cgutils.alloca_once_value(builder, values[0]))
+        return context.get_dummy_value()
+
+    return types.void(types.uint32), generate

@@ -1,0 +1,61 @@
+"""Time steps. Both schemes are made of forward-Euler stages, and so keep densities positive."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from geo_dengue.solver.reaction import RateBounds
+from geo_dengue.solver.sweep import MAX_STAGES
+
+Scheme = Literal["fitted", "published"]
+
+PUBLISHED_STEP = 0.01  # days (Yamashita 2018)
+_SAFETY = 0.95
+_STAGE_COUNTS = (4, 8, 16)  # each fills a pass exactly
+_CHANGE_PER_STEP = 0.25  # holds the error in a growth rate under 0.4%
+
+
+class Pass(NamedTuple):
+    """``steps`` times: ``stages`` Euler stages, then ``keep`` of the start blended back in."""
+
+    steps: int
+    stages: int
+    stage_days: float
+    keep: float
+
+    @property
+    def weight(self) -> float:
+        """The days for which each stage's rates count."""
+        return self.stage_days * (1 - self.keep)
+
+
+def _parts(length: float, longest: float) -> int:
+    return max(1, math.ceil(length / longest - 1e-9))
+
+
+def plan_passes(days: float, bounds: RateBounds, scheme: Scheme) -> Iterator[Pass]:
+    """The passes that advance exactly ``days``.
+
+    ``published`` is forward Euler at 0.01 day, shortened where that would be unstable.
+
+    ``fitted`` is the s-stage, second-order, strong-stability-preserving Runge–Kutta method:
+    u ← u/s + (1 − 1/s)·Eˢ(u), with E an Euler stage of Δt/(s − 1). It advances s − 1 stages'
+    worth of time for the price of s, where Heun's method advances one for the price of two.
+
+    >>> list(plan_passes(0.1, RateBounds(loss=50, change=8), "published"))
+    [Pass(steps=1, stages=10, stage_days=0.01, keep=0.0)]
+    """
+    stable = _SAFETY / bounds.loss if bounds.loss > 0 else days
+    if scheme == "published":
+        steps = _parts(days, min(PUBLISHED_STEP, stable))
+        for done in range(0, steps, MAX_STAGES):
+            yield Pass(1, min(MAX_STAGES, steps - done), days / steps, 0.0)
+        return
+    accurate = _CHANGE_PER_STEP / bounds.change if bounds.change > 0 else days
+    steps_for = {
+        stages: _parts(days, min(accurate, (stages - 1) * stable)) for stages in _STAGE_COUNTS
+    }
+    stages = min(steps_for, key=lambda count: count * steps_for[count])
+    steps, per_pass = steps_for[stages], MAX_STAGES // stages
+    for done in range(0, steps, per_pass):
+        yield Pass(min(per_pass, steps - done), stages, days / steps / (stages - 1), 1 / stages)

@@ -1,0 +1,69 @@
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from stand_in import StandIn
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+_DATA = os.environ.get("GEO_DENGUE_DATA") and Path(os.environ["GEO_DENGUE_DATA"]).resolve()
+
+
+def _require(found, what):
+    if not found:
+        (pytest.fail if os.environ.get("GEO_DENGUE_NO_SKIPS") else pytest.skip)(f"needs {what}")
+    return found
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _offline_and_away_from_the_checkout(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GEO_DENGUE_OFFLINE", "1")
+        patch.delenv("GEO_DENGUE_DATA", raising=False)
+        patch.chdir(tmp_path_factory.mktemp("cwd"))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    return _require(_DATA and (_DATA / "osm").is_dir() and _DATA, "real data in GEO_DENGUE_DATA")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    chromium = _require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=chromium, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+        )
+
+
+@pytest.fixture(scope="session")
+def qgis_python():
+    python = shutil.which(os.environ.get("QGIS_PYTHON", "/usr/bin/python3"))
+    probe = python and subprocess.run([python, "-c", "import qgis.core"], capture_output=True)
+    return _require(probe and probe.returncode == 0 and python, "QGIS's Python (QGIS_PYTHON)")
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """A stand-in for every web service, on loopback."""
+    with StandIn() as stand_in:
+        monkeypatch.setenv("GEO_DENGUE_OVERPASS_URL", f"{stand_in.url}/api/interpreter")
+        monkeypatch.setenv("GEO_DENGUE_NOMINATIM_URL", stand_in.url)
+        monkeypatch.setenv("GEO_DENGUE_RETRY_PAUSE", "0.01")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.delenv("GEO_DENGUE_OFFLINE")
+        yield stand_in
