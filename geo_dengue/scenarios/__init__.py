@@ -1,0 +1,1 @@
+"""Scenario files: their schema, their defaults and the shipped ones."""

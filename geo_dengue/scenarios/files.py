@@ -1,0 +1,147 @@
+"""Reading and writing scenario files, whatever their schema."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import tomli_w
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from geo_dengue.errors import InputError
+from geo_dengue.notices import notify
+from geo_dengue.text import LEGACY_ENCODING, closest, decode, printable
+
+FORMAT = 1
+MAX_BYTES = 5_000_000
+
+
+def _beside_the_scenario(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return (folder / path.expanduser()).resolve()
+
+
+def _one_line(name: str) -> str:
+    if printable(name) != name or not name.strip():
+        raise ValueError("must be one line of text")
+    return name
+
+
+FilePath = Annotated[Path, AfterValidator(_beside_the_scenario)]
+Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+# Strict, or pydantic would take `true` for 1 and "1.250" for a number.
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Count = Annotated[int, Field(strict=True, ge=1)]
+
+
+class Table(BaseModel):
+    """A TOML table that knows its keys."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_the_valid_keys(cls, values: Any) -> Any:
+        for key in values if isinstance(values, dict) else ():
+            if key not in cls.model_fields:
+                guess = "".join(
+                    f" (did you mean {k!r}?)" for k in closest(key, cls.model_fields, 1)
+                )
+                raise ValueError(
+                    f"unknown key {key!r}{guess}. Valid keys: {', '.join(cls.model_fields)}"
+                )
+        return values
+
+
+Schema = TypeVar("Schema", bound=Table)
+
+
+def packaged(name: str) -> dict[str, Any]:
+    """A TOML file that ships in this package, by its path without the suffix."""
+    return tomllib.loads((resources.files(__package__) / f"{name}.toml").read_text("utf-8"))
+
+
+def shipped_names(command: str) -> list[str]:
+    folder = resources.files(__package__) / command
+    return sorted(file.name.removesuffix(".toml") for file in folder.iterdir())
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """A user's TOML file, in any usual encoding."""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, so it is not a scenario.")
+        text, encoding = decode(path.read_bytes())
+        document = tomllib.loads(re.sub(r"\r+\n?", "\n", text).rstrip("\x1a"))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Put text in straight quotes, "
+            "and write decimals with a point and paths with /."
+        ) from error
+    if not document:
+        raise InputError(f"{path} is empty. A scenario needs at least its location.")
+    if (version := document.get("format", FORMAT)) != FORMAT:
+        raise InputError(
+            f"{path} has format {version!r}, and this release reads format {FORMAT}. "
+            "Upgrade geo-dengue."
+        )
+    if encoding == LEGACY_ENCODING:
+        notify("legacy_encoding", file=path.name)
+    return document
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """``base`` with ``changes`` laid over it, table by table. ``None`` changes nothing.
+
+    >>> merged({"a": {"x": 1, "y": 2}}, {"a": {"x": None, "y": 3}})
+    {'a': {'x': 1, 'y': 3}}
+    """
+    result = dict(base)
+    for key, value in changes.items():
+        if not isinstance(value, Mapping):
+            if value is not None:
+                result[key] = value
+        elif isinstance(inner := result.get(key, {}), Mapping):
+            result[key] = merged(inner, value)
+        else:
+            result[key] = inner if not any(v is not None for v in value.values()) else value
+    return result
+
+
+def validated(
+    schema: type[Schema], document: Mapping[str, Any], origin: str, folder: Path
+) -> Schema:
+    """The document as a ``schema``, with its paths taken from ``folder``."""
+    try:
+        return schema.model_validate(document, context={"folder": folder})
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        place = "".join(
+            f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]
+        ).lstrip(".")
+        cause = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        if error["type"] == "missing":
+            cause = "is required"
+        elif not isinstance(error["input"], dict):
+            cause += f" (got {error['input']!r})"
+        raise InputError(": ".join(filter(None, [origin, place, cause])) + ".") from None
+
+
+def write_scenario(scenario: Table, path: Path) -> None:
+    values = scenario.model_dump(mode="json", exclude_none=True)
+    path.write_text(tomli_w.dumps(values), "utf-8")

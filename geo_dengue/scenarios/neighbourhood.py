@@ -1,0 +1,201 @@
+"""The schema of a ``city`` scenario. docs/scenarios.md explains each key."""
+
+import datetime
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from geo_dengue.scenarios import files
+from geo_dengue.scenarios.files import (
+    Count,
+    FilePath,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Share,
+    Table,
+)
+from geo_dengue.scenarios.strategies import Costs, Houses, Strategy, check_together
+from geo_dengue.scenarios.zones import LatLon, Zone
+
+MAX_SIZE = 100_000
+MAX_DAYS = 3660
+
+Support = Annotated[Number, Field(ge=0.01, le=1)]
+Diffusion = Annotated[Number, Field(gt=0, le=100_000)]
+Rate = Annotated[NonNegative, Field(le=1000)]
+Speed = Annotated[Number, Field(ge=-10_000, le=10_000)]
+Width = Annotated[NonNegative, Field(le=200)]
+LayerKind = Literal["buildings", "blocks", "streets", "parks", "beach", "water", "sea"]
+_LOCATION_KEYS = ("place", "center", "boundary")
+
+
+class Area(Table):
+    place: Name | None = None
+    center: LatLon | None = None
+    size: Annotated[Positive, Field(le=MAX_SIZE)] | None = None
+    boundary: FilePath | None = None
+    boundary_layer: str | None = None
+    boundary_crs: str | None = None
+    osm: FilePath | None = None
+    source: Literal["osm", "schematic", "osm-or-schematic"] = "osm"
+    schematic: Literal["grid", "juizdefora", "copacabana"] | None = None
+
+    @model_validator(mode="after")
+    def _one_location(self) -> Self:
+        if len(given := [key for key in _LOCATION_KEYS if getattr(self, key)]) > 1:
+            raise ValueError(f"give only one of {' and '.join(given)}")
+        if self.boundary and self.size:
+            raise ValueError("a boundary has its own size; leave size out")
+        if self.source != "osm" and not (self.schematic and self.center):
+            raise ValueError(
+                "a schematic needs its name and a center, which the shipped scenarios have: "
+                + ", ".join(files.shipped_names("city"))
+            )
+        return self
+
+
+class Layer(Table):
+    kind: LayerKind
+    file: FilePath
+    layer: str | None = None
+    crs: str | None = None
+    replace: bool = False
+    columns: dict[Literal["id", "name", "kind", "storeys", "height", "width", "lanes"], str] = (
+        Field(default_factory=dict)
+    )
+
+
+class Solver(Table):
+    scheme: Literal["fitted", "published"]
+    precision: Literal["float32", "float64"]
+    resolution: Annotated[Number, Field(ge=0.05, le=1000)] | None = None
+
+
+class Mosquito(Table):
+    maturation: Annotated[Rate, Field(gt=0)]
+    laying: Rate
+    adult_mortality: Rate
+    aquatic_mortality: Rate
+    adult_capacity: Annotated[Number, Field(ge=1e-3, le=1e9)]
+    aquatic_capacity: Annotated[Number, Field(ge=1e-3, le=1e9)]
+    per_capita: bool
+
+
+class Wind(Table):
+    day: tuple[Speed, Speed]
+    night: tuple[Speed, Speed] | None = None
+    day_hours: Annotated[Number, Field(ge=0, le=24)]
+    along_streets: bool | None = None
+
+
+class Start(Zone):
+    established: bool | None = None
+    adults: NonNegative | None = None
+    aquatic: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _established_or_a_patch(self) -> Self:
+        patch = bool(self.selectors) or self.adults is not None or self.aquatic is not None
+        if self.established and patch:
+            raise ValueError("an established start covers the whole area; remove the other keys")
+        if self.established is None:
+            self.established = not patch
+        if not self.established:  # the defaults are Yamashita's (2018)
+            self.adults = 5.0 if self.adults is None else self.adults
+            self.aquatic = 15.0 if self.aquatic is None else self.aquatic
+        return self
+
+
+class LandClass(Table):
+    support: Support
+    diffusion: tuple[Diffusion, Diffusion]
+    wind_share: Annotated[NonNegative, Field(le=10)]
+    breeding: Share
+
+    @field_validator("diffusion", mode="before")
+    @classmethod
+    def _one_value_serves_both_axes(cls, diffusion: Any) -> Any:
+        return diffusion if isinstance(diffusion, list | tuple) else (diffusion, diffusion)
+
+
+class Classes(Table):
+    block: LandClass
+    building: LandClass
+    street: LandClass
+    park: LandClass
+    beach: LandClass
+    water: LandClass
+
+
+class Widths(Table):
+    lane: Annotated[Width, Field(gt=0)]
+    streets: dict[str, Width]
+    waterways: dict[str, Width]
+
+
+class Buildings(Table):
+    storey_height: Positive
+    kind_factor: dict[str, Positive]
+    storey_factor: Annotated[list[tuple[Positive, Positive]], Field(min_length=1)]
+
+
+class CityScenario(Table):
+    format: int = files.FORMAT
+    name: Name
+    title: Name | None = None
+    days: Annotated[Count, Field(le=MAX_DAYS)]
+    save_every: Count | None = None
+    start_date: datetime.date | None = None
+    area: Area
+    layers: list[Layer] = Field(default_factory=list)
+    solver: Solver
+    mosquito: Mosquito
+    wind: Wind
+    start: Start = Field(default_factory=lambda: Start())
+    classes: Classes
+    widths: Widths
+    buildings: Buildings
+    houses: Houses
+    costs: Costs
+    strategies: Annotated[list[Strategy], Field(max_length=50)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check_together(self.strategies)
+        if (self.start.aquatic or 0) > self.mosquito.aquatic_capacity:
+            raise ValueError("start.aquatic cannot exceed mosquito.aquatic_capacity")
+        if (self.start.adults or 0) > 10 * self.mosquito.adult_capacity:
+            raise ValueError("start.adults cannot exceed 10 times mosquito.adult_capacity")
+        return self
+
+
+def load_city_scenario(name: str | Path, options: Mapping[str, Any]) -> CityScenario:
+    """A shipped scenario, a TOML file or a new name, under ``options`` shaped like the file."""
+    path = Path(name)
+    if isinstance(name, str) and name in files.shipped_names("city"):
+        document, folder = files.packaged(f"city/{name}"), Path()
+    elif isinstance(name, Path) or path.suffix.lower() == ".toml":
+        document, folder = {"name": path.stem} | files.read_document(path), path.parent
+    else:
+        document, folder = {"name": name}, Path()
+
+    area, new_area = document.get("area"), options["area"]
+    if isinstance(area, dict):
+        if any(new_area.get(key) is not None for key in _LOCATION_KEYS):
+            # What described the old place would misdescribe the new one.
+            document.pop("title", None)
+            stale = {*_LOCATION_KEYS, "source", "boundary_layer", "boundary_crs"}
+            stale |= set() if new_area.get("center") else {"size"}
+            document["area"] = {key: value for key, value in area.items() if key not in stale}
+        elif new_area.get("osm"):
+            area.pop("source", None)
+    if options.get("start"):
+        document.pop("start", None)
+    if isinstance(layers := document.get("layers", []), list):
+        options = {**options, "layers": layers + options.get("layers", [])}
+    document = files.merged(files.merged(files.packaged("city_defaults"), document), options)
+    return files.validated(CityScenario, document, str(name), folder)

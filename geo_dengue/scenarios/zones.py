@@ -1,0 +1,63 @@
+"""The keys that say where something starts or is applied."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from geo_dengue.scenarios.files import FilePath, Number, Positive, Table
+
+
+def _on_earth(point: tuple[float, float]) -> tuple[float, float]:
+    latitude, longitude = point
+    if not (-80 <= latitude <= 84 and -180 <= longitude <= 180):
+        raise ValueError("must be latitude (-80 to 84), then longitude (-180 to 180), in degrees")
+    return point
+
+
+LatLon = Annotated[tuple[Number, Number], AfterValidator(_on_earth)]
+Offset = tuple[Number, Number]
+"""Metres east and north of the area's centre."""
+
+_SELECTORS = ("streets", "street_near", "park_near", "square", "polygon", "file")
+
+
+class Square(Table):
+    offset: Offset = (0, 0)
+    size: Positive
+
+
+class Zone(Table):
+    """At most one way to choose a part of the area. With none, the zone is the whole of it."""
+
+    streets: Annotated[list[str], Field(min_length=1)] | None = None
+    street_near: Offset | None = None
+    heading: Literal["east-west", "north-south"] | None = None
+    park_near: Offset | None = None
+    square: Square | None = None
+    polygon: Annotated[list[LatLon], Field(min_length=3)] | None = None
+    file: FilePath | None = None
+    layer: str | None = None
+    crs: str | None = None
+
+    @field_validator("streets", mode="before")
+    @classmethod
+    def _one_street_is_a_list(cls, streets: Any) -> Any:
+        return [streets] if isinstance(streets, str) else streets
+
+    @property
+    def selectors(self) -> list[str]:
+        return [key for key in _SELECTORS if getattr(self, key) is not None]
+
+    @property
+    def follows_streets(self) -> bool:
+        return self.streets is not None or self.street_near is not None
+
+    @model_validator(mode="after")
+    def _one_selector(self) -> Self:
+        if len(self.selectors) > 1:
+            raise ValueError(f"give only one of {' and '.join(self.selectors)}")
+        if self.heading and self.street_near is None:
+            raise ValueError("heading goes with street_near")
+        if (self.layer or self.crs) and self.file is None:
+            raise ValueError("layer and crs go with file")
+        return self
