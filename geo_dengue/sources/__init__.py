@@ -1,0 +1,1 @@
+"""The outside world coming in: files and downloads, returned as standard tables."""

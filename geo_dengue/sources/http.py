@@ -1,0 +1,143 @@
+"""Requests that end: time-outs, a few visible retries, no redirects, no partial replies."""
+
+import json
+import logging
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import requests
+import urllib3
+
+from geo_dengue.errors import DownloadError, InputError
+from geo_dengue.version import __version__
+
+USER_AGENT = f"geo-dengue/{__version__} (dengue control research toolkit)"
+ATTEMPTS = 3
+MAX_REPLY_BYTES = 500_000_000
+_CONNECT_SECONDS = 5.0
+_LONGEST_PAUSE = 60.0
+_BUSY = {429, 500, 502, 503, 504}
+
+_log = logging.getLogger(__name__)
+Result = TypeVar("Result")
+
+
+class RetryableError(Exception):
+    """A failure that may pass."""
+
+    def __init__(self, cause: str, pause: float = 0.0) -> None:
+        super().__init__(cause)
+        self.pause = pause
+
+
+def _seconds(variable: str, default: float) -> float:
+    try:
+        seconds = float(os.environ.get(variable) or default)
+    except ValueError:
+        seconds = -1
+    if not 0 < seconds < 1e6:
+        raise InputError(f"{variable} must be a positive number of seconds.")
+    return seconds
+
+
+@dataclass(frozen=True)
+class Service:
+    """A web service whose address is in ``GEO_DENGUE_<NAME>_URL``."""
+
+    name: str
+    default_url: str
+
+    @property
+    def variable(self) -> str:
+        return f"GEO_DENGUE_{self.name.upper()}_URL"
+
+    @property
+    def url(self) -> str:
+        return os.environ.get(self.variable) or self.default_url
+
+    @property
+    def timeouts(self) -> tuple[float, float]:
+        """Seconds to connect, and to receive the whole reply."""
+        whole = _seconds("GEO_DENGUE_TIMEOUT", 200.0)
+        return min(_CONNECT_SECONDS, whole), whole
+
+    @property
+    def request_options(self) -> dict[str, Any]:
+        """Options for ``requests`` that turn anything but a whole JSON reply into an error."""
+        deadline = time.monotonic() + self.timeouts[1]
+        return {
+            "allow_redirects": False,
+            "stream": True,
+            "hooks": {"response": lambda response, **_: self._receive(response, deadline)},
+        }
+
+    def fetch(self, attempt: Callable[[], Result], *, offline: bool) -> Result:
+        """The result of ``attempt``, which is repeated if the server is busy or breaks off."""
+        if offline or os.environ.get("GEO_DENGUE_OFFLINE", "").lower() not in {"", "0", "false"}:
+            raise DownloadError("downloads are switched off (--offline or GEO_DENGUE_OFFLINE)")
+        for number in range(1, ATTEMPTS + 1):
+            try:
+                return attempt()
+            except RetryableError as error:
+                failure = error
+            except requests.ReadTimeout:
+                failure = RetryableError("did not answer in time")
+            except requests.RequestException as error:
+                if not any(isinstance(a, urllib3.exceptions.ProtocolError) for a in error.args):
+                    raise self.failure("could not be reached") from error
+                failure = RetryableError("closed the connection")
+            if number < ATTEMPTS:
+                pause = max(failure.pause, number * _seconds("GEO_DENGUE_RETRY_PAUSE", 5.0))
+                pause = min(pause, _LONGEST_PAUSE)
+                _log.warning("%s %s; trying again in %g s.", self.url, failure, pause)
+                time.sleep(pause)
+        raise self.failure(f"{failure} ({ATTEMPTS} attempts)")
+
+    def json(self, path: str = "", *, form: dict[str, str] | None = None) -> Any:
+        """One attempt: GET, or POST if there is a ``form``."""
+        response = requests.request(
+            "POST" if form else "GET",
+            self.url.rstrip("/") + path,
+            data=form,
+            headers={"User-Agent": USER_AGENT},
+            timeout=self.timeouts,
+            **self.request_options,
+        )
+        return json.loads(response.content)
+
+    def failure(self, cause: str) -> DownloadError:
+        return DownloadError(
+            f"{self.name} at {self.url} {cause}; try later, "
+            f"or set {self.variable} to another server"
+        )
+
+    def _receive(self, response: Any, deadline: float) -> None:
+        with response:
+            status = response.status_code
+            if status in _BUSY:
+                wait = response.headers.get("Retry-After", "")
+                raise RetryableError(f"answered {status}", float(wait) if wait.isdigit() else 0)
+            if response.is_redirect:
+                raise self.failure(f"redirects to {response.headers['Location']!r}")
+            if status != 200:
+                raise self.failure(f"answered {status}")
+            body = bytearray()
+            try:
+                while chunk := response.raw.read1(1 << 20, decode_content=True):
+                    body += chunk
+                    if time.monotonic() > deadline:
+                        raise RetryableError("did not finish its reply in time")
+                    if len(body) > MAX_REPLY_BYTES:
+                        raise self.failure(f"sent more than {MAX_REPLY_BYTES // 10**6} MB")
+            except urllib3.exceptions.HTTPError as error:
+                raise RetryableError("broke off its reply") from error
+        try:
+            json.loads(body)
+        except ValueError as error:
+            is_page = body.lstrip().startswith(b"<")
+            cause = "sent a web page instead of data" if is_page else "sent incomplete data"
+            raise RetryableError(cause) from error
+        response._content = bytes(body)

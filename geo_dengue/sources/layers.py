@@ -1,0 +1,137 @@
+"""Analysts' own vector files, in any format and CRS that geopandas reads."""
+
+import contextlib
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import pyproj
+import shapely
+
+from geo_dengue.errors import InputError
+from geo_dengue.notices import notify
+from geo_dengue.sources.folders import require_file
+from geo_dengue.text import LEGACY_ENCODING, decode, fold
+
+POINTS, LINES, POLYGONS = 0, 1, 2
+_USUAL_COLUMNS = {
+    "id": ("id", "block id", "quarteirao", "quadra", "codigo", "osmid", "osm id"),
+    "name": ("name", "nome", "logradouro"),
+    "kind": ("building", "highway", "leisure", "waterway", "kind", "tipo"),
+    "storeys": ("building levels", "storeys", "levels", "pavimentos", "andares"),
+    "height": ("height", "altura"),
+    "width": ("width", "largura"),
+    "lanes": ("lanes", "faixas"),
+}
+
+
+def _read(path: Path, layer: str | None) -> Any:
+    if path.suffix.lower() in {".parquet", ".geoparquet"}:
+        return gpd.read_parquet(path)
+    source: Path | bytes = path
+    if path.suffix.lower() in {".json", ".geojson"}:  # GDAL takes only UTF-8
+        text, encoding = decode(path.read_bytes())
+        source = text.encode()
+        if encoding == LEGACY_ENCODING:
+            notify("legacy_encoding", file=path.name)
+    names = [name for name, geometry in pyogrio.list_layers(source) if geometry]
+    if layer not in names and (layer is not None or len(names) > 1):
+        raise InputError(
+            f"{path} has the layers {', '.join(names)}. "
+            "Choose one with `layer` (or `boundary_layer`) in the scenario."
+        )
+    layer = None if isinstance(source, bytes) else layer or next(iter(names), None)
+    try:
+        return gpd.read_file(source, layer=layer, on_invalid="fix")
+    except UnicodeDecodeError:
+        notify("legacy_encoding", file=path.name)
+        return gpd.read_file(source, layer=layer, on_invalid="fix", encoding=LEGACY_ENCODING)
+
+
+def _restore_accents(value: object) -> object:
+    """A shapefile with no ``.cpg`` is read as Latin-1, which turns UTF-8's ã into Ã£."""
+    if isinstance(value, str) and not value.isascii():
+        with contextlib.suppress(UnicodeError):
+            return value.encode("latin-1").decode("utf-8")
+    return value
+
+
+def _in_degrees(table: Any, path: Path, crs: str | None) -> Any:
+    remedy = 'State it in the scenario, such as crs = "EPSG:31983" (`boundary_crs` for a boundary).'
+    try:
+        table = table.set_crs(crs, allow_override=True) if crs else table
+    except pyproj.exceptions.CRSError as error:
+        raise InputError(f"{path}: {crs!r} is not a known CRS. {remedy}") from error
+    if table.crs is None or table.crs.is_engineering or "undefined" in table.crs.name.lower():
+        raise InputError(f"{path} has no CRS, and a guess could misplace it. {remedy}")
+    converted = table.to_crs(4326)
+    if not (np.abs(converted.total_bounds) <= (180, 90, 180, 90)).all():
+        raise InputError(f"{path} has coordinates that do not fit {table.crs.name}. {remedy}")
+    return converted
+
+
+def read_layer(
+    path: Path,
+    *,
+    layer: str | None = None,
+    crs: str | None = None,
+    dimensions: tuple[int, ...] = (POLYGONS,),
+) -> gpd.GeoDataFrame:
+    """The file's valid 2-D geometries of the given ``dimensions``, in EPSG:4326."""
+    require_file(path)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's; the faults are counted below
+            table = _read(path, layer)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, OSError, shapely.errors.ShapelyError) as error:
+        cause = str(error).split(";")[0].rstrip(".")
+        raise InputError(
+            f"{path} cannot be read as a map layer: {cause}. Export it again, as a GeoPackage."
+        ) from error
+    if not isinstance(table, gpd.GeoDataFrame):
+        raise InputError(f"{path} has no geometry. Export it from a GIS as a GeoPackage.")
+    table = table.rename_geometry("geometry") if table.geometry.name != "geometry" else table
+    wanted = np.isin(shapely.get_dimensions(table.geometry.array), dimensions) & ~table.is_empty
+    if not wanted.any():
+        kinds = " or ".join(("points", "lines", "polygons")[each] for each in dimensions)
+        raise InputError(f"{path} has no {kinds}. Check that it is the right layer.")
+    notify("layer_skipped", count=int((~wanted).sum()), file=path.name)
+    table = _in_degrees(table[wanted], path, crs).reset_index(drop=True)
+    table.geometry = table.force_2d()
+    invalid = ~table.is_valid
+    notify("layer_repaired", count=int(invalid.sum()), file=path.name)
+    if invalid.any():
+        repaired = table[invalid].make_valid(method="structure", keep_collapsed=False)
+        table.loc[invalid, "geometry"] = repaired
+    for column in table.columns.drop("geometry"):
+        if pd.api.types.is_string_dtype(table[column].dtype):
+            table[column] = table[column].map(_restore_accents)
+    return table
+
+
+def _as_text(value: object) -> str | None:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return None if pd.isna(value) is True else str(value).strip() or None
+
+
+def with_usual_columns(table: gpd.GeoDataFrame, chosen: Mapping[Any, str], path: Path) -> Any:
+    """The attributes that we use, as text under our names: ``chosen``, else found by name."""
+    by_fold = {fold(str(column)): column for column in table.columns.drop("geometry")}
+    result = table[["geometry"]].copy()
+    for ours, usual in _USUAL_COLUMNS.items():
+        if ours in chosen and fold(chosen[ours]) not in by_fold:
+            raise InputError(
+                f"{path} has no column {chosen[ours]!r}. It has: {', '.join(by_fold.values())}."
+            )
+        names = [fold(chosen[ours])] if ours in chosen else usual
+        theirs = next((by_fold[name] for name in names if name in by_fold), None)
+        result[ours] = None if theirs is None else table[theirs].map(_as_text)
+    return result

@@ -1,0 +1,129 @@
+"""Ways and multipolygons from OSM XML (plain or compressed), PBF or Overpass JSON."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import osmium
+
+from geo_dengue.errors import InputError
+from geo_dengue.sources.folders import require_file
+from geo_dengue.sources.osm_tags import Tags
+from geo_dengue.sources.overpass import incompleteness
+
+MAX_FILE_BYTES = 2_000_000_000
+MISSING = (math.nan, math.nan)
+Points = list[tuple[float, float]]
+
+
+class Way(NamedTuple):
+    id: int
+    tags: Tags
+    points: Points
+    """Longitude and latitude; `MISSING` for a node that the file lacks."""
+
+
+class Multipolygon(NamedTuple):
+    id: int
+    tags: Tags
+    ways: list[int]
+
+
+def _format_of(path: Path) -> str:
+    """Judged by content, since a saved download often has the wrong suffix or none."""
+    with path.open("rb") as file:
+        head = file.read(64)
+    if b"OSMHeader" in head:
+        return "pbf"
+    if head.startswith(b"\x1f\x8b"):
+        return "osm.gz"
+    if head.startswith(b"BZh"):
+        return "osm.bz2"
+    first = head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
+    if first not in {b"{", b"<"}:
+        raise ValueError("it is not OSM XML (plain, .gz or .bz2), PBF or Overpass JSON")
+    return "json" if first == b"{" else "osm"
+
+
+def _from_json(path: Path) -> Iterator[Multipolygon | Way]:
+    reply = json.loads(path.read_bytes())
+    if cause := incompleteness(reply):
+        raise ValueError(f"it is not a whole Overpass reply, having {cause}")
+    of_type: dict[str, dict[int, Any]] = {"node": {}, "way": {}, "relation": {}}
+    for element in reply["elements"]:  # a query may print an element twice, once without tags
+        of_type.get(element["type"], {}).setdefault(element["id"], {}).update(element)
+    nodes, ways = of_type["node"], of_type["way"]
+    for relation in of_type["relation"].values():
+        if relation.get("tags", {}).get("type") == "multipolygon":
+            members = [member for member in relation["members"] if member["type"] == "way"]
+            yield Multipolygon(relation["id"], relation["tags"], [m["ref"] for m in members])
+            for member in members:
+                ways.setdefault(member["ref"], member)  # `out geom` keeps the points here
+    for identifier, way in ways.items():
+        located = way.get("geometry") or [nodes.get(node) for node in way.get("nodes", [])]
+        points = [(node["lon"], node["lat"]) if node else MISSING for node in located]
+        yield Way(identifier, way.get("tags", {}), points)
+
+
+def _from_osmium(path: Path, file_format: str) -> Iterator[Multipolygon | Way]:
+    def each(entity: Any) -> Any:
+        return osmium.FileProcessor(osmium.io.File(str(path), file_format), entity)
+
+    multipolygons = osmium.filter.TagFilter(("type", "multipolygon"))
+    for relation in each(osmium.osm.RELATION).with_filter(multipolygons):
+        members = [member.ref for member in relation.members if member.type == "w"]
+        yield Multipolygon(relation.id, dict(relation.tags), members)
+
+    # Nodes get a pass of their own, because some files list them after their ways.
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
+    with osmium.io.Reader(osmium.io.File(str(path), file_format), osmium.osm.NODE) as reader:
+        osmium.apply(reader, locations)
+    drawn: dict[int, tuple[float, float]] | None = None
+    for way in each(osmium.osm.WAY).with_filter(locations):
+        points = []
+        for node in way.nodes:
+            if (location := node.location).valid():
+                points.append((location.lon, location.lat))
+                continue
+            if node.ref < 0 and drawn is None:  # an editor's new nodes, which the index skips
+                drawn = {n.id: (n.lon, n.lat) for n in each(osmium.osm.NODE) if n.id < 0}
+            points.append((drawn or {}).get(node.ref, MISSING))
+        if not way.deleted:
+            yield Way(way.id, dict(way.tags), points)
+
+
+def _refuse_a_cut_reply(path: Path) -> None:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 2000))
+        if remark := re.search(r"<remark>(.*?)</remark>", file.read().decode(errors="replace")):
+            raise ValueError(f"it is a partial Overpass reply: {remark[1].strip()}")
+
+
+def read_elements(path: Path) -> Iterator[Multipolygon | Way]:
+    """Each multipolygon comes before its ways."""
+    require_file(path)
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{path} is over {MAX_FILE_BYTES // 10**9} GB. Cut out the town with `osmium extract`."
+        )
+    try:
+        file_format = _format_of(path)
+        if file_format == "osm":
+            _refuse_a_cut_reply(path)
+        yield from _from_json(path) if file_format == "json" else _from_osmium(path, file_format)
+    except (
+        RuntimeError,
+        OSError,
+        ValueError,
+        KeyError,
+        TypeError,
+        osmium.InvalidLocationError,
+    ) as error:
+        raise InputError(
+            f"{path} cannot be read as OpenStreetMap data: {error}. "
+            "If it is truncated, download it again."
+        ) from error

@@ -1,0 +1,61 @@
+"""Which OpenStreetMap objects matter, and as what."""
+
+from collections.abc import Mapping
+
+Tags = Mapping[str, str]
+
+# (layer, key, values); no values means any. The first rule that fits wins.
+RULES: tuple[tuple[str, str, tuple[str, ...]], ...] = (
+    ("coastline", "natural", ("coastline",)),
+    ("buildings", "building", ()),
+    ("streets", "highway", ()),
+    ("water", "natural", ("water",)),
+    ("water", "landuse", ("reservoir",)),
+    ("water", "waterway", ("riverbank", "dock", "river", "canal", "stream")),
+    ("beach", "natural", ("beach",)),
+    (
+        "parks",
+        "leisure",
+        ("park", "garden", "pitch", "playground", "recreation_ground", "golf_course"),
+    ),
+    ("parks", "landuse", ("grass", "forest", "meadow", "recreation_ground", "village_green")),
+    ("parks", "natural", ("wood", "scrub", "grassland")),
+)
+_UNBUILT = {"proposed", "planned", "abandoned", "razed", "demolished"}
+_LINEAR_WATER = {"river", "canal", "stream"}
+
+
+def classify(tags: Tags) -> tuple[str, str] | None:
+    """The layer and the kind within it.
+
+    >>> classify({"highway": "service", "service": "driveway"}), classify({"building": "no"})
+    (('streets', 'driveway'), None)
+    """
+    for layer, key, values in RULES:
+        value = tags.get(key, "no")
+        if value != "no" and (not values or value in values):
+            private = value == "service" and tags.get("service") in {"driveway", "parking_aisle"}
+            return layer, tags["service"] if private else value
+    return None
+
+
+def is_line(layer: str, kind: str, tags: Tags) -> bool:
+    """Whether a way with these tags is a line even when it is closed."""
+    if layer == "streets":
+        return tags.get("area") != "yes"
+    return layer == "coastline" or (layer == "water" and kind in _LINEAR_WATER)
+
+
+def is_on_the_surface(layer: str, kind: str, tags: Tags) -> bool:
+    """False for tunnels, culverts, car parks below ground, corridors and mere plans."""
+    levels = tags.get("level", "0").split(";")
+    return layer == "coastline" or not (
+        tags.get("tunnel", "no") != "no"
+        or tags.get("indoor", "no") != "no"
+        or tags.get("location") in {"underground", "underwater", "indoor"}
+        or all(level.strip().startswith("-") for level in levels)
+        or kind in _UNBUILT
+        or (layer == "streets" and kind in {"corridor", "construction", "elevator"})
+        or (layer == "buildings" and tags.get("parking") == "underground")
+        or (layer == "buildings" and tags.get("building:levels") == "0" and "height" not in tags)
+    )

@@ -1,0 +1,99 @@
+"""Invented OpenStreetMap data, drawn in metres east and north of `CENTER`."""
+
+from pathlib import Path
+from xml.sax.saxutils import quoteattr
+
+import pyproj
+import shapely
+
+from geo_dengue.domain.area import StudyArea
+from geo_dengue.scenarios.neighbourhood import load_city_scenario
+from geo_dengue.studies.city.district import locate, read_district
+
+CENTER = (-22.5, -43.2)
+ORIGIN = StudyArea.square(*CENTER, 100).point()
+_TO_DEGREES = pyproj.Transformer.from_crs(31983, 4326)
+
+AWKWARD_NAMES = [
+    "{{ 7*7 }}",
+    "{{ {% x",
+    "<img src=x onerror=window.hacked=1>",
+    "${window.hacked=1} `tick` \\",
+    "</script><script>window.hacked=1</script><!--",
+    '=HYPERLINK("x")',
+    "../../escaped",
+    "$\\frac{$ & [% 1+1 %]",
+]
+
+
+def lat_lon(east, north):
+    return _TO_DEGREES.transform(ORIGIN.x + east, ORIGIN.y + north)
+
+
+def point(east, north):
+    return shapely.Point(ORIGIN.x + east, ORIGIN.y + north)
+
+
+def ring(west, south, east, north):
+    return [(west, south), (east, south), (east, north), (west, north), (west, south)]
+
+
+class Town:
+    def __init__(self):
+        self.nodes, self.ways, self.relations = {}, [], []
+
+    def way(self, points, **tags):
+        """``None`` among the points is a node that the file lacks."""
+        refs = [self.nodes.setdefault(p, len(self.nodes) + 1) if p else 10**6 for p in points]
+        self.ways.append((refs, {key.replace("__", ":"): value for key, value in tags.items()}))
+        return len(self.ways)
+
+    def multipolygon(self, ways, **tags):
+        self.relations.append((ways, {"type": "multipolygon", **tags}))
+
+    def streets(self, names=("Rua São João", "Rua do Meio", "Avenida Norte", "Travessa Leste")):
+        """Four 10 m streets, 50 m from the centre: south, west, north and east."""
+        lines = [[(-300, -50), (300, -50)], [(-50, -300), (-50, 300)]]
+        lines += [[(-300, 50), (300, 50)], [(50, -300), (50, 300)]]
+        for line, name in zip(lines, names, strict=True):
+            self.way(line, highway="residential", width="10", name=name)
+        return self
+
+    def overpass(self):
+        elements = [
+            {"type": "node", "id": ref, **dict(zip(("lat", "lon"), lat_lon(*p), strict=True))}
+            for p, ref in self.nodes.items()
+        ]
+        for number, (refs, tags) in enumerate(self.ways, 1):
+            elements.append({"type": "way", "id": number, "nodes": refs, "tags": tags})
+        for number, (ways, tags) in enumerate(self.relations, 1):
+            members = [{"type": "way", "ref": way, "role": ""} for way in ways]
+            elements.append({"type": "relation", "id": number, "members": members, "tags": tags})
+        return {"version": 0.6, "elements": elements}
+
+    def xml(self, *, sign=1, nodes_last=False):
+        lines = []
+        for each in self.overpass()["elements"][:: -1 if nodes_last else 1]:
+            place = f' lat="{each["lat"]:.7f}" lon="{each["lon"]:.7f}"' if "lat" in each else ""
+            lines.append(f'<{each["type"]} id="{sign * each["id"]}"{place}>')
+            lines += [f'<nd ref="{sign * ref}"/>' for ref in each.get("nodes", [])]
+            for member in each.get("members", []):
+                lines.append(f'<member type="way" ref="{sign * member["ref"]}" role=""/>')
+            lines += [f'<tag k="{k}" v={quoteattr(v)}/>' for k, v in each.get("tags", {}).items()]
+            lines.append(f"</{each['type']}>")
+        return "\n".join(['<?xml version="1.0"?>', '<osm version="0.6">', *lines, "</osm>"])
+
+    def save(self, path="town.osm"):
+        Path(path).write_text(self.xml(), "utf-8")
+        return Path(path).resolve()
+
+    def scenario(self, toml="", *, folder=Path(), size=200):
+        self.save(folder / "town.osm")
+        area = f'\n[area]\ncenter = {list(CENTER)}\nsize = {size}\nosm = "town.osm"\n'
+        (folder / "town.toml").write_text(toml + area, "utf-8")
+        return folder / "town.toml"
+
+    def land_use(self, toml="", *, size=200):
+        """The scenario and its land use."""
+        scenario = load_city_scenario(self.scenario(toml, size=size), {"area": {}})
+        return scenario, read_district(scenario, locate(scenario, offline=True), offline=True)
