@@ -1,0 +1,1 @@
+"""From vectors to fields: land use, coverage, wind and control, in metres."""

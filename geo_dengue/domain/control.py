@@ -1,0 +1,146 @@
+"""Strategies as fields in space and time, with their dose and cost."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geo_dengue.domain.fields import Field, Fields
+from geo_dengue.domain.land_use import LandUse
+from geo_dengue.domain.shapes import Shapes, clipped, disjoint, polygons
+from geo_dengue.domain.timing import Timing
+from geo_dengue.domain.zones import Ground, ground_of
+from geo_dengue.errors import InputError
+from geo_dengue.notices import notify
+from geo_dengue.scenarios.neighbourhood import CityScenario
+from geo_dengue.scenarios.strategies import (
+    BASELINE,
+    MAX_RATE,
+    MAX_REMOVAL,
+    Costs,
+    Fogging,
+    Houses,
+    Strategy,
+    Treatment,
+)
+
+KINDS = ("fogging", "larvicide", "removal")
+
+
+@dataclass(frozen=True)
+class Application:
+    """One treatment on its ground."""
+
+    kind: str
+    ground: Ground
+    timing: Timing
+    strength: float
+    """The extra death rate per day, or the share of breeding sites removed."""
+    houses_shut: bool
+
+    @property
+    def hectares(self) -> float:
+        return float(shapely.area(self.ground.shapes).sum()) / 1e4
+
+    def dose(self, days: int) -> float:
+        """∫∫ h dA dt as applied, whether or not it gets indoors: rate × hectares × days."""
+        if self.kind == "removal":
+            return 0.0
+        return self.strength * self.hectares * self.timing.integral(0, days)
+
+    def cost(self, days: int, costs: Costs) -> float:
+        price = getattr(costs, self.kind)
+        labour = price.per_hectare * self.hectares * self.timing.applications(days)
+        return float(labour + price.per_dose * self.dose(days))
+
+
+Plans = dict[str, list[Application]]
+"""By strategy name, the baseline first."""
+
+
+def _applications(
+    strategy: Strategy, days: int, land_use: LandUse, drawn: Mapping[int, Any]
+) -> list[Application]:
+    applications = []
+    for kind in KINDS:
+        treatments: list[Treatment] = getattr(strategy, kind)
+        for number, treatment in enumerate(treatments, 1):
+            where = f"Strategy {strategy.name!r}, {kind}[{number}]"
+            timing = Timing.of(treatment, days)
+            late = len(treatment.days or timing.starts) - len(timing.starts)
+            notify("applications_too_late", count=late, strategy=strategy.name, days=days)
+            strength = getattr(treatment, "share" if kind == "removal" else "rate") or 1.0
+            shut = isinstance(treatment, Fogging) and treatment.houses == "shut"
+            ground = ground_of(treatment, land_use, drawn, where, treatment.reach or 0)
+            applications.append(Application(kind, ground, timing, strength, shut))
+    return applications
+
+
+def plans_from_scenario(
+    scenario: CityScenario, land_use: LandUse, drawn: Mapping[int, Any]
+) -> Plans:
+    """Each strategy's applications, with the rates that ``same_dose_as`` asks for."""
+    days = scenario.days
+    plans: Plans = {BASELINE: []}
+    plans |= {each.name: _applications(each, days, land_use, drawn) for each in scenario.strategies}
+    for strategy in scenario.strategies:
+        if strategy.same_dose_as is None:
+            continue
+        own, wanted = (
+            sum(application.dose(days) for application in plans[name])
+            for name in (strategy.name, strategy.same_dose_as)
+        )
+        plans[strategy.name] = [
+            replace(each, strength=each.strength * wanted / own) if each.dose(days) else each
+            for each in plans[strategy.name]
+        ]
+        if (wanted and not own) or max(each.strength for each in plans[strategy.name]) > MAX_RATE:
+            raise InputError(
+                f"Strategy {strategy.name!r} cannot spend the dose of {strategy.same_dose_as!r} "
+                f"within the run at a rate under {MAX_RATE:g} a day. Give it more ground or days."
+            )
+    return plans
+
+
+def _indoors(shapes: Shapes, land_use: LandUse, fields: Fields, houses: Houses) -> Field:
+    """The share of each cell that is both treated and under a roof."""
+    treated = shapely.multipolygons(shapes)
+    unmapped = np.asarray(land_use.blocks.geometry[land_use.blocks["buildings"] == 0])
+    mapped_share, unmapped_share = (
+        fields.share_in(polygons(clipped(each, treated)))
+        for each in (land_use.cover["building"], disjoint(unmapped))
+    )
+    return mapped_share + np.float32(houses.unmapped_built_share) * unmapped_share
+
+
+class ControlFields:
+    """h1, h2 and the share of breeding sites removed, at any time, for one strategy."""
+
+    def __init__(self, plan: list[Application], land_use: LandUse, fields: Fields, houses: Houses):
+        self._shape = fields.grid.shape
+        self._parts: dict[str, list[tuple[Timing, Field]]] = {kind: [] for kind in KINDS}
+        for application in plan:
+            reached = fields.share_in(application.ground.shapes)
+            if application.houses_shut:
+                indoors = _indoors(application.ground.shapes, land_use, fields, houses)
+                reached -= np.minimum(indoors, reached) * (1 - houses.shut_penetration)
+            self._parts[application.kind].append(
+                (application.timing, reached * application.strength)
+            )
+
+    def levels(self, kind: str, begin: float, end: float) -> list[float]:
+        """Each treatment's mean s(t), so that every period gets its exact dose."""
+        return [round(t.integral(begin, end) / (end - begin), 12) for t, _ in self._parts[kind]]
+
+    def at(self, kind: str, levels: list[float] | None = None) -> Field:
+        """The field at these levels; by default, with every treatment at full strength.
+
+        Insecticides add up. Removals compound, each clearing its share of what is left.
+        """
+        total = np.zeros(self._shape, np.float32)
+        for index, (_, full) in enumerate(self._parts[kind]):
+            level = 1.0 if levels is None else levels[index]
+            total += (1 - total) * full * min(level, 1) if kind == "removal" else full * level
+        return np.minimum(total, MAX_REMOVAL) if kind == "removal" else total

@@ -1,0 +1,88 @@
+"""The model's fields, from the share of each cell that each class covers."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geo_dengue.domain.area import Grid
+from geo_dengue.domain.coverage import coverage
+from geo_dengue.domain.land_use import LandUse
+from geo_dengue.domain.wind import along_streets
+from geo_dengue.scenarios.neighbourhood import Classes, Wind
+
+Field = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Each value is the classes' values weighted by their shares of the cell's dry land."""
+
+    grid: Grid
+    land: NDArray[np.bool_]
+    """Cells that are at least half dry land inside the area."""
+    sea: NDArray[np.bool_]
+    dry_share: Field
+    support: Field
+    diffusion: Field
+    """(Dx, Dy), in m²/day."""
+    breeding: Field
+    winds: dict[str, Field]
+    """(east, north) in m/day, for ``day``, and for ``night`` if that differs."""
+    hectares: dict[str, float]
+    """Each class's area on the raster."""
+
+    def share_in(self, shapes: Any) -> Field:
+        """The share of each land cell inside ``shapes``, which must be disjoint and dry."""
+        covered = coverage(shapes, self.grid)
+        share = np.divide(covered, self.dry_share, out=np.zeros_like(covered), where=self.land)
+        return np.asarray(np.clip(share, 0, 1))
+
+
+def fields_from_land_use(land_use: LandUse, grid: Grid, classes: Classes, wind: Wind) -> Fields:
+    sea_inside = coverage(land_use.cover["sea"], grid)
+    dry = coverage([land_use.area.polygon], grid) - sea_inside
+    land = dry >= 0.5
+    # Sea just outside the area counts too, since a district's boundary often is its coast.
+    sea = ~land & (coverage(land_use.sea, grid) >= (1 - dry) / 2)
+    hectares = {"sea": float(sea_inside.sum(dtype=float)) * grid.cell_hectares}
+
+    sums = np.zeros((6, *grid.shape), np.float32)
+    support, diffusion_x, diffusion_y, breeding, street_wind, open_wind = sums
+    remaining = dry.copy()
+    for name in [*(name for name in land_use.cover if name != "sea"), "block"]:
+        if name == "block":
+            share = np.where(remaining > 1e-6, remaining, np.float32(0))
+        elif len(land_use.cover[name]):
+            share = coverage(land_use.cover[name], grid)
+        else:
+            hectares[name] = 0.0
+            continue
+        remaining -= share
+        hectares[name] = float(share.sum(dtype=float)) * grid.cell_hectares
+        values = getattr(classes, name)
+        if name == "building":
+            support += coverage(land_use.cover[name], grid, land_use.buildings["support"])
+        else:
+            support += share * values.support
+        diffusion_x += share * values.diffusion[0]
+        diffusion_y += share * values.diffusion[1]
+        breeding += share * values.breeding
+        (street_wind if name == "street" else open_wind)[...] += share * values.wind_share
+    sums *= np.divide(1, dry, out=np.zeros_like(dry), where=land)
+    np.minimum(support, 1, out=support)
+    breeding[breeding > 1 - 1e-5] = 1
+
+    regimes = {"day": wind.day}
+    if wind.night not in (None, wind.day):
+        regimes["night"] = wind.night or wind.day
+    winds = {}
+    for regime, (east, north) in regimes.items():
+        drift = in_streets = np.array([east, north], np.float32)[:, None, None]
+        if wind.along_streets and drift.any():
+            in_streets = along_streets((east, north), land_use.streets, grid)
+        winds[regime] = street_wind * in_streets + open_wind * drift
+    return Fields(
+        grid, land, sea, dry, support.copy(), sums[1:3].copy(), breeding.copy(), winds, hectares
+    )
