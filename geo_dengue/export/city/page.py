@@ -1,0 +1,169 @@
+"""``map.html`` for a neighbourhood."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import shapely
+from rasterio.warp import transform_bounds
+
+from geo_dengue.export.city import words
+from geo_dengue.export.city.frames import Frames
+from geo_dengue.export.city.overview import overview_png
+from geo_dengue.export.city.run import STAGES, CityRun, time_mean
+from geo_dengue.export.web.geometry import encode
+from geo_dengue.export.web.page import legend, png_address, write_map_page
+from geo_dengue.language import Language
+
+_MOST_BUILDINGS = 60_000
+_MOST_CURVE_POINTS = 500_000
+_GROUND = {
+    "land": "area",
+    "park": "parks",
+    "beach": "beach",
+    "water": "water",
+    "sea": "sea",
+    "streets": "street_surface",
+}
+_CONTROLS = ("fogging", "larvicide", "removal")
+
+
+def _rounded(values: Any, decimals: int) -> list[float | None]:
+    return [
+        None if math.isnan(v) else v for v in np.round(np.asarray(values, float), decimals).tolist()
+    ]
+
+
+def _tolerance(run: CityRun) -> float:
+    """Metres by which outlines may be simplified: more on a larger map."""
+    west, south, east, north = run.where.bounds
+    return max(0.2, max(east - west, north - south) / 10_000)
+
+
+def _shapes(run: CityRun, shapes: Any) -> list[Any]:
+    return encode(shapes, run.where.crs, _tolerance(run))
+
+
+def _named_streets(run: CityRun) -> list[Any]:
+    streets = run.layers["streets"].dropna(subset="name")
+    whole = streets[["name", "geometry"]].dissolve("name").line_merge()
+    return list(zip(whole.index, encode(whole, run.where.crs, 1.5), strict=True))
+
+
+def _blocks(run: CityRun, curve_days: list[int]) -> list[dict[str, Any]]:
+    blocks = run.layers["blocks"]
+    points = shapely.get_coordinates(blocks.representative_point().to_crs(4326))[:, ::-1]
+    means = np.array([time_mean(outcome.block_adults) for outcome in run.outcomes])
+    shapes = _shapes(run, blocks.geometry)
+    return [
+        {
+            "id": block.block_id,
+            "name": block.name,
+            "hectares": round(block.hectares, 2),
+            "point": _rounded(points[index], 6),
+            "shape": shapes[index],
+            "means": _rounded(means[:, index], 4),
+            "curves": [_rounded(each.block_adults[curve_days, index], 2) for each in run.outcomes],
+        }
+        for index, block in enumerate(blocks.itertuples())
+        if not np.isnan(means[0, index])
+    ]
+
+
+def _views(run: CityRun, frames: Frames, language: Language) -> dict[str, dict[str, Any]]:
+    """In the order of the menu. A view with no image of its own has one for each strategy."""
+    scales = {stage: run.scale(stage) for stage in STAGES}
+    if run.ranked:
+        scales = {"adults": scales["adults"], "change": frames.change_scale} | scales
+    scales |= {band.key: band.scale for bands in run.control_bands.values() for band in bands}
+    scales |= {band.key: band.scale for band in run.field_bands}
+    views = {
+        key: {
+            "legend": legend(scale, language(f"legends.{key}"), language),
+            "needsControl": key == "change" or key in _CONTROLS,
+        }
+        for key, scale in scales.items()
+    }
+    for band in run.field_bands:
+        views[band.key]["image"] = frames.still(band)
+    return views
+
+
+def write_page(run: CityRun, language: Language) -> None:
+    """Also writes ``overview.png``, which the page shows where scripts cannot run."""
+    frames = Frames(run)
+    with ThreadPoolExecutor(1) as helper:
+        drawing = helper.submit(frames.choose_days)
+        (run.folder / "overview.png").write_bytes(overview := overview_png(run, language))
+    days = drawing.result()
+    daily_points = len(run.outcomes) * run.baseline.block_adults.size
+    curve_days = list(range(run.days + 1)) if daily_points <= _MOST_CURVE_POINTS else days
+    buildings = run.layers["buildings"].geometry
+    notes = [
+        notice.text(language) for notice in run.notices if not notice.key.startswith("schematic")
+    ]
+    if len(buildings) > _MOST_BUILDINGS:
+        notes.append(language("city.too_many_buildings", count=len(buildings)))
+        buildings = buildings[:0]
+
+    strategies = [
+        {
+            "label": words.strategy_label(outcome, language),
+            "colour": run.colour(outcome),
+            "totals": [float(f"{total:.10g}") for total in outcome.totals["adults"]],
+            "treated": _shapes(run, run.treated(outcome).geometry),
+            "images": frames.series(outcome, days)
+            | {band.key: frames.still(band) for band in run.control_bands[outcome.name]},
+        }
+        for outcome in run.outcomes
+    ]
+    views = _views(run, frames, language)
+    credit = words.credit(run, language)
+    data = {
+        "credit": credit,
+        "corners": frames.view.corners,
+        "startDate": run.start_date and run.start_date.isoformat(),
+        "frameDays": days,
+        "curveDays": curve_days,
+        "opening": {
+            "day": run.telling_day(days),
+            "strategy": [outcome.name for outcome in run.outcomes].index(run.best.name),
+        },
+        "strategies": strategies,
+        "views": views,
+        "area": _shapes(run, run.layers["area"].geometry),
+        "ground": {
+            name: _shapes(run, run.layers[layer].geometry) for name, layer in _GROUND.items()
+        },
+        "buildings": _shapes(run, buildings),
+        "streets": _named_streets(run),
+        "blocks": _blocks(run, curve_days),
+    }
+    rows = [
+        {
+            "name": outcome.name,
+            "label": words.strategy_label(outcome, language),
+            "lines": [words.describe_treatment(each, language) for each in outcome.treatments],
+            "figures": words.comparison_figures(run, outcome, language),
+        }
+        for outcome in run.outcomes
+    ]
+    write_map_page(
+        run.folder / "map.html",
+        "city.html",
+        language,
+        bounds=transform_bounds(run.where.crs, 4326, *run.where.bounds),
+        data=data,
+        title=run.title,
+        subject=language("city.subject"),
+        banner=language("city.schematic_banner") if run.is_schematic else None,
+        answer=words.answer(run, language),
+        overview=png_address(overview),
+        strategies=rows,
+        views={key: language(f"layers.{key}") for key in views},
+        days=run.days,
+        limits=language("city.limits"),
+        warnings=notes,
+        credit=credit,
+    )

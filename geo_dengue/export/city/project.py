@@ -1,0 +1,106 @@
+"""The QGIS project and styles of a neighbourhood run."""
+
+from geo_dengue.export.city import words
+from geo_dengue.export.city.run import LAYERS_FILE, SERIES_FILE, STAGES, Band, CityRun, Outcome
+from geo_dengue.export.netcdf import NOMINAL_START
+from geo_dengue.export.qgis import styles
+from geo_dengue.export.qgis.project import Group, Layer, Times, write_project
+from geo_dengue.export.scales import MAP_COLOURS
+from geo_dengue.language import Language
+
+MOST_MESH_CELLS = 2_000_000
+"""QGIS builds every mesh when it opens a project, so larger ones are left for the user to add."""
+
+
+def _raster(
+    band: Band, language: Language, *, day: int | None = None, visible: bool = False
+) -> Layer:
+    name = language(f"legends.{band.key}")
+    name += "" if day is None else f", {language('script.day', day=day).lower()}"
+    return Layer(name, band.file, styles.raster_style(band.scale, band.number, language), visible)
+
+
+def _vectors(
+    run: CityRun, language: Language, *specs: tuple[str, styles.Style, bool]
+) -> list[Layer]:
+    return [
+        Layer(language(f"layers.{table}"), LAYERS_FILE, style, visible, table)
+        for table, style, visible in specs
+        if len(run.layers[table])
+    ]
+
+
+def _strategy_group(run: CityRun, outcome: Outcome, language: Language) -> Group:
+    day, is_shown = run.telling_day(run.frame_days), outcome is run.best
+    layers = []
+    if outcome.treatments:
+        outline = styles.plain(styles.fill(outline=MAP_COLOURS["treated"], millimetres=0.4))
+        # By number, so that no name is ever part of a query.
+        subset = f'"strategy_number" = {run.treated(outcome)["strategy_number"].iloc[0]}'
+        name = language("layers.treated")
+        layers.append(Layer(name, LAYERS_FILE, outline, is_shown, "treated", subset))
+    if run.where.shape[0] * run.where.shape[1] <= MOST_MESH_CELLS:
+        style = styles.mesh_style(run.scale("adults"), language)
+        layers.append(Layer(language("layers.series"), f"{outcome.folder}/{SERIES_FILE}", style))
+    for stage in STAGES:
+        band = run.stage_band(outcome, stage, day)
+        layers.append(_raster(band, language, day=day, visible=is_shown and stage == "adults"))
+    layers += [_raster(band, language) for band in run.control_bands[outcome.name]]
+    return Group(words.strategy_label(outcome, language), layers)
+
+
+def write_qgis_files(run: CityRun, file_name: str, language: Language) -> None:
+    """``NAME.qgz``, and beside each GeoTIFF the style of its first band that has one."""
+    day = run.telling_day(run.frame_days)
+    bands = [run.stage_band(outcome, stage, day) for outcome in run.outcomes for stage in STAGES]
+    for controls in run.control_bands.values():
+        bands += sorted(controls, key=lambda band: band.is_blank)
+    for band in reversed([*bands, *run.field_bands]):
+        style = styles.raster_style(band.scale, band.number, language)
+        styles.write_sidecar(run.folder / band.file, style)
+
+    def filled(colour: str) -> styles.Style:
+        return styles.plain(styles.fill(MAP_COLOURS[colour]))
+
+    def outlined(millimetres: float) -> styles.Style:
+        return styles.plain(styles.fill(outline=MAP_COLOURS["outline"], millimetres=millimetres))
+
+    centre_lines = styles.plain(styles.line("#4a454060", 0.1)) + styles.line_labels("name")
+    risk = styles.choropleth("adults_per_ha", run.scale("adults"), language)
+    outlines = _vectors(
+        run,
+        language,
+        ("streets", centre_lines, True),
+        ("buildings", outlined(0.08), True),
+        ("blocks", outlined(0.2), True),
+        ("area", outlined(0.4), True),
+    )
+    ground = _vectors(
+        run,
+        language,
+        ("street_surface", filled("streets"), True),
+        ("sea", filled("sea"), True),
+        ("water", filled("water"), True),
+        ("beach", filled("beach"), True),
+        ("parks", filled("park"), True),
+        ("area", filled("land"), True),
+    )
+    groups = [
+        Group(language("layers.outlines"), outlines),
+        Group(
+            language("city.ranking_title"),
+            [Layer(language("layers.block_risk"), LAYERS_FILE, risk, False, "blocks")],
+        ),
+        *(_strategy_group(run, outcome, language) for outcome in run.outcomes),
+        Group(language("layers.fields"), [_raster(band, language) for band in run.field_bands]),
+        Group(language("layers.ground"), ground),
+    ]
+    write_project(
+        run.folder / f"{file_name}.qgz",
+        run.title,
+        groups,
+        crs=run.where.crs,
+        bounds=run.where.bounds,
+        credit=words.credit(run, language),
+        times=Times(run.start_date or NOMINAL_START, run.days, run.frame_days[1]),
+    )

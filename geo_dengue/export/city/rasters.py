@@ -1,0 +1,122 @@
+"""The GeoTIFFs and NetCDF files of a neighbourhood run."""
+
+import contextlib
+import datetime
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geo_dengue.export.city.run import SERIES_FILE, STAGES, Band
+from geo_dengue.export.geotiff import Georeference, GeoTiffWriter, Peak
+from geo_dengue.export.netcdf import NetcdfWriter
+from geo_dengue.export.scales import Scale
+
+FIELDS_FOLDER = "fields"
+_LONG_NAMES = {"adults": "adult females per hectare", "aquatic": "aquatic stage per hectare"}
+_CONTROLS = {
+    "fogging": ("h1, extra death rate of adults at full strength", "1/day"),
+    "larvicide": ("h2, extra death rate of the aquatic stage at full strength", "1/day"),
+    "removal": ("share of breeding sites removed at full strength", "1"),
+}
+
+
+class CityRasters:
+    """Writes into ``folder``, with no data off the ``land``."""
+
+    def __init__(self, folder: Path, where: Georeference, land: NDArray[np.bool_]) -> None:
+        self.folder, self.where, self.land = folder, where, land
+
+    def _write(
+        self, name: str, bands: Sequence[tuple[str, str, NDArray[Any]]]
+    ) -> tuple[str, float]:
+        """The file's path and its largest magnitude."""
+        file = f"{FIELDS_FOLDER}/{name}.tif"
+        descriptions, units, arrays = zip(*bands, strict=True)
+        with GeoTiffWriter(self.folder / file, self.where, descriptions, units) as writer:
+            for values in arrays:
+                writer.append(values, self.land)
+        return file, writer.peak.highest
+
+    def write_fields(
+        self, support: NDArray[Any], diffusion: NDArray[Any], winds: Mapping[str, NDArray[Any]]
+    ) -> list[Band]:
+        file, _ = self._write("psi", [("psi, support for mosquitoes", "1", support)])
+        bands = [Band("support", file, 1, Scale.linear(1, "Greens", classes=10))]
+
+        axes = ("Dx, east-west diffusion", "Dy, north-south diffusion")
+        file, peak = self._write("diffusion", [(axes[i], "m2/day", diffusion[i]) for i in (0, 1)])
+        keys = ["diffusion"] if np.array_equal(*diffusion) else ["diffusion_x", "diffusion_y"]
+        bands += [
+            Band(key, file, i + 1, Scale.linear(peak, "Purples")) for i, key in enumerate(keys)
+        ]
+
+        regimes = {"day": winds["day"], "night": winds.get("night", winds["day"])}
+        drifts = {
+            f"wind_{regime}_{towards}": (f"drift to the {towards} by {regime}", "m/day", wind[axis])
+            for regime, wind in regimes.items()
+            for axis, towards in enumerate(("east", "north"))
+        }
+        file, peak = self._write("wind", list(drifts.values()))
+        shown = list(drifts)[: 2 * len(winds) if peak else 1]
+        return bands + [Band(key, file, i + 1, Scale.signed(peak)) for i, key in enumerate(shown)]
+
+    def write_control(self, strategy: str, fields: Mapping[str, NDArray[Any]]) -> dict[str, float]:
+        """Returns each kind's peak, for `control_bands`."""
+        self._write(f"insecticide_{strategy}", [(*_CONTROLS[k], fields[k]) for k in _CONTROLS])
+        return {kind: float(fields[kind].max()) for kind in _CONTROLS}
+
+
+def control_bands(
+    strategy: str, own: Mapping[str, float], peaks: Sequence[Mapping[str, float]]
+) -> list[Band]:
+    """A strategy's band for each kind of control that any strategy uses, on a common scale."""
+    bands = []
+    for number, kind in enumerate(_CONTROLS, 1):
+        if peak := max(each[kind] for each in peaks):
+            scale = Scale.linear(peak, "BuPu", clear_zero=True)
+            file = f"{FIELDS_FOLDER}/insecticide_{strategy}.tif"
+            bands.append(Band(kind, file, number, scale, is_blank=not own[kind]))
+    return bands
+
+
+class FrameWriter:
+    """Streams one strategy's saved days to its GeoTIFFs and its NetCDF file."""
+
+    def __init__(
+        self, rasters: CityRasters, strategy: str, days: Sequence[int], start: datetime.date | None
+    ) -> None:
+        folder, self._land = rasters.folder / strategy, rasters.land
+        descriptions, units = [f"day {day}" for day in days], ["1/ha"] * len(days)
+        variables = {stage: (_LONG_NAMES[stage], "ha-1") for stage in STAGES}
+        with contextlib.ExitStack() as files:
+            self._rasters = {
+                stage: files.enter_context(
+                    GeoTiffWriter(folder / f"{stage}.tif", rasters.where, descriptions, units)
+                )
+                for stage in STAGES
+            }
+            self._series = files.enter_context(
+                NetcdfWriter(folder / SERIES_FILE, rasters.where, days, start, variables)
+            )
+            self._helper = files.enter_context(ThreadPoolExecutor(1))
+            self._files = files.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._files.__exit__(*error)
+
+    def append(self, day: int, populations: Mapping[str, NDArray[Any]]) -> None:
+        series = self._helper.submit(self._series.append, populations, self._land)
+        for stage, raster in self._rasters.items():
+            raster.append(populations[stage], self._land, day=day)
+        series.result()
+
+    @property
+    def peaks(self) -> dict[str, Peak]:
+        return {stage: raster.peak for stage, raster in self._rasters.items()}

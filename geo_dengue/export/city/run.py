@@ -1,0 +1,134 @@
+"""A finished neighbourhood run, as the writers see it."""
+
+import datetime
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+from numpy.typing import NDArray
+
+from geo_dengue.export.geotiff import Georeference, Peak
+from geo_dengue.export.scales import SERIES_COLOURS, Scale
+from geo_dengue.notices import Notice
+
+STAGES = ("adults", "aquatic")
+LAYERS_FILE = "layers.gpkg"
+SERIES_FILE = "series.nc"
+_RAMPS = {"adults": ("YlOrBr", "#4d1a04"), "aquatic": ("YlGnBu", "#081d58")}
+
+
+def percent_change(value: Any, reference: Any) -> Any:
+    """Zero where the reference is zero."""
+    ratio = np.divide(value, reference, out=np.ones(np.shape(value)), where=reference != 0)
+    return 100 * (ratio - 1)
+
+
+def time_mean(daily: NDArray[Any]) -> Any:
+    """The mean over the run of values at each day's dawn, by the trapezoidal rule."""
+    return np.trapezoid(daily, axis=0) / (len(daily) - 1)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One strategy's results. The arrays have a row for each day, from day 0."""
+
+    name: str
+    folder: str
+    treatments: list[dict[str, Any]]
+    totals: dict[str, NDArray[np.float64]]
+    block_adults: NDArray[np.float32]
+    """ψM per hectare, with a column for each block."""
+    peaks: dict[str, Peak]
+    ledger: dict[str, float]
+
+    def total(self, key: str) -> float:
+        """Of the treatments' ``dose`` or ``cost``."""
+        return float(sum(treatment[key] for treatment in self.treatments))
+
+    def mean_change(self, baseline: "Outcome", stage: str = "adults") -> float:
+        return float(
+            percent_change(time_mean(self.totals[stage]), time_mean(baseline.totals[stage]))
+        )
+
+    def final_change(self, baseline: "Outcome", stage: str = "adults") -> float:
+        return float(percent_change(self.totals[stage][-1], baseline.totals[stage][-1]))
+
+
+class Band(NamedTuple):
+    """One band of a written raster, and how to show it."""
+
+    key: str
+    """Its name in the language files."""
+    file: str
+    number: int
+    scale: Scale
+    is_blank: bool = False
+
+
+@dataclass(frozen=True)
+class CityRun:
+    folder: Path
+    title: str
+    is_schematic: bool
+    is_established: bool
+    start_date: datetime.date | None
+    currency: str
+    where: Georeference
+    frame_days: list[int]
+    outcomes: list[Outcome]
+    """The baseline first."""
+    field_bands: list[Band]
+    control_bands: dict[str, list[Band]]
+    layers: dict[str, gpd.GeoDataFrame]
+    notices: list[Notice]
+
+    @property
+    def baseline(self) -> Outcome:
+        return self.outcomes[0]
+
+    @property
+    def days(self) -> int:
+        return self.frame_days[-1]
+
+    @property
+    def ranked(self) -> list[Outcome]:
+        """The control strategies, starting with the one that leaves the fewest adults."""
+        return sorted(self.outcomes[1:], key=lambda outcome: outcome.mean_change(self.baseline))
+
+    @property
+    def best(self) -> Outcome:
+        return next(iter(self.ranked), self.baseline)
+
+    def telling_day(self, days: list[int]) -> int:
+        """Of ``days``, the one to show first: when the best strategy differs most from the
+        baseline; without one, when an invasion is half done; else the last."""
+        adults = self.baseline.totals["adults"]
+        if self.ranked:
+            return max(days[::-1], key=lambda day: adults[day] - self.best.totals["adults"][day])
+        if self.is_established:
+            return days[-1]
+        return min(days[1:], key=lambda day: abs(adults[day] - adults.max() / 2))
+
+    def colour(self, outcome: Outcome) -> str:
+        index = [each.name for each in self.outcomes].index(outcome.name)
+        return SERIES_COLOURS[index and 1 + (index - 1) % (len(SERIES_COLOURS) - 1)]
+
+    def peak(self, stage: str) -> Peak:
+        return Peak(*np.max([outcome.peaks[stage] for outcome in self.outcomes], axis=0).tolist())
+
+    def scale(self, stage: str) -> Scale:
+        """The same for every day and strategy. Wind piles adults up in a few corners, which get
+        a class of their own so that they do not wash out the rest of the map."""
+        ramp, darkest = _RAMPS[stage]
+        peak = self.peak(stage)
+        scale = Scale.linear(peak.common or peak.highest, ramp, clear_zero=True)
+        return scale.reaching(peak.highest, darkest)
+
+    def stage_band(self, outcome: Outcome, stage: str, day: int) -> Band:
+        file = f"{outcome.folder}/{stage}.tif"
+        return Band(stage, file, self.frame_days.index(day) + 1, self.scale(stage))
+
+    def treated(self, outcome: Outcome) -> gpd.GeoDataFrame:
+        return self.layers["treated"][self.layers["treated"]["strategy"] == outcome.name]

@@ -1,0 +1,114 @@
+"""Pieces of printed figures, drawn with matplotlib's objects so that no global state changes."""
+
+import io
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path as Outline
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import NDArray
+
+from geo_dengue.export.scales import CLEAR, Scale
+from geo_dengue.language import Language
+
+INK, SOFT = "#1f2933", "#55606b"
+_LINE_STYLES = ("-", "-", "--", ":", "-.")
+
+
+def literal(text: str, width: int = 1000) -> str:
+    """Wrapped text in which matplotlib will not look for mathematics."""
+    return textwrap.fill(text, width).replace("$", r"\$")
+
+
+def page(title: str, sentences: Sequence[str], footer: str) -> tuple[Figure, Any]:
+    """An A4 landscape figure with its heading and footer, and the part left for plots."""
+    figure = Figure(figsize=(11.69, 8.27), dpi=130, layout="constrained")
+    text = "\n".join(literal(sentence, 135) for sentence in sentences)
+    parts: Any = figure.subfigures(3, 1, height_ratios=(1.0 + 0.22 * text.count("\n"), 6.3, 0.6))
+    head, body, foot = parts
+    head.text(0.015, 0.88, literal(title[:70]), size=18, weight="bold", color=INK, va="top")
+    head.text(0.015, 0.06, text, size=10.5, color=INK, va="bottom", linespacing=1.4)
+    foot.text(0.015, 0.9, literal(footer, 185), size=7.5, color=SOFT, va="top")
+    return figure, body
+
+
+def draw_polygons(axes: Any, shapes: Any, **style: Any) -> None:
+    parts = shapely.orient_polygons(shapely.get_parts(np.asarray(shapes, object)))
+    points, ring = shapely.get_coordinates(shapely.get_rings(parts), return_index=True)
+    if len(points):
+        codes = np.where(np.diff(ring, prepend=-1), Outline.MOVETO, Outline.LINETO)
+        axes.add_artist(PathPatch(Outline(points, codes), **style))
+
+
+def draw_raster(axes: Any, values: NDArray[Any], scale: Scale, bounds: Sequence[float]) -> None:
+    west, south, east, north = bounds
+    axes.imshow(
+        scale.classify(values),
+        cmap=ListedColormap([*scale.colours, CLEAR]),
+        vmin=-0.5,
+        vmax=len(scale.colours) + 0.5,
+        extent=(west, east, south, north),
+        interpolation_stage="rgba",
+        zorder=2,
+    )
+
+
+def frame_map(axes: Any, bounds: Sequence[float], title: str) -> None:
+    """Fix the view on ``bounds``, in metres, and put a scale bar under it."""
+    west, south, east, north = bounds
+    axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
+    axes.set_title(literal(title, 50), size=10.5, color=INK, loc="left")
+    axes.spines[:].set_visible(False)
+    metres = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, east - west)[1]
+    share = metres / (east - west)
+    below = {"transform": axes.transAxes, "color": INK, "clip_on": False}
+    axes.plot([0, share], [-0.025, -0.025], linewidth=2, solid_capstyle="butt", **below)
+    label = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+    axes.text(share + 0.015, -0.025, label, size=8, va="center", **below)
+
+
+def draw_legend(axes: Any, scale: Scale, title: str, language: Language) -> None:
+    handles = [Patch(facecolor=colour, edgecolor="#00000030") for colour in scale.colours]
+    axes.axis("off")
+    axes.legend(
+        handles,
+        scale.labels(language),
+        title=literal(title, 40),
+        loc="center",
+        ncols=2,
+        frameon=False,
+        fontsize=9,
+        alignment="left",
+    )
+
+
+def draw_curves(
+    axes: Any, curves: Sequence[tuple[str, str, NDArray[Any]]], title: str, language: Language
+) -> None:
+    """Each curve is a label, a colour and a value for each day from 0."""
+    lines = [
+        axes.plot(values, color=colour, linestyle=_LINE_STYLES[index % len(_LINE_STYLES)])[0]
+        for index, (_, colour, values) in enumerate(curves)
+    ]
+    labels = [literal(label[:70], 36) for label, *_ in curves[:10]]
+    axes.legend(
+        lines[:10], labels, frameon=False, fontsize=9, loc="center left", bbox_to_anchor=(1, 0.5)
+    )
+    axes.set_title(literal(title), size=10.5, color=INK, loc="left")
+    axes.set(xlabel=language("script.days"), ylim=(0, None))
+    axes.margins(x=0)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 7, 10]))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: language.number(value)))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", color="#e4e7eb")
+
+
+def png(figure: Figure) -> bytes:
+    figure.savefig(buffer := io.BytesIO(), format="png", pil_kwargs={"compress_level": 4})
+    return buffer.getvalue()

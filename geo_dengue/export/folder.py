@@ -1,0 +1,112 @@
+"""An output folder that changes only when a run has succeeded."""
+
+import contextlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from geo_dengue.errors import InputError
+from geo_dengue.version import __version__
+
+SUMMARY = "summary.json"
+FORMAT = 1
+_PREFIX = ".unfinished-"
+_SIDECARS = ("", ".aux.xml", ".ovr", "-wal", "-shm")  # a GIS leaves these, and trusts them
+
+
+def _earlier_files(folder: Path) -> list[Path]:
+    """What the last run says that it wrote here."""
+    try:
+        names = json.loads((folder / SUMMARY).read_bytes())["files"]
+        paths = [folder / name for name in names]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+    return [path for path in paths if path.resolve().is_relative_to(folder.resolve())]
+
+
+def _refuse_to_overwrite(folder: Path, names: Iterable[str | Path]) -> None:
+    ours = set(_earlier_files(folder))
+    for path in (folder / name for name in names):
+        if path.exists() and path not in ours:
+            raise InputError(
+                f"{path} is in the way and is not from an earlier run. Move it, or change --out."
+            )
+
+
+def _publish(staging: Path, folder: Path, retired: Path) -> None:
+    """Swap the files by renaming, and swap them back if anything intervenes."""
+    new = [path.relative_to(staging) for path in staging.rglob("*") if path.is_file()]
+    _refuse_to_overwrite(folder, new)
+    earlier = {*_earlier_files(folder), *(folder / name for name in new)}
+    old = [
+        side for path in earlier for end in _SIDECARS if (side := Path(f"{path}{end}")).is_file()
+    ]
+    moves = [(path, retired / str(index)) for index, path in enumerate(old)]
+    moves += [(staging / name, folder / name) for name in new]
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(moves):
+            if target.exists() and not source.exists():
+                target.rename(source)
+        raise
+    for parent in {path.parent for path in old} - {folder}:
+        with contextlib.suppress(OSError):  # it is in use, or holds the user's own files
+            parent.rmdir()
+
+
+def _clear_up_after_killed_runs(folder: Path) -> None:
+    for path in folder.glob(f"{_PREFIX}*"):
+        owner = path.name.removeprefix(_PREFIX).split("-")[0]
+        holds_old_results = (path / "retired").exists()
+        if owner.isdigit() and not psutil.pid_exists(int(owner)) and not holds_old_results:
+            shutil.rmtree(path, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
+    """A scratch folder whose files replace the last run's when the block ends well.
+
+    The user's own files in ``folder`` are never touched.
+    """
+    is_new = not folder.exists()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        _refuse_to_overwrite(folder, [SUMMARY, "scenario.toml", "map.html"])
+        _clear_up_after_killed_runs(folder)
+        if needed_bytes > (free := shutil.disk_usage(folder).free):
+            raise InputError(
+                f"The results may need {needed_bytes / 1e9:,.1f} GB and {folder} has "
+                f"{free / 1e9:,.1f} GB free. Raise --save-every or --resolution."
+            )
+        with tempfile.TemporaryDirectory(prefix=f"{_PREFIX}{os.getpid()}-", dir=folder) as scratch:
+            (staging := Path(scratch) / "new").mkdir()
+            yield staging
+            _publish(staging, folder, Path(scratch) / "retired")
+    except OSError as error:
+        raise InputError(
+            f"The results cannot be written to {folder}: {error.strerror or error}. "
+            "Close programs that have them open, free some space, or change --out."
+        ) from error
+    finally:
+        if is_new:
+            with contextlib.suppress(OSError):  # succeeds only if the run left nothing
+                folder.rmdir()
+
+
+def write_summary(staging: Path, content: dict[str, Any]) -> dict[str, Any]:
+    """Write ``summary.json`` last: it lists the files, so the next run knows which are ours."""
+    files = {path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file()}
+    summary = {"format": FORMAT, "version": __version__, **content}
+    summary["files"] = sorted(files | {SUMMARY})
+    text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
+    (staging / SUMMARY).write_text(text + "\n", "utf-8")
+    return summary

@@ -1,0 +1,115 @@
+"""Cloud-optimised GeoTIFFs, written a band at a time."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import rasterio
+import rasterio.shutil
+from numpy.typing import NDArray
+from rasterio.enums import Resampling
+
+_TILE = 512
+_SAMPLE = 5_000
+
+
+class Georeference(NamedTuple):
+    transform: Any
+    crs: Any
+    shape: tuple[int, int]
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        west, south, east, north = rasterio.transform.array_bounds(*self.shape, self.transform)
+        return west, south, east, north
+
+
+class Peak(NamedTuple):
+    common: float
+    """The highest 99th percentile of any band."""
+    highest: float
+
+
+def small_cache() -> Any:
+    """By default GDAL keeps up to 5% of the machine's memory in blocks it has written."""
+    return rasterio.Env(GDAL_CACHEMAX=32 * 2**20, GDAL_PAM_ENABLED="NO")
+
+
+class GeoTiffWriter:
+    """Float32 with NaN for no data. Bands go to a plain file, which is compressed on exit:
+    a cloud-optimised layout does not survive being edited, so it is written once."""
+
+    def __init__(
+        self, path: Path, where: Georeference, descriptions: Sequence[str], units: Sequence[str]
+    ) -> None:
+        path.parent.mkdir(exist_ok=True)
+        self._path, self._draft_path = path, path.with_suffix(".draft.tif")
+        # A small raster is a single tile, with no padding to compress.
+        tile = 256 if max(where.shape) > _TILE else 16 * math.ceil(max(where.shape) / 16)
+        self._layout = {"tiled": True, "blockxsize": tile, "blockysize": tile, "interleave": "band"}
+        self._draft = rasterio.open(
+            self._draft_path,
+            "w",
+            height=where.shape[0],
+            width=where.shape[1],
+            count=len(descriptions),
+            dtype="float32",
+            nodata=np.nan,
+            crs=where.crs,
+            transform=where.transform,
+            bigtiff="if_safer",
+            **self._layout,
+        )
+        self._draft.descriptions, self._draft.units = tuple(descriptions), tuple(units)
+        self._bands = 0
+        self.peak = Peak(0.0, 0.0)
+        """Of the magnitudes written so far."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def append(self, values: NDArray[Any], valid: NDArray[np.bool_], **tags: object) -> None:
+        self._bands += 1
+        values = values.astype(np.float32, copy=False)
+        self._draft.write(np.where(valid, values, np.float32(np.nan)), self._bands)
+        known = values[valid]
+        low, high, mean = float(known.min()), float(known.max()), known.mean(dtype=np.float64)
+        common = float(np.quantile(np.abs(known[:: 1 + known.size // _SAMPLE]), 0.99))
+        self.peak = Peak(max(self.peak.common, common), max(self.peak.highest, high, -low))
+        self._draft.update_tags(
+            self._bands,
+            STATISTICS_MINIMUM=low,
+            STATISTICS_MAXIMUM=high,
+            STATISTICS_MEAN=mean,
+            STATISTICS_STDDEV=np.sqrt(np.square(known - np.float32(mean)).mean(dtype=np.float64)),
+            STATISTICS_VALID_PERCENT=100 * known.size / values.size,
+            **tags,
+        )
+
+    def __exit__(self, error: object, *_: object) -> None:
+        with self._draft as draft:
+            if error is None:
+                factors = [2**n for n in range(1, 16) if max(draft.shape) > _TILE * 2 ** (n - 1)]
+                draft.build_overviews(factors, Resampling.average)
+        if error is None:
+            rasterio.shutil.copy(
+                self._draft_path,
+                self._path,
+                driver="GTiff",  # GDAL's COG driver would interleave every day in each tile
+                copy_src_overviews=True,
+                compress="deflate",
+                zlevel=1,
+                predictor=3,
+                num_threads="all_cpus",
+                bigtiff="if_safer",
+                **self._layout,
+            )
+        self._draft_path.unlink()
+
+
+def read_band(path: Path, band: int, shape: tuple[int, int] | None = None) -> NDArray[np.float32]:
+    """One band, counted from 1, averaged down to ``shape`` if that is given."""
+    with rasterio.open(path) as raster:
+        return np.asarray(raster.read(band, out_shape=shape, resampling=Resampling.average))

@@ -1,0 +1,102 @@
+"""Time series of rasters as CF NetCDF, which QGIS plays as a mesh."""
+
+import datetime
+import itertools
+import zlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import h5netcdf
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from geo_dengue.export.geotiff import Georeference
+from geo_dengue.version import __version__
+
+NOMINAL_START = datetime.date(2000, 1, 1)
+"""CF times need an origin even when the scenario has no dates."""
+_CHUNK = 512
+
+
+def _deflated(values: NDArray[np.float32], shape: tuple[int, int]) -> bytes:
+    """One chunk as HDF5's shuffle and deflate filters would store it, but several times sooner:
+    in floats there are only runs to find, so the search for other matches is skipped."""
+    chunk = np.full(shape, np.nan, "<f4")
+    chunk[: values.shape[0], : values.shape[1]] = values
+    deflater = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    return deflater.compress(chunk.view(np.uint8).reshape(-1, 4).T.tobytes()) + deflater.flush()
+
+
+def _set_attributes(target: Any, **attributes: object) -> None:
+    for name, value in attributes.items():  # older readers know only fixed-length text
+        target.attrs[name] = np.bytes_(value.encode()) if isinstance(value, str) else value
+
+
+class NetcdfWriter:
+    """Variables on (time, y, x). ``variables`` maps each name to its long name and units."""
+
+    def __init__(
+        self,
+        path: Path,
+        where: Georeference,
+        days: Sequence[int],
+        start: datetime.date | None,
+        variables: Mapping[str, tuple[str, str]],
+    ) -> None:
+        rows, columns = where.shape
+        file = h5netcdf.File(path, "w")
+        self._frames = 0
+        file.dimensions = {"time": len(days), "y": rows, "x": columns}
+        _set_attributes(file, Conventions="CF-1.8", source=f"geo-dengue {__version__}")
+        _set_attributes(
+            file.create_variable("time", ("time",), data=np.asarray(days, float)),
+            standard_name="time",
+            axis="T",
+            units=f"days since {start or NOMINAL_START} 00:00:00",
+            calendar="standard",
+            comment="The scenario's dates." if start else "The origin is nominal.",
+        )
+        transform = where.transform
+        for axis, centres in (
+            ("x", transform.c + transform.a * (np.arange(columns) + 0.5)),
+            ("y", transform.f + transform.e * (np.arange(rows) + 0.5)),
+        ):
+            _set_attributes(
+                file.create_variable(axis, (axis,), data=centres),
+                standard_name=f"projection_{axis}_coordinate",
+                axis=axis.upper(),
+                units="m",
+            )
+        _set_attributes(file.create_variable("crs", (), "i4"), **where.crs.to_cf("WKT1_GDAL"))
+        for name, (long_name, units) in variables.items():
+            variable = file.create_variable(
+                name,
+                ("time", "y", "x"),
+                "<f4",
+                fillvalue=np.float32(np.nan),
+                chunks=(1, min(rows, _CHUNK), min(columns, _CHUNK)),
+                compression="gzip",
+                compression_opts=1,
+                shuffle=True,
+            )
+            _set_attributes(variable, long_name=long_name, units=units, grid_mapping="crs")
+        file.close()
+        self._file = h5py.File(path, "r+")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def append(self, frames: Mapping[str, NDArray[Any]], valid: NDArray[np.bool_]) -> None:
+        for name, values in frames.items():
+            variable = self._file[name]
+            (_, rows, columns), (_, height, width) = variable.shape, variable.chunks
+            for top, left in itertools.product(range(0, rows, height), range(0, columns, width)):
+                window = np.s_[top : top + height, left : left + width]
+                chunk = _deflated(np.where(valid[window], values[window], np.nan), (height, width))
+                variable.id.write_direct_chunk((self._frames, top, left), chunk)
+        self._frames += 1
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()

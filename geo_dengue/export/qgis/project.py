@@ -1,0 +1,145 @@
+"""A ``.qgz`` project whose paths are relative, so that its folder can be moved."""
+
+import datetime
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
+
+from geo_dengue.export.qgis.styles import QGIS_VERSION, Style, document, element
+
+_KIND_AND_PROVIDER = {
+    ".tif": ("raster", "gdal"),
+    ".nc": ("mesh", "mdal"),
+    ".gpkg": ("vector", "ogr"),
+}
+
+
+class Layer(NamedTuple):
+    name: str
+    file: str
+    """Relative to the project."""
+    style: Style
+    visible: bool = False
+    table: str | None = None
+    subset: str | None = None
+
+
+class Group(NamedTuple):
+    name: str
+    layers: Sequence[Layer]
+    """From top to bottom."""
+
+
+class Times(NamedTuple):
+    start: datetime.date
+    days: int
+    step: int
+
+    def bounds(self) -> tuple[str, str]:
+        end = self.start + datetime.timedelta(self.days + self.step)
+        return f"{self.start}T00:00:00Z", f"{end}T00:00:00Z"
+
+
+def _crs(crs: Any) -> Element:
+    return element(
+        "spatialrefsys",
+        element("wkt", crs.to_wkt()),
+        element("authid", ":".join(crs.to_authority())),
+        element("description", crs.name),
+    )
+
+
+def _source(layer: Layer) -> str:
+    table = f"|layername={layer.table}" if layer.table else ""
+    return f"./{layer.file}{table}" + (f"|subset={layer.subset}" if layer.subset else "")
+
+
+def _map_layer(
+    layer: Layer, identifier: str, crs: Any, credit: str, times: Times | None
+) -> Element:
+    kind, provider = _KIND_AND_PROVIDER[Path(layer.file).suffix]
+    node = element(
+        "maplayer",
+        element("id", identifier),
+        element("datasource", _source(layer)),
+        element("layername", layer.name),
+        element("attribution", credit),
+        element("srs", _crs(crs)),
+        element("provider", provider),
+        *layer.style,
+        type=kind,
+        labelsEnabled=int(any(part.tag == "labeling" for part in layer.style)),
+    )
+    if kind == "mesh" and times:
+        start, end = times.bounds()
+        clock = {"reference-time": start, "start-time-extent": start, "end-time-extent": end}
+        node.append(element("temporal", **{"temporal-active": 1}, **clock))
+    return node
+
+
+def _properties() -> Element:
+    return element(
+        "properties",
+        element("Paths", element("Absolute", "false", type="bool")),
+        element("SpatialRefSys", element("ProjectionsEnabled", "1", type="int")),
+    )
+
+
+def write_project(
+    path: Path,
+    title: str,
+    groups: Sequence[Group],
+    *,
+    crs: Any,
+    bounds: tuple[float, float, float, float],
+    credit: str,
+    times: Times | None = None,
+) -> None:
+    """Every layer is in ``crs``. The project opens on ``bounds``."""
+    tree, layers = element("layer-tree-group"), element("projectlayers")
+    for group in (group for group in groups if group.layers):
+        is_open = any(layer.visible for layer in group.layers)
+        branch = element(
+            "layer-tree-group", name=group.name, checked="Qt::Checked", expanded=int(is_open)
+        )
+        tree.append(branch)
+        for layer in group.layers:
+            identifier = f"geo_dengue_layer_{len(layers):04}"
+            layers.append(_map_layer(layer, identifier, crs, credit, times))
+            checked = "Qt::Checked" if layer.visible else "Qt::Unchecked"
+            branch.append(
+                element(
+                    "layer-tree-layer", id=identifier, name=layer.name, checked=checked, expanded=0
+                )
+            )
+
+    corners = dict(zip(("xmin", "ymin", "xmax", "ymax"), map(float, bounds), strict=True))
+    canvas = element(
+        "mapcanvas",
+        element("units", "meters" if crs.is_projected else "degrees"),
+        element("extent", *(element(name, str(value)) for name, value in corners.items())),
+        element("destinationsrs", _crs(crs)),
+        name="theMapCanvas",
+    )
+    root = element(
+        "qgis",
+        element("title", title),
+        element("projectCrs", _crs(crs)),
+        tree,
+        canvas,
+        layers,
+        _properties(),
+        element("ProjectViewSettings", element("DefaultViewExtent", _crs(crs), **corners)),
+        version=QGIS_VERSION,
+        projectname=title,
+    )
+    if times:
+        start, end = times.bounds()
+        span = element("TemporalRange", element("start", start), element("end", end))
+        root.append(
+            element("ProjectTimeSettings", span, timeStep=times.step, timeStepUnit="d", frameRate=2)
+        )
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(f"{path.stem}.qgs", document(root))

@@ -1,0 +1,154 @@
+"""The XML with which QGIS draws a layer."""
+
+import itertools
+import math
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from matplotlib.colors import to_rgba
+
+from geo_dengue.export.scales import CLEAR, Scale
+from geo_dengue.language import Language
+from geo_dengue.text import printable
+
+QGIS_VERSION = "3.22.0"
+Style = list[Element]
+_FAR = 1e30
+
+
+def element(tag: str, /, *content: Element | str, **attributes: object) -> Element:
+    node = Element(tag, {name: printable(str(value)) for name, value in attributes.items()})
+    for item in content:
+        if isinstance(item, str):
+            node.text = printable(item)
+        else:
+            node.append(item)
+    return node
+
+
+def document(root: Element) -> bytes:
+    ElementTree.indent(root)
+    doctype = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
+    return (doctype + ElementTree.tostring(root, "unicode")).encode()
+
+
+def _rgba(colour: str) -> str:
+    return ",".join(str(round(255 * channel)) for channel in to_rgba(colour))
+
+
+def _limits(scale: Scale) -> tuple[float, float]:
+    finite = [edge for edge in scale.edges if math.isfinite(edge)]
+    return finite[0], finite[-1]
+
+
+def _shader(scale: Scale, language: Language) -> Element:
+    uppers = [*scale.edges[1:-1], "inf"]
+    items = [
+        element(
+            "item", value=upper, color=colour[:7], alpha=0 if colour == CLEAR else 255, label=label
+        )
+        for upper, colour, label in zip(uppers, scale.colours, scale.labels(language), strict=True)
+    ]
+    low, high = _limits(scale)
+    return element(
+        "colorrampshader",
+        *items,
+        colorRampType="DISCRETE",
+        classificationMode=2,
+        clip=0,
+        minimumValue=low,
+        maximumValue=high,
+    )
+
+
+def raster_style(scale: Scale, band: int, language: Language) -> Style:
+    """Fixed classes, so that QGIS does not stretch each day to a sample of its own values."""
+    low, high = _limits(scale)
+    renderer = element(
+        "rasterrenderer",
+        element("minMaxOrigin", element("limits", "None")),
+        element("rastershader", _shader(scale, language)),
+        type="singlebandpseudocolor",
+        band=band,
+        opacity=1,
+        alphaBand=-1,
+        classificationMin=low,
+        classificationMax=high,
+    )
+    return [element("pipe", renderer)]
+
+
+def mesh_style(scale: Scale, language: Language) -> Style:
+    """For the file's first variable."""
+    low, high = _limits(scale)
+    limits = {"min-val": low, "max-val": high, "interpolation-method": "none"}
+    scalar = element("scalar-settings", _shader(scale, language), group=0, opacity=1, **limits)
+    active = element("active-dataset-group", scalar=0, vector=-1)
+    return [element("mesh-renderer-settings", active, scalar)]
+
+
+def _symbol(shape: str, kind: str, **properties: object) -> Element:
+    options = [
+        element("Option", name=name, value=value, type="QString")
+        for name, value in properties.items()
+    ]
+    layer = element("layer", element("Option", *options, type="Map"), enabled=1, **{"class": kind})
+    return element("symbol", layer, name=0, type=shape, alpha=1)
+
+
+def fill(colour: str = CLEAR, outline: str = CLEAR, millimetres: float = 0.2) -> Element:
+    colours = {"color": _rgba(colour), "outline_color": _rgba(outline)}
+    return _symbol("fill", "SimpleFill", outline_width=millimetres, **colours)
+
+
+def line(colour: str, millimetres: float) -> Element:
+    return _symbol("line", "SimpleLine", line_color=_rgba(colour), line_width=millimetres)
+
+
+def plain(symbol: Element) -> Style:
+    return [element("renderer-v2", element("symbols", symbol), type="singleSymbol")]
+
+
+def _graduated(column: str, scale: Scale, symbols: list[Element], language: Language) -> Style:
+    edges = [-_FAR, *scale.edges[1:-1], _FAR]
+    ranges = []
+    for index, (low, high) in enumerate(itertools.pairwise(edges)):
+        symbols[index].set("name", str(index))
+        label = scale.labels(language)[index]
+        ranges.append(
+            element("range", lower=low, upper=high, symbol=index, label=label, render="true")
+        )
+    parts = element("ranges", *ranges), element("symbols", *symbols)
+    return [element("renderer-v2", *parts, type="graduatedSymbol", attr=column)]
+
+
+def choropleth(column: str, scale: Scale, language: Language) -> Style:
+    symbols = [fill(colour, "#4a454080", 0.1) for colour in scale.colours]
+    return _graduated(column, scale, symbols, language)
+
+
+def line_labels(column: str) -> Style:
+    """The column's text along each line, never read as an expression or as HTML."""
+    halo = element("text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor=_rgba("#ffffff"))
+    text = element(
+        "text-style",
+        halo,
+        fieldName=column,
+        isExpression=0,
+        allowHtml=0,
+        fontSize=8,
+        textColor=_rgba("#222222"),
+    )
+    settings = element(
+        "settings",
+        text,
+        element("placement", placement=2, placementFlags=1, layerType="LineGeometry"),
+        element("rendering", drawLabels=1, mergeLines=1),
+    )
+    return [element("labeling", settings, type="simple")]
+
+
+def write_sidecar(raster: Path, style: Style) -> None:
+    """QGIS applies ``NAME.qml`` by itself to the ``NAME.tif`` beside it."""
+    raster.with_suffix(".qml").write_bytes(document(element("qgis", *style, version=QGIS_VERSION)))

@@ -1,0 +1,1 @@
+"""Pages that work offline as a single file."""

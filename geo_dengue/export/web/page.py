@@ -1,0 +1,90 @@
+"""Assembling a page from its template, its scripts and its data.
+
+folium builds the map, but passes whatever it is given through Jinja a second time. Users' text
+therefore never goes through it: text reaches the page escaped once by our template, or as JSON
+that the scripts put in with ``textContent``.
+"""
+
+import base64
+import datetime
+import functools
+import json
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import folium
+import jinja2
+from markupsafe import Markup
+
+from geo_dengue.export.scales import MAP_COLOURS, Scale
+from geo_dengue.language import Language
+from geo_dengue.version import __version__
+
+
+def _inline(name: str) -> Markup:
+    return Markup((resources.files(__package__) / name).read_text("utf-8"))
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(str(__package__)),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["inline"] = _inline
+    return environment
+
+
+def png_address(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def legend(scale: Scale, title: str, language: Language) -> dict[str, Any]:
+    """What ``Kit.showLegend`` draws."""
+    return {"title": title, "colours": scale.colours, "labels": scale.labels(language)}
+
+
+def _folium_map(bounds: tuple[float, float, float, float]) -> dict[str, Markup]:
+    west, south, east, north = map(float, bounds)
+    leaflet_map = folium.Map(
+        tiles=None, prefer_canvas=True, zoom_control=False, zoomSnap=0, maxZoom=21
+    )
+    leaflet_map._id = "main"
+    leaflet_map.fit_bounds([(south, west), (north, east)])
+    figure: Any = leaflet_map.get_root()
+    figure.render()  # fills the parts; its header, which links to remote files, is left out
+    return {"element": Markup(figure.html.render()), "script": Markup(figure.script.render())}
+
+
+def write_map_page(
+    path: Path,
+    template: str,
+    language: Language,
+    *,
+    bounds: tuple[float, float, float, float],
+    data: Mapping[str, Any],
+    **context: Any,
+) -> None:
+    """``bounds`` are in degrees. ``data`` goes to the scripts and ``context`` to the template."""
+    shared = {
+        "locale": language.locale,
+        "text": language.section("script"),
+        "colours": MAP_COLOURS,
+        "bounds": [float(edge) for edge in bounds],
+    }
+    payload = json.dumps(shared | dict(data), separators=(",", ":"), allow_nan=False)
+    page = _templates().get_template(template)
+    html = page.render(
+        _=language,
+        map=_folium_map(bounds),
+        data=Markup(payload.replace("<", "\\u003c")),
+        version=__version__,
+        today=language.date(datetime.date.today()),
+        **context,
+    )
+    path.write_text(html, "utf-8")
