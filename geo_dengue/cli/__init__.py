@@ -1,0 +1,15 @@
+"""The ``geo-dengue`` command."""
+
+import click
+
+from geo_dengue.cli.city import city
+from geo_dengue.version import __version__
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="geo-dengue")
+def main() -> None:
+    """Maps of Aedes aegypti and dengue under control strategies. Metres and days throughout."""
+
+
+main.add_command(city)

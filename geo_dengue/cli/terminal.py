@@ -1,0 +1,89 @@
+"""What the commands share: options, progress, warnings, errors and tables."""
+
+import contextlib
+import gc
+import logging
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from geo_dengue.errors import GeoDengueError, GeoDengueWarning
+from geo_dengue.text import printable
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class _Refusal(click.ClickException):
+    exit_code = 2
+
+
+class _Echo(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(printable(record.getMessage()), file=sys.stderr)
+
+
+def output_options(command: Command) -> Command:
+    """``--out``, ``--lang`` and ``--offline``."""
+    options = [
+        click.option(
+            "--out", metavar="DIR", help="Where to write.  [default: data/processed/NAME]"
+        ),
+        click.option(
+            "--lang",
+            type=click.Choice(["pt", "en"]),
+            default="pt",
+            show_default=True,
+            help="Language of the map, the overview and the QGIS project.",
+        ),
+        click.option("--offline", is_flag=True, help="Download nothing (or GEO_DENGUE_OFFLINE=1)."),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+@contextlib.contextmanager
+def running() -> Iterator[Callable[[str, float], None]]:
+    """Show progress, then the warnings; or, if the input is refused, that one message alone."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task = bar.add_task("starting", total=1)
+    logger, handler = logging.getLogger("geo_dengue"), _Echo()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # clear up as for Ctrl-C
+    gc.set_threshold(100_000)  # the libraries load a million objects, none of them garbage
+    try:
+        with bar, warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", GeoDengueWarning)
+            yield lambda doing, share: bar.update(task, description=doing, completed=share)
+    except GeoDengueError as error:
+        raise _Refusal(printable(str(error))) from error
+    except MemoryError as error:
+        raise _Refusal(
+            "The memory ran out. Close other programs, or run something smaller."
+        ) from error
+    finally:
+        logger.removeHandler(handler)
+        gc.freeze()  # nor need they be searched again at exit
+    for warning in caught:
+        click.echo(f"Warning: {warning.message}", err=True)
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Plain aligned text, never cut: the first column to the left and the rest to the right."""
+    lines = [[printable(cell) for cell in row] for row in [headings, *rows]]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for number, (name, *figures) in enumerate(lines):
+        cells = [name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]
+        click.secho("  ".join(cells), bold=number == 0)

@@ -1,0 +1,1 @@
+"""The neighbourhood study: from a map to mosquitoes under each strategy."""

@@ -1,0 +1,96 @@
+"""Choosing the cell size and the days to save, and refusing what will not fit."""
+
+import contextlib
+import math
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from geo_dengue.domain.area import Grid, StudyArea
+from geo_dengue.errors import InputError, ResolutionWarning
+from geo_dengue.notices import notify
+from geo_dengue.scenarios.neighbourhood import CityScenario
+from geo_dengue.solver.aedes import Aedes
+
+PUBLISHED_CELL = 5.0
+MOST_AUTOMATIC_CELLS = 4_000_000
+_CELL_SIZES = (0.25, 0.5, 1.0, 1.25, 2.0, 2.5, 4.0, 5.0, 10.0, 20.0, 25.0, 50.0, 100.0)
+_COARSEST_FOR_STREETS = 5.0
+_MOST_DAILY_VALUES = 10_000_000
+_MOST_FRAMES = 60
+
+
+def finest_detail(scenario: CityScenario, reaction: Aedes) -> float:
+    """The longest cell side, in metres, that resolves the solution.
+
+    An invasion's front is √(D/σ) thick, with σ the growth rate of a sparse population. An
+    established population has no front, and its edges at kerbs are about twice as thick.
+    """
+    if reaction.growth_rate <= 0:
+        return _COARSEST_FOR_STREETS
+    slowest = min(min(land_class.diffusion) for _, land_class in scenario.classes)
+    thickness = math.sqrt(slowest / reaction.growth_rate)
+    return min(thickness * (2 if scenario.start.established else 1), _COARSEST_FOR_STREETS)
+
+
+def _available_bytes() -> int:
+    available = int(psutil.virtual_memory().available)
+    with contextlib.suppress(OSError, ValueError):  # a container's limit, if there is one
+        available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return available
+
+
+def _bytes_per_cell(scenario: CityScenario) -> int:
+    winds = 1 if scenario.wind.night in (None, scenario.wind.day) else 2
+    treatments = max(
+        (len(s.fogging) + len(s.larvicide) + len(s.removal) for s in scenario.strategies), default=0
+    )
+    solver_planes, field_planes = 14 + 5 * winds, 16 + 2 * winds + treatments
+    return solver_planes * np.dtype(scenario.solver.precision).itemsize + 4 * field_planes
+
+
+def choose_grid(scenario: CityScenario, area: StudyArea, reaction: Aedes) -> Grid:
+    """The grid. The scenario is left holding the resolution and the interval between frames."""
+    solver, detail = scenario.solver, finest_detail(scenario, reaction)
+    if solver.resolution is None and solver.scheme == "published":
+        solver.resolution = PUBLISHED_CELL
+    elif solver.resolution is None:
+        wanted = max((size for size in _CELL_SIZES if size <= detail), default=_CELL_SIZES[0])
+        solver.resolution = next(
+            size
+            for size in _CELL_SIZES
+            if size >= wanted and Grid.covering(area.polygon, size).cells <= MOST_AUTOMATIC_CELLS
+        )
+    grid = Grid.covering(area.polygon, solver.resolution)
+
+    needed, available = grid.cells * _bytes_per_cell(scenario), _available_bytes()
+    if needed > available:
+        fitting = math.ceil(10 * grid.cell_size * math.sqrt(1.1 * needed / available)) / 10
+        raise InputError(
+            f"A grid of {grid.columns:,} × {grid.rows:,} cells needs about "
+            f"{needed / 1e9:,.0f} GB of memory, and {available / 1e9:.1f} GB is free. "
+            f"Use --resolution {fitting:g} or more, or a smaller area."
+        )
+    if min(grid.shape) < 2:
+        raise InputError(
+            f"The area is no wider than one {grid.cell_size:g} m cell. "
+            "Sizes are in metres: raise --size or lower --resolution."
+        )
+    if grid.cell_size > detail:
+        key = "coarse_cells" if scenario.start.established else "coarse_front"
+        notify(key, ResolutionWarning, cell=grid.cell_size, detail=round(detail, 1))
+
+    if scenario.save_every is None:
+        daily = scenario.days <= _MOST_FRAMES and grid.cells * scenario.days <= _MOST_DAILY_VALUES
+        scenario.save_every = 1 if daily else 7 * math.ceil(scenario.days / 7 / _MOST_FRAMES)
+    return grid
+
+
+def frame_days(scenario: CityScenario) -> list[int]:
+    return [*range(0, scenario.days, scenario.save_every or 1), scenario.days]
+
+
+def disk_bytes(scenario: CityScenario, grid: Grid) -> int:
+    """Four rasters a frame for each strategy, halved by compression, and two plain drafts."""
+    return 4 * grid.cells * len(frame_days(scenario)) * (2 * (1 + len(scenario.strategies)) + 2)

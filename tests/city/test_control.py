@@ -1,0 +1,148 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import geo_dengue
+from geo_dengue import InputError
+from toy_town import Town, lat_lon, ring
+
+STRATEGIES = f"""
+days = 6
+solver = {{ resolution = 5, precision = "float64" }}
+classes.street = {{ support = 1.0 }}
+
+[[strategies]]
+name = "named"
+fogging = [{{ streets = ["RUA SAO JOAO"], rate = 2, reach = 15 }}]
+
+[[strategies]]
+name = "shut"
+fogging = [{{ streets = "Rua São João", rate = 2, reach = 15, houses = "shut" }}]
+
+[[strategies]]
+name = "pulses"
+same_dose_as = "named"
+fogging = [{{ streets = "all", days = [1, 3.3, 50], half_life = 0.2 }}]
+
+[[strategies]]
+name = "corner"
+larvicide = [{{ polygon = {[list(lat_lon(*p)) for p in ring(60, 60, 200, 200)]}, rate = 3 }}]
+
+[[strategies]]
+name = "everywhere"
+fogging = [{{ rate = 4, days = [1, 3.3], duration = 0.1, half_life = 0.25 }}]
+larvicide = [{{ rate = 2, days = [2], duration = 1.5 }}]
+
+[[strategies]]
+name = "clean_up"
+removal = [{{ share = 0.8, days = [1], duration = 2, half_life = 3 }}]
+"""
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    folder, town = tmp_path_factory.mktemp("control"), Town().streets()
+    town.way(ring(-20, -45, 20, -20), building="house")
+    return geo_dengue.city(town.scenario(STRATEGIES, folder=folder), out=folder / "out")
+
+
+def field_at(result, strategy, band, east, north):
+    values = result.raster("insecticide", strategy=strategy).values
+    return values[band, (100 - north) // 5, (100 + east) // 5]
+
+
+def test_fog_reaches_beyond_the_kerb_and_shut_houses_keep_most_of_it_out(result):
+    places = {
+        "street": (2, -48),
+        "house": (2, -37),
+        "yard": (32, -37),
+        "unmapped": (2, -62),
+        "far": (2, -22),
+    }
+    expected = {"named": [2, 2, 2, 2, 0], "shut": [2, 0.4, 2, 2 * (0.4 + 0.6 * 0.2), 0]}
+    for strategy, rates in expected.items():
+        found = [field_at(result, strategy, 0, *place) for place in places.values()]
+        assert found == pytest.approx(rates, abs=0.01)
+    strategies = result.summary["strategies"]
+    assert strategies["named"]["final"]["adults"] < strategies["shut"]["final"]["adults"]
+
+
+def test_doses_and_costs(result):
+    strategies = result.summary["strategies"]
+    dose = 2 * 0.8 * 6  # rate × (200 m × 40 m) × days
+    for name in ("named", "shut", "pulses"):
+        assert strategies[name]["dose"] == pytest.approx(dose, rel=1e-3)
+    assert strategies["named"]["cost"] == pytest.approx(10 * 0.8 * 6 + 5 * dose, rel=1e-3)
+    assert strategies["corner"]["dose"] == pytest.approx(3 * 0.16 * 6, rel=1e-3)
+    assert strategies["clean_up"]["cost"] == pytest.approx(300 * 4 * 2)
+    assert field_at(result, "corner", 1, 72, 72) == 3
+    assert any("“pulses” on or after day 6" in warning for warning in result.summary["warnings"])
+
+
+def test_every_strategy_kills_and_its_ledger_closes(result):
+    for name, strategy in result.summary["strategies"].items():
+        assert (strategy["ledger"]["killed"] > 0) == (name != "baseline")
+        assert abs(strategy["ledger"]["residual"]) < 1e-9 * strategy["ledger"]["end"]
+
+
+def _pulse(time, day, duration, half_life):
+    return (time >= day) * 2 ** -(max(time - day - duration, 0) / half_life)
+
+
+def _integrated(fog, larvicide, capacity, start, days):
+    def change(time, state):
+        adults, aquatic = state
+        return [
+            0.2 * aquatic * (1 - adults / 25) - (0.04 + fog(time)) * adults,
+            30 * (1 - aquatic / capacity(time)) * adults - (0.21 + larvicide(time)) * aquatic,
+        ]
+
+    return solve_ivp(change, (days[0], days[-1]), start, t_eval=days, max_step=0.005, rtol=1e-8).y.T
+
+
+def test_timed_insecticides_follow_the_ode(result):
+    exact = _integrated(
+        lambda time: 4 * sum(_pulse(time, day, 0.1, 0.25) for day in (1, 3.3)),
+        lambda time: 2 * (2 <= time < 3.5),
+        lambda _: 100,
+        [23.7762, 97.1401],
+        range(7),
+    )
+    totals = result.totals.query("strategy == 'everywhere'")[["adults", "aquatic"]]
+    np.testing.assert_allclose(totals / 4, exact, rtol=5e-3)
+
+
+def test_removal_takes_the_larvae_with_the_sites_which_then_return(result):
+    exact = _integrated(
+        lambda _: 0,
+        lambda _: 0,
+        lambda time: 100 * (1 - 0.8 * _pulse(time, 1, 2, 3)),
+        [23.7762, 0.2 * 97.1401],
+        range(1, 7),
+    )
+    totals = result.totals.query("strategy == 'clean_up' and day > 1")[["adults", "aquatic"]]
+    np.testing.assert_allclose(totals / 4, exact[1:], rtol=0.02)
+
+
+def test_night_wind_blows_for_its_share_of_the_day():
+    def totals(wind):
+        toml = f"days = 3\nwind = {wind}\nstart.square = {{ offset = [-50, 0], size = 10 }}"
+        return (
+            geo_dengue.city(Town().streets().scenario(toml), resolution=5).raster("adults").values
+        )
+
+    def northing(adults):
+        return -np.average(np.indices(adults.shape)[0], weights=adults)
+
+    south, balanced, north = (
+        northing(totals(f"{{ day = [0, 10], night = [0, -10], day_hours = {hours} }}"))
+        for hours in (0, 12, 24)
+    )
+    assert south + 1 < balanced < north - 1
+    assert south + north == pytest.approx(-39, abs=0.01)
+
+
+def test_an_unknown_street_suggests_the_nearest_name():
+    toml = 'strategies = [{ name = "x", fogging = [{ streets = ["Avenida Nort"], rate = 1 }] }]'
+    with pytest.raises(InputError, match=r"'x', fogging\[1\].*Did you mean 'Avenida Norte'"):
+        geo_dengue.city(Town().streets().scenario(toml))
