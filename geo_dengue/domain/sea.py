@@ -19,7 +19,9 @@ _TOWN_REACH = 60.0  # half a large block
 def _shore_onward(chain: shapely.LineString, ring: shapely.LinearRing) -> Shapes:
     """The ring's points from the chain's end to the beach's far tip; none if it stops there."""
     end, corners = shapely.get_point(chain, -1), shapely.points(ring.coords)
-    beyond = corners[shapely.line_locate_point(chain, corners) >= chain.length - _NEAR_A_BEACH]
+    # Sand that lies alongside the known coast says nothing about where the shore goes next.
+    behind = chain.length - shapely.line_locate_point(chain, corners)
+    beyond = corners[behind <= np.minimum(shapely.distance(end, corners) / 4, _NEAR_A_BEACH)]
     gap, reach = end.distance(ring), shapely.distance(end, beyond)
     if gap > _NEAR_A_BEACH or reach.max(initial=0) < gap + _WORTH_FOLLOWING:
         return np.empty((0, 2))

@@ -196,6 +196,14 @@ def test_a_beach_shows_the_shore_where_the_coastline_stops():
     assert [class_at(land_use, 90, north) for north in (-70, -50, -10)] == ["sea", "beach", "block"]
 
 
+def test_a_beach_that_ends_with_the_coastline_is_not_followed_inland():
+    town = seaside([(0, -70), (900, -70)])
+    town.way([(0, -70), (900, -70), (900, 0), (90, 0), (0, -70)], natural="beach")
+    _, land_use = town.land_use()
+    places = [(50, -90), (80, -40), (-50, 0), (50, 50)]
+    assert [class_at(land_use, *p) for p in places] == ["sea", "beach", "block", "block"]
+
+
 def test_a_coastline_drawn_backwards_does_not_drown_the_town(noticed):
     town = seaside([(900, -20), (-900, -20)])
     town.way([(-300, 170), (300, 170)], highway="residential")
