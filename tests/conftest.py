@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -50,11 +51,38 @@ def browser():
         )
 
 
+@pytest.fixture
+def open_page(browser):
+    """Opens a file from disk. The test fails if the page asks for anything or logs an error."""
+    context = browser.new_context(offline=True, viewport={"width": 1360, "height": 1000})
+    faults = []
+    context.on("request", lambda r: r.is_navigation_request() or faults.append(r.url))
+    context.on("console", lambda message: faults.append(message.text))
+    context.on("weberror", lambda error: faults.append(error.error))
+
+    def open_(path):
+        page = context.new_page()
+        page.goto(path.as_uri())
+        return page
+
+    yield open_
+    context.close()
+    assert not faults
+
+
 @pytest.fixture(scope="session")
-def qgis_python():
+def in_qgis(tmp_path_factory):
+    """Opens a project, and any rasters on their own, and returns what qgis_probe.py saw."""
     python = shutil.which(os.environ.get("QGIS_PYTHON", "/usr/bin/python3"))
     probe = python and subprocess.run([python, "-c", "import qgis.core"], capture_output=True)
-    return _require(probe and probe.returncode == 0 and python, "QGIS's Python (QGIS_PYTHON)")
+    _require(probe and probe.returncode == 0, "QGIS's Python (QGIS_PYTHON)")
+
+    def open_(project, *rasters):
+        picture = tmp_path_factory.mktemp("qgis") / "map.png"
+        command = [python, Path(__file__).with_name("qgis_probe.py"), project, picture, *rasters]
+        return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+    return open_
 
 
 @pytest.fixture

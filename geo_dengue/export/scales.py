@@ -26,7 +26,7 @@ MAP_COLOURS = {
     "water": "#bcdcec",
     "sea": "#bcdcec",
     "outline": "#4a4540",
-    "treated": "#5b21b6",
+    "treated": "#00695c",
 }
 
 
@@ -74,10 +74,10 @@ class Scale:
 
     @classmethod
     def change(cls, peak: float) -> "Scale":
-        """Blue for falls of up to ``peak`` in 1-2-5 steps, clear near zero, orange for rises."""
+        """Purple (blue is the sea) for falls of up to ``peak`` in 1-2-5 steps; orange for rises."""
         peak = peak if peak > 1e-12 else 1.0
         falls = [-step for step in _round_numbers(peak, (1, 2, 5)) if step < peak][:-7:-1]
-        colours = (*_ramp("Blues", len(falls), 0.95)[::-1], CLEAR, "#f1a340")
+        colours = (*_ramp("Purples", len(falls), 0.95)[::-1], CLEAR, "#f1a340")
         return cls((-math.inf, *falls, -falls[-1], math.inf), colours)
 
     @classmethod

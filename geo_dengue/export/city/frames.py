@@ -6,7 +6,6 @@ from typing import Any
 
 from geo_dengue.export.city.run import STAGES, Band, CityRun, Outcome
 from geo_dengue.export.geotiff import read_band
-from geo_dengue.export.scales import Scale
 from geo_dengue.export.web.images import MercatorView
 
 _BYTES_PER_SQUARE_KM = 3_500_000
@@ -18,7 +17,6 @@ class Frames:
     def __init__(self, run: CityRun) -> None:
         self._run = run
         self.view = MercatorView(run.where)
-        self.change_scale = Scale.change(run.scale("adults").edges[-2])
         self._of_day = functools.cache(self._draw_day)
 
     def _read(self, band: Band) -> Any:
@@ -39,7 +37,7 @@ class Frames:
                 "aquatic": self.still(bands["aquatic"]),
             }
             if outcome is not run.baseline:
-                change = self.view.image(adults - baseline, self.change_scale)
+                change = self.view.image(adults - baseline, run.change_scale)
                 images[outcome.name]["change"] = change
         return images
 

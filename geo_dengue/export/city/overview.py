@@ -15,14 +15,20 @@ _MOST_PIXELS = 1000
 _GROUND = {"area": "land", "parks": "park", "beach": "beach", "water": "water", "sea": "sea"}
 
 
-def _draw_map(axes: Any, run: CityRun, outcome: Outcome, day: int, language: Language) -> None:
-    for layer, colour in (_GROUND | {"street_surface": "streets"}).items():
-        figures.draw_polygons(axes, run.layers[layer].geometry, color=MAP_COLOURS[colour], lw=0)
+def _adults(run: CityRun, outcome: Outcome, day: int) -> Any:
     band = run.stage_band(outcome, "adults", day)
     shrink = math.ceil(max(run.where.shape) / _MOST_PIXELS)
     rows, columns = (math.ceil(length / shrink) for length in run.where.shape)
-    values = read_band(run.folder / band.file, band.number, (rows, columns))
-    figures.draw_raster(axes, values, band.scale, run.where.bounds)
+    return read_band(run.folder / band.file, band.number, (rows, columns))
+
+
+def _draw_map(axes: Any, run: CityRun, outcome: Outcome, day: int, language: Language) -> None:
+    for layer, colour in (_GROUND | {"street_surface": "streets"}).items():
+        figures.draw_polygons(axes, run.layers[layer].geometry, color=MAP_COLOURS[colour], lw=0)
+    values, scale = _adults(run, outcome, day), run.scale("adults")
+    if outcome is not run.baseline and run.telling_view == "change":
+        values, scale = values - _adults(run, run.baseline, day), run.change_scale
+    figures.draw_raster(axes, values, scale, run.where.bounds)
     blocks = run.layers["blocks"].geometry
     outline = {"fill": False, "zorder": 3, "lw": min(0.5, 5 / math.sqrt(len(blocks) + 1))}
     figures.draw_polygons(axes, blocks, color=MAP_COLOURS["outline"], **outline)
@@ -33,7 +39,10 @@ def _draw_map(axes: Any, run: CityRun, outcome: Outcome, day: int, language: Lan
 def overview_png(run: CityRun, language: Language) -> bytes:
     """The baseline beside the two best strategies; without any, the baseline on three days."""
     day = run.telling_day(run.frame_days)
-    maps = [(outcome, day) for outcome in [run.baseline, *run.ranked[:2]]]
+    maps = [(run.baseline, day)]
+    for outcome in run.ranked[:2]:  # a difference can stand alone, on a day of its own
+        is_alone = run.telling_view == "change"
+        maps.append((outcome, run.telling_day(run.frame_days, outcome) if is_alone else day))
     if not run.ranked:
         maps = [(run.baseline, each) for each in sorted({0, day, run.days})]
     banner = [language("city.schematic_banner")] if run.is_schematic else []
@@ -47,8 +56,12 @@ def overview_png(run: CityRun, language: Language) -> bytes:
         upper.subplots(1, len(maps), squeeze=False)[0], maps, strict=True
     ):
         _draw_map(axes, run, outcome, each, language)
-    key, chart = lower.subplots(1, 2, width_ratios=(1, 1.8))
-    figures.draw_legend(key, run.scale("adults"), language("legends.adults"), language)
+    scales = {"adults": run.scale("adults")}
+    if run.telling_view == "change":
+        scales["change"] = run.change_scale
+    *keys, chart = lower.subplots(1, len(scales) + 1, width_ratios=[1] * len(scales) + [1.8])
+    for key, (name, scale) in zip(keys, scales.items(), strict=True):
+        figures.draw_legend(key, scale, language(f"legends.{name}"), language)
     curves = [
         (words.strategy_label(outcome, language), run.colour(outcome), outcome.totals["adults"])
         for outcome in run.outcomes

@@ -75,7 +75,7 @@ def _views(run: CityRun, frames: Frames, language: Language) -> dict[str, dict[s
     """In the order of the menu. A view with no image of its own has one for each strategy."""
     scales = {stage: run.scale(stage) for stage in STAGES}
     if run.ranked:
-        scales = {"adults": scales["adults"], "change": frames.change_scale} | scales
+        scales = {"adults": scales["adults"], "change": run.change_scale} | scales
     scales |= {band.key: band.scale for bands in run.control_bands.values() for band in bands}
     scales |= {band.key: band.scale for band in run.field_bands}
     views = {
@@ -128,6 +128,7 @@ def write_page(run: CityRun, language: Language) -> None:
         "curveDays": curve_days,
         "opening": {
             "day": run.telling_day(days),
+            "view": run.telling_view,
             "strategy": [outcome.name for outcome in run.outcomes].index(run.best.name),
         },
         "strategies": strategies,

@@ -101,15 +101,25 @@ class CityRun:
     def best(self) -> Outcome:
         return next(iter(self.ranked), self.baseline)
 
-    def telling_day(self, days: list[int]) -> int:
-        """Of ``days``, the one to show first: when the best strategy differs most from the
-        baseline; without one, when an invasion is half done; else the last."""
+    def telling_day(self, days: list[int], outcome: Outcome | None = None) -> int:
+        """Of ``days``, the one to show first: when a strategy (the best, unless given) differs
+        most from the baseline; without one, when an invasion is half done; else the last."""
         adults = self.baseline.totals["adults"]
         if self.ranked:
-            return max(days[::-1], key=lambda day: adults[day] - self.best.totals["adults"][day])
+            fewer = adults - (outcome or self.best).totals["adults"]
+            return max(days[::-1], key=lambda day: fewer[day])
         if self.is_established:
             return days[-1]
         return min(days[1:], key=lambda day: abs(adults[day] - adults.max() / 2))
+
+    @property
+    def telling_view(self) -> str:
+        """A cut of a few percent in an established population is lost in the scale of adults."""
+        return "change" if self.ranked and self.is_established else "adults"
+
+    @property
+    def change_scale(self) -> Scale:
+        return Scale.change(self.scale("adults").edges[-2])
 
     def colour(self, outcome: Outcome) -> str:
         index = [each.name for each in self.outcomes].index(outcome.name)

@@ -88,9 +88,10 @@ def describe_treatment(treatment: dict[str, Any], language: Language) -> str:
 
 def comparison_figures(run: CityRun, outcome: Outcome, language: Language) -> list[str]:
     """The mean and final change in adults, the dose and the cost."""
+    dose = outcome.total("dose")
     return [
         _percent(outcome.mean_change(run.baseline), language),
         _percent(outcome.final_change(run.baseline), language),
-        language.number(outcome.total("dose"), 0 if outcome.total("dose") >= 10 else 1),
+        language.number(dose, 0 if dose >= 10 else 1) if dose else "–",
         f"{run.currency} {language.number(outcome.total('cost'), 0)}",
     ]

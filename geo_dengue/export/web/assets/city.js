@@ -48,7 +48,8 @@
 
   const showRows = Kit.ranking((block) => {
     const [before, after] = [block.means[0], block.means[strategyIndex()]];
-    const change = before > 0 ? `${number(100 * (after / before - 1))}%` : "–";
+    const percent = Math.round(100 * (after / before - 1));
+    const change = before > 0 ? `${percent > 0 ? "+" : ""}${number(percent)}%` : "–";
     return [block.label, number(after, 1), ...(strategyIndex() ? [change] : [])];
   }, (block) => {
     map.panInside(block.point, { padding: [60, 60] });
@@ -101,6 +102,7 @@
 
   const clock = Kit.timeline(data.frameDays, data.opening.day, showDay);
   byId("strategy").selectedIndex = data.opening.strategy;
+  byId("view").value = data.opening.view;
   byId("strategy").addEventListener("change", showStrategy);
   byId("view").addEventListener("change", showDay);
   showStrategy();
