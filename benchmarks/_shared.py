@@ -1,0 +1,35 @@
+"""Timing and reporting, for every benchmark."""
+
+import os
+import platform
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The shortest of several runs, after one that loads and compiles."""
+    work()
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def report(what: str, value: float, unit: str, target: str = "") -> None:
+    print(f"{what:<64}{value:>10,.4g} {unit:<12}{target and 'target ' + target}", flush=True)
+
+
+def heading(title: str) -> None:
+    print(f"\n{title} ({os.cpu_count()} cores, {platform.machine()})", flush=True)
+
+
+def real_data() -> Path:
+    """The data folder. Without one, the benchmark ends here."""
+    if not (folder := os.environ.get("GEO_DENGUE_DATA")):
+        print("The rest needs real data in GEO_DENGUE_DATA.")
+        sys.exit()
+    return Path(folder).resolve()
