@@ -1,5 +1,7 @@
 """numba compilation that is cached where it can be."""
 
+import hashlib
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -24,3 +26,26 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     except RuntimeError:  # numba found no folder that it may write to
         kernel = numba.njit(**options)(function)
     return kernel
+
+
+def compiled_with(kernel: Callable[..., Any], *inlined: Any) -> Callable[..., Any]:
+    """`compiled`, for a closure over the functions or modules ``inlined``.
+
+    numba notices edits to the kernel's own file only, so the name gains a digest of theirs.
+    """
+    modules = [inspect.getmodule(each) for each in inlined]
+    # Those modules may in turn inline functions from others of this package.
+    modules += [
+        inspect.getmodule(value)
+        for module in filter(None, modules)
+        for value in vars(module).values()
+        if inspect.isfunction(value) and value.__module__.startswith(f"{__package__}.")
+    ]
+    try:
+        sources = [inspect.getsource(module) for module in dict.fromkeys(modules)]  # type: ignore[arg-type]
+    except (OSError, TypeError):  # typed at a prompt, so there is nothing to cache it under
+        uncached: Callable[..., Any] = numba.njit(nogil=True, error_model="numpy")(kernel)
+        return uncached
+    digest = hashlib.sha256("".join(sources).encode()).hexdigest()[:12]
+    kernel.__qualname__ = f"{kernel.__name__}_{inlined[0].__name__}_{digest}"
+    return compiled(kernel)

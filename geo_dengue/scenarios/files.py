@@ -105,6 +105,16 @@ def read_document(path: Path) -> dict[str, Any]:
     return document
 
 
+def named_document(command: str, name: str | Path) -> tuple[dict[str, Any], Path]:
+    """A shipped scenario, a TOML file or just a new name; and the folder that its paths are in."""
+    path = Path(name)
+    if isinstance(name, str) and name in shipped_names(command):
+        return packaged(f"{command}/{name}"), Path()
+    if isinstance(name, Path) or path.suffix.lower() == ".toml":
+        return {"name": path.stem} | read_document(path), path.parent
+    return {"name": name}, Path()
+
+
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """``base`` with ``changes`` laid over it, table by table. ``None`` changes nothing.
 

@@ -175,14 +175,7 @@ class CityScenario(Table):
 
 def load_city_scenario(name: str | Path, options: Mapping[str, Any]) -> CityScenario:
     """A shipped scenario, a TOML file or a new name, under ``options`` shaped like the file."""
-    path = Path(name)
-    if isinstance(name, str) and name in files.shipped_names("city"):
-        document, folder = files.packaged(f"city/{name}"), Path()
-    elif isinstance(name, Path) or path.suffix.lower() == ".toml":
-        document, folder = {"name": path.stem} | files.read_document(path), path.parent
-    else:
-        document, folder = {"name": name}, Path()
-
+    document, folder = files.named_document("city", name)
     area, new_area = document.get("area"), options["area"]
     if isinstance(area, dict):
         if any(new_area.get(key) is not None for key in _LOCATION_KEYS):

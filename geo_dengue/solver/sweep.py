@@ -13,14 +13,12 @@ each other.
 """
 
 import functools
-import hashlib
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 from numba.cpython.unsafe.tuple import tuple_setitem
 
-from geo_dengue.compiled import compiled, jitable
+from geo_dengue.compiled import compiled_with, jitable
 from geo_dengue.solver import lanes
 from geo_dengue.solver.lanes import VECTOR_BYTES, load, load_each, store
 from geo_dengue.solver.reaction import Reaction
@@ -187,8 +185,4 @@ def sweep_for(reaction: type[Reaction]) -> Callable[..., Any]:
                 flow_sums[flow] += lanes.total(sums[flow])
         lanes.restore_float_mode(float_mode)
 
-    # numba notices edits to this file only, so the name carries a digest of what is inlined.
-    inlined = inspect.getsource(rates) + inspect.getsource(lanes)
-    digest = hashlib.sha256(inlined.encode()).hexdigest()[:12]
-    sweep.__qualname__ = f"sweep_{reaction.__name__}_{digest}"
-    return compiled(sweep)
+    return compiled_with(sweep, rates, lanes)

@@ -1,0 +1,1 @@
+"""Dengue between towns: links, the equations on them, and their runs."""
