@@ -1,8 +1,7 @@
 PYTHON ?= python3
-NAME ?= juizdefora
 BIN := .venv/bin
 
-.PHONY: setup city test lint bench
+.PHONY: setup city network test lint bench
 
 setup: .venv/installed
 
@@ -14,7 +13,10 @@ setup: .venv/installed
 
 # Further options go in ARGS, as in: make city NAME=icarai ARGS='--place "Icaraí, Niterói"'
 city: setup
-	@$(BIN)/geo-dengue city "$(NAME)" $(ARGS)
+	@$(BIN)/geo-dengue city "$(or $(NAME),juizdefora)" $(ARGS)
+
+network: setup
+	@$(BIN)/geo-dengue network "$(or $(NAME),saopaulo60)" $(ARGS)
 
 test: setup
 	GEO_DENGUE_OFFLINE=1 PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)

@@ -17,6 +17,8 @@ from geo_dengue.version import __version__
 if TYPE_CHECKING:
     from geo_dengue.studies.city.api import city
     from geo_dengue.studies.city.result import CityResult
+    from geo_dengue.studies.network.api import backtest, network
+    from geo_dengue.studies.network.result import NetworkResult
 
 __all__ = [
     "CityResult",
@@ -25,14 +27,23 @@ __all__ = [
     "GeoDengueError",
     "GeoDengueWarning",
     "InputError",
+    "NetworkResult",
     "ResolutionWarning",
     "SchematicWarning",
     "__version__",
+    "backtest",
     "city",
+    "network",
 ]
 
 # Loaded on first use, so that `geo-dengue --help` need not wait for numba and GDAL.
-_STUDIES = {"city": "city.api", "CityResult": "city.result"}
+_STUDIES = {
+    "city": "city.api",
+    "CityResult": "city.result",
+    "network": "network.api",
+    "backtest": "network.api",
+    "NetworkResult": "network.result",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -24,6 +24,9 @@ def draw(layers, project, time=None):
     if time:
         settings.setIsTemporal(True)
         settings.setTemporalRange(core.QgsDateTimeRange(time, time.addSecs(3600)))
+    context = core.QgsExpressionContext()
+    context.appendScope(core.QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)  # as the map canvas does
     job = core.QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
@@ -64,6 +67,11 @@ def describe(layer, project):
     facts["style"] = layer.renderer().type()
     if isinstance(layer, core.QgsVectorLayer):
         facts["features"] = layer.featureCount()
+        if layer.temporalProperties().isActive():
+            span = project.timeSettings().temporalRange()
+            facts["frames"] = [
+                colours(draw([layer], project, t)) for t in (span.begin(), span.end())
+            ]
     if facts["style"] == "singlebandpseudocolor":
         items = layer.renderer().shader().rasterShaderFunction().colorRampItemList()
         facts["classes"] = [(item.label, item.color.name()) for item in items]

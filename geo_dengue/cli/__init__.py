@@ -2,7 +2,9 @@
 
 import click
 
+from geo_dengue.cli.backtest import backtest
 from geo_dengue.cli.city import city
+from geo_dengue.cli.network import network
 from geo_dengue.version import __version__
 
 
@@ -12,4 +14,5 @@ def main() -> None:
     """Maps of Aedes aegypti and dengue under control strategies. Metres and days throughout."""
 
 
-main.add_command(city)
+for command in (city, network, backtest):
+    main.add_command(command)

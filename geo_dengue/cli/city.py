@@ -1,13 +1,12 @@
 """``geo-dengue city``."""
 
-import os
 import re
 from typing import Any
 
 import click
 
 import geo_dengue
-from geo_dengue.cli.terminal import output_options, print_table, running
+from geo_dengue.cli.terminal import output_options, print_table, running, shown_path
 
 _DEGREES = r"\s*([-+]?\d+(?:[.,]\d+)?)\s*"
 
@@ -54,9 +53,7 @@ def _report(result: "geo_dengue.CityResult") -> None:
         mean = f"{strategy['mean_change_percent']['adults']:+.1f}%"
         rows.append([*row, mean, f"{strategy['dose']:,.1f}", f"{strategy['cost']:,.0f}"])
     print_table([*headings, "adult-days", "dose", f"cost, {summary['currency']}"], rows)
-    page = result.folder / "map.html"
-    shown = os.path.relpath(page) if page.is_relative_to(os.path.realpath(".")) else page
-    click.echo(f"\nA scenario, not a forecast. Open {shown}")
+    click.echo(f"\nA scenario, not a forecast. Open {shown_path(result.folder / 'map.html')}")
 
 
 @click.command()

@@ -8,6 +8,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -27,24 +28,23 @@ class _Echo(logging.Handler):
         print(printable(record.getMessage()), file=sys.stderr)
 
 
+offline_option = click.option(
+    "--offline", is_flag=True, help="Download nothing (or GEO_DENGUE_OFFLINE=1)."
+)
+out_option = click.option(
+    "--out", metavar="DIR", help="Where to write.  [default: data/processed/NAME]"
+)
+lang_option = click.option(
+    "--lang",
+    type=click.Choice(["pt", "en"]),
+    default="pt",
+    show_default=True,
+    help="Language of the pages, figures and projects.",
+)
+
+
 def output_options(command: Command) -> Command:
-    """``--out``, ``--lang`` and ``--offline``."""
-    options = [
-        click.option(
-            "--out", metavar="DIR", help="Where to write.  [default: data/processed/NAME]"
-        ),
-        click.option(
-            "--lang",
-            type=click.Choice(["pt", "en"]),
-            default="pt",
-            show_default=True,
-            help="Language of the map, the overview and the QGIS project.",
-        ),
-        click.option("--offline", is_flag=True, help="Download nothing (or GEO_DENGUE_OFFLINE=1)."),
-    ]
-    for option in reversed(options):
-        command = option(command)
-    return command
+    return out_option(lang_option(offline_option(command)))
 
 
 @contextlib.contextmanager
@@ -87,3 +87,8 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     for number, (name, *figures) in enumerate(lines):
         cells = [name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]
         click.secho("  ".join(cells), bold=number == 0)
+
+
+def shown_path(path: Path) -> Path:
+    here = Path.cwd().resolve()
+    return path.relative_to(here) if path.is_relative_to(here) else path

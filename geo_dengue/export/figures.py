@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,7 +19,7 @@ from geo_dengue.export.scales import CLEAR, Scale
 from geo_dengue.language import Language
 
 INK, SOFT = "#1f2933", "#55606b"
-_LINE_STYLES = ("-", "-", "--", ":", "-.")
+LINE_STYLES = ("-", "-", "--", ":", "-.")
 
 
 def literal(text: str, width: int = 1000) -> str:
@@ -93,7 +94,7 @@ def draw_curves(
 ) -> None:
     """Each curve is a label, a colour and a value for each day from 0."""
     lines = [
-        axes.plot(values, color=colour, linestyle=_LINE_STYLES[index % len(_LINE_STYLES)])[0]
+        axes.plot(values, color=colour, linestyle=LINE_STYLES[index % len(LINE_STYLES)])[0]
         for index, (_, colour, values) in enumerate(curves)
     ]
     labels = [literal(label[:70], 36) for label, *_ in curves[:10]]
@@ -110,5 +111,7 @@ def draw_curves(
 
 
 def png(figure: Figure) -> bytes:
-    figure.savefig(buffer := io.BytesIO(), format="png", pil_kwargs={"compress_level": 4})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
+        figure.savefig(buffer := io.BytesIO(), format="png", pil_kwargs={"compress_level": 4})
     return buffer.getvalue()

@@ -85,7 +85,7 @@ def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
         if needed_bytes > (free := shutil.disk_usage(folder).free):
             raise InputError(
                 f"The results may need {needed_bytes / 1e9:,.1f} GB and {folder} has "
-                f"{free / 1e9:,.1f} GB free. Raise --save-every or --resolution."
+                f"{free / 1e9:,.1f} GB free. Free some, or run something smaller."
             )
         with tempfile.TemporaryDirectory(prefix=f"{_PREFIX}{os.getpid()}-", dir=folder) as scratch:
             (staging := Path(scratch) / "new").mkdir()
@@ -102,11 +102,24 @@ def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
                 folder.rmdir()
 
 
-def write_summary(staging: Path, content: dict[str, Any]) -> dict[str, Any]:
+def write_summary(staging: Path, command: str, content: dict[str, Any]) -> dict[str, Any]:
     """Write ``summary.json`` last: it lists the files, so the next run knows which are ours."""
     files = {path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file()}
-    summary = {"format": FORMAT, "version": __version__, **content}
+    summary = {"format": FORMAT, "version": __version__, "command": command, **content}
     summary["files"] = sorted(files | {SUMMARY})
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
     (staging / SUMMARY).write_text(text + "\n", "utf-8")
+    return summary
+
+
+def read_summary(folder: Path, command: str) -> dict[str, Any]:
+    try:
+        summary: dict[str, Any] = json.loads((folder / SUMMARY).read_bytes())
+        is_later, writer = summary["format"] > FORMAT, summary["command"]
+    except (OSError, ValueError, LookupError, TypeError) as error:
+        raise InputError(f"{folder} has no readable {SUMMARY}. Run `{command}` first.") from error
+    if is_later:
+        raise InputError(f"{folder} was written by a later release. Upgrade geo-dengue.")
+    if writer != command:
+        raise InputError(f"{folder} holds the results of `{writer}`, not of `{command}`.")
     return summary

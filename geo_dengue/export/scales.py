@@ -6,6 +6,7 @@ Ito's (2008), all of which stay apart for colour-blind readers.
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +27,7 @@ MAP_COLOURS = {
     "water": "#bcdcec",
     "sea": "#bcdcec",
     "outline": "#4a4540",
+    "link": "#334e68",
     "treated": "#00695c",
 }
 
@@ -63,6 +65,10 @@ class Scale:
         if clear_zero:
             return cls((0.0, float(f"{step / 10:.6g}"), *edges[1:]), (CLEAR, *colours))
         return cls(tuple(edges), tuple(colours))
+
+    @classmethod
+    def of(cls, edges: Sequence[float], ramp: str, *, reverse: bool = False) -> "Scale":
+        return cls(tuple(edges), tuple(_ramp(ramp, len(edges) - 1, 0.95)[:: -1 if reverse else 1]))
 
     def reaching(self, peak: float, colour: str) -> "Scale":
         """With one more class, if the few highest values lie beyond the last."""

@@ -1,7 +1,6 @@
 """``overview.png``: a neighbourhood run on one sheet, for reports."""
 
 import math
-import warnings
 from typing import Any
 
 from geo_dengue.export import figures
@@ -67,6 +66,4 @@ def overview_png(run: CityRun, language: Language) -> bytes:
         for outcome in run.outcomes
     ]
     figures.draw_curves(chart, curves, language("city.totals_title"), language)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
-        return figures.png(figure)
+    return figures.png(figure)

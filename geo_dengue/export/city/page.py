@@ -1,6 +1,5 @@
 """``map.html`` for a neighbourhood."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -13,7 +12,7 @@ from geo_dengue.export.city.frames import Frames
 from geo_dengue.export.city.overview import overview_png
 from geo_dengue.export.city.run import STAGES, CityRun, time_mean
 from geo_dengue.export.web.geometry import encode
-from geo_dengue.export.web.page import legend, png_address, write_map_page
+from geo_dengue.export.web.page import legend, png_address, rounded, write_map_page
 from geo_dengue.language import Language
 
 _MOST_BUILDINGS = 60_000
@@ -27,12 +26,6 @@ _GROUND = {
     "streets": "street_surface",
 }
 _CONTROLS = ("fogging", "larvicide", "removal")
-
-
-def _rounded(values: Any, decimals: int) -> list[float | None]:
-    return [
-        None if math.isnan(v) else v for v in np.round(np.asarray(values, float), decimals).tolist()
-    ]
 
 
 def _tolerance(run: CityRun) -> float:
@@ -61,10 +54,10 @@ def _blocks(run: CityRun, curve_days: list[int]) -> list[dict[str, Any]]:
             "id": block.block_id,
             "name": block.name,
             "hectares": round(block.hectares, 2),
-            "point": _rounded(points[index], 6),
+            "point": rounded(points[index], 6),
             "shape": shapes[index],
-            "means": _rounded(means[:, index], 4),
-            "curves": [_rounded(each.block_adults[curve_days, index], 2) for each in run.outcomes],
+            "means": rounded(means[:, index], 4),
+            "curves": [rounded(each.block_adults[curve_days, index], 2) for each in run.outcomes],
         }
         for index, block in enumerate(blocks.itertuples())
         if not np.isnan(means[0, index])

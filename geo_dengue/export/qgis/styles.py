@@ -106,6 +106,11 @@ def line(colour: str, millimetres: float) -> Element:
     return _symbol("line", "SimpleLine", line_color=_rgba(colour), line_width=millimetres)
 
 
+def marker(colour: str, outline: str = "#4a4540", millimetres: float = 3.0) -> Element:
+    colours = {"color": _rgba(colour), "outline_color": _rgba(outline)}
+    return _symbol("marker", "SimpleMarker", size=millimetres, outline_width=0.3, **colours)
+
+
 def plain(symbol: Element) -> Style:
     return [element("renderer-v2", element("symbols", symbol), type="singleSymbol")]
 
@@ -123,9 +128,20 @@ def _graduated(column: str, scale: Scale, symbols: list[Element], language: Lang
     return [element("renderer-v2", *parts, type="graduatedSymbol", attr=column)]
 
 
-def choropleth(column: str, scale: Scale, language: Language) -> Style:
-    symbols = [fill(colour, "#4a454080", 0.1) for colour in scale.colours]
+def choropleth(column: str, scale: Scale, language: Language, *, points: bool = False) -> Style:
+    """``column`` may be an expression."""
+    symbols = [marker(c) if points else fill(c, "#4a454080", 0.1) for c in scale.colours]
     return _graduated(column, scale, symbols, language)
+
+
+def line_widths(column: str, scale: Scale, colour: str, language: Language) -> Style:
+    symbols = [line(colour, 0.1 * 1.8**index) for index in range(len(scale.colours))]
+    return _graduated(column, scale, symbols, language)
+
+
+def redrawn_in_time() -> Style:
+    """For a layer whose style reads the temporal controller's time."""
+    return [element("temporal", enabled=1, mode=5)]
 
 
 def line_labels(column: str) -> Style:

@@ -10,17 +10,19 @@ import shapely
 _UNITS_PER_DEGREE = 1_000_000  # about 0.1 m
 
 
-def encode(shapes: Any, crs: Any, tolerance: float) -> list[list[list[int]]]:
+def encode(shapes: Any, crs: Any, tolerance: float, *, grain: int = 1) -> list[list[list[int]]]:
     """For each shape, its rings or lines, each as [latitude, longitude, Δlatitude, Δlongitude, …].
 
-    ``tolerance`` is in the units of ``crs``.
+    ``tolerance`` is in the units of ``crs``, and a step counts ``grain`` millionths of a degree.
     """
     simple = gpd.GeoSeries(shapely.simplify(np.asarray(shapes, object), tolerance), crs=crs)
     parts, shape_of_part = shapely.get_parts(simple.to_crs(4326).array, return_index=True)
     if (shapely.get_dimensions(parts) == 2).all():
         parts, part_of_ring = shapely.get_rings(parts, return_index=True)
         shape_of_part = shape_of_part[part_of_ring]
-    points = np.rint(shapely.get_coordinates(parts)[:, ::-1] * _UNITS_PER_DEGREE).astype(int)
+    points = np.rint(shapely.get_coordinates(parts)[:, ::-1] * _UNITS_PER_DEGREE / grain).astype(
+        int
+    )
     starts = np.cumsum([0, *shapely.get_num_coordinates(parts)])
     steps = np.diff(points, axis=0, prepend=0)
     steps[starts[:-1]] = points[starts[:-1]]

@@ -9,6 +9,7 @@ import base64
 import datetime
 import functools
 import json
+import math
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
@@ -16,6 +17,7 @@ from typing import Any
 
 import folium
 import jinja2
+import numpy as np
 from markupsafe import Markup
 
 from geo_dengue.export.scales import MAP_COLOURS, Scale
@@ -42,6 +44,14 @@ def _templates() -> jinja2.Environment:
 
 def png_address(png: bytes) -> str:
     return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def rounded(values: Any, decimals: int) -> list[float | None]:
+    """For JSON, in few characters, with null for NaN."""
+    return [
+        None if math.isnan(value) else int(value) if value.is_integer() else value
+        for value in np.round(np.asarray(values, float), decimals).tolist()
+    ]
 
 
 def legend(scale: Scale, title: str, language: Language) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """The public call of the neighbourhood study."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,16 +8,10 @@ from geo_dengue.errors import InputError
 from geo_dengue.language import Language
 from geo_dengue.notices import collecting
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
-from geo_dengue.text import file_name
+from geo_dengue.studies.calls import PathLike, Progress, absolute, no_progress, output_folder
 
 if TYPE_CHECKING:
     from geo_dengue.studies.city.result import CityResult
-
-PathLike = str | os.PathLike[str]
-
-
-def _absolute(path: PathLike | None) -> Path | None:
-    return None if path is None else Path(path).expanduser().absolute()
 
 
 def city(
@@ -40,7 +33,7 @@ def city(
     out: PathLike | None = None,
     lang: str = "pt",
     offline: bool = False,
-    progress: Callable[[str, float], None] | None = None,
+    progress: Progress | None = None,
 ) -> "CityResult":
     """Simulate a neighbourhood under each of its strategies, and write the results to ``out``.
 
@@ -61,13 +54,11 @@ def city(
             "place": place,
             "center": center,
             "size": size,
-            "boundary": _absolute(boundary),
-            "osm": _absolute(osm),
+            "boundary": absolute(boundary),
+            "osm": absolute(osm),
             "source": "schematic" if schematic else None,
         },
-        "layers": [
-            {"kind": kind, "file": _absolute(file)} for kind, file in (layers or {}).items()
-        ],
+        "layers": [{"kind": kind, "file": absolute(file)} for kind, file in (layers or {}).items()],
         "solver": {"resolution": resolution, "scheme": scheme, "precision": precision},
         "start": {"established": True} if established else None,
     }
@@ -77,8 +68,6 @@ def city(
         from geo_dengue.studies.city.result import CityResult
         from geo_dengue.studies.city.study import run_study
 
-        folder = _absolute(out) or Path("data/processed", file_name(scenario.name)).absolute()
-        run_study(
-            scenario, folder, language, notices, progress or (lambda *_: None), offline=offline
-        )
+        folder = output_folder(out, scenario.name)
+        run_study(scenario, folder, language, notices, progress or no_progress, offline=offline)
     return CityResult(folder)

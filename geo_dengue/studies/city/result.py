@@ -1,6 +1,5 @@
 """Reading back what a neighbourhood run wrote."""
 
-import json
 import os
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,9 +10,9 @@ import pandas as pd
 import rasterio
 from numpy.typing import NDArray
 
-from geo_dengue.errors import InputError
 from geo_dengue.export.city.run import LAYERS_FILE
-from geo_dengue.export.folder import FORMAT, SUMMARY
+from geo_dengue.export.folder import read_summary
+from geo_dengue.studies.calls import require_choice
 
 
 class Raster(NamedTuple):
@@ -29,12 +28,7 @@ class CityResult:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder).resolve()
-        try:
-            self.summary: dict[str, Any] = json.loads((self.folder / SUMMARY).read_bytes())
-        except (OSError, ValueError) as error:
-            raise InputError(f"{folder} has no readable {SUMMARY}. Run `city` first.") from error
-        if self.summary["format"] > FORMAT:
-            raise InputError(f"{folder} was written by a later release. Upgrade geo-dengue.")
+        self.summary = read_summary(self.folder, "city")
 
     @property
     def totals(self) -> pd.DataFrame:
@@ -45,26 +39,21 @@ class CityResult:
 
     def layer(self, name: str) -> gpd.GeoDataFrame:
         """A layer of ``layers.gpkg``, such as ``blocks``, ``streets`` or ``buildings``."""
-        _choose("layer", name, list(gpd.list_layers(self.folder / LAYERS_FILE)["name"]))
+        require_choice("layer", name, list(gpd.list_layers(self.folder / LAYERS_FILE)["name"]))
         return gpd.read_file(self.folder / LAYERS_FILE, layer=name)
 
     def raster(self, name: str, *, strategy: str = "baseline", day: int | None = None) -> Raster:
         """``adults`` or ``aquatic`` on a saved day (by default the last), as (rows, columns); or
         the field ``psi``, ``diffusion``, ``wind`` or ``insecticide``, as (bands, rows, columns)."""
-        _choose("strategy", strategy, list(self.summary["strategies"]))
-        _choose("raster", name, ["adults", "aquatic", "psi", "diffusion", "wind", "insecticide"])
+        require_choice("strategy", strategy, list(self.summary["strategies"]))
+        require_choice(
+            "raster", name, ["adults", "aquatic", "psi", "diffusion", "wind", "insecticide"]
+        )
         folder, saved = self.summary["strategies"][strategy]["folder"], self.summary["saved_days"]
         if name in {"adults", "aquatic"}:
-            _choose("saved day", day := saved[-1] if day is None else day, saved)
+            require_choice("saved day", day := saved[-1] if day is None else day, saved)
             file, band = f"{folder}/{name}", saved.index(day) + 1
         else:
             file, band = f"fields/{name}" + (f"_{folder}" if name == "insecticide" else ""), None
         with rasterio.open(self.folder / f"{file}.tif") as raster:
             return Raster(raster.read(band), raster.transform, raster.crs)
-
-
-def _choose(what: str, value: object, valid: list[Any]) -> None:
-    if value not in valid:
-        raise InputError(
-            f"There is no {what} {value!r}. Choose from: {', '.join(map(str, valid))}."
-        )

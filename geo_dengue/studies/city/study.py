@@ -1,6 +1,5 @@
 """The steps of a neighbourhood run, in order."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +21,9 @@ from geo_dengue.notices import Notice
 from geo_dengue.scenarios.files import write_scenario
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.solver.engine import Engine
+from geo_dengue.studies.calls import Progress
 from geo_dengue.studies.city import district, simulation, sizing, tables
 from geo_dengue.text import file_name
-
-Progress = Callable[[str, float], None]
-"""Called with what is being done, and the share of the run that is complete."""
 
 
 def _simulate(
@@ -153,5 +150,5 @@ def run_study(
                 "seconds": engine.seconds,
             },
         }
-        write_summary(folder, summary)
+        write_summary(folder, "city", summary)
     progress("done", 1.0)

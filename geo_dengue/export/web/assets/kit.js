@@ -33,10 +33,11 @@ const Kit = (() => {
 
   /** A shape's rings or lines as [latitude, longitude] points; the inverse of geometry.encode. */
   function decode(shape) {
+    const units = 1e6 / (data.grain ?? 1);
     return shape.map((steps) => {
       const points = [];
       for (let i = 0, latitude = 0, longitude = 0; i < steps.length; i += 2) {
-        points.push([(latitude += steps[i]) / 1e6, (longitude += steps[i + 1]) / 1e6]);
+        points.push([(latitude += steps[i]) / units, (longitude += steps[i + 1]) / units]);
       }
       return points;
     });

@@ -1,0 +1,1 @@
+"""What a network run writes for people to open."""

@@ -1,0 +1,66 @@
+"""``overview.png``: a network run on one sheet, for reports."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from matplotlib.collections import LineCollection
+
+from geo_dengue.export import figures
+from geo_dengue.export.network import words
+from geo_dengue.export.network.run import NetworkRun
+from geo_dengue.export.network.views import measure_scale, still_views
+from geo_dengue.export.scales import MAP_COLOURS, SERIES_COLOURS, Scale
+from geo_dengue.language import Language
+
+_MOST_LINKS = 200
+
+
+def _draw_map(axes: Any, run: NetworkRun, values: Any, scale: Scale, title: str) -> None:
+    west, south, east, north = run.bounds
+    crs = f"+proj=laea +lat_0={(south + north) / 2} +lon_0={(west + east) / 2}"
+    shapes = run.towns.geometry.to_crs(crs)
+    colours = np.array([*scale.colours, MAP_COLOURS["land"]])[scale.classify(values)]
+    edge = {"edgecolor": "#4a454060", "lw": min(0.3, 8 / len(shapes) ** 0.5)}
+    figures.draw_polygons(axes, run.others.to_crs(crs), facecolor="#f6f5f2", lw=0)
+    is_belt = run.towns["in_belt"].to_numpy()
+    if run.is_at_seats:
+        rims = np.where(is_belt, MAP_COLOURS["treated"], MAP_COLOURS["outline"])
+        sizes = np.clip(run.towns["population"] ** 0.5 / 10, 8, 200) * min(1, 100 / len(shapes))
+        axes.scatter(shapes.x, shapes.y, sizes, colours, lw=0.4 + is_belt, ec=rims, zorder=3)
+    else:
+        for colour in np.unique(colours):
+            figures.draw_polygons(axes, shapes[colours == colour], facecolor=colour, **edge)
+        figures.draw_polygons(axes, shapes[is_belt], fill=False, color=MAP_COLOURS["treated"])
+    if len(run.links) <= _MOST_LINKS:
+        lines = shapely.get_coordinates(run.links.to_crs(crs).geometry).reshape(-1, 2, 2)
+        axes.add_collection(
+            LineCollection(list(lines), color=MAP_COLOURS["link"], lw=0.4, alpha=0.6)
+        )
+    frame = gpd.GeoSeries([shapely.box(*run.bounds).segmentize(1)], crs=4326).to_crs(crs)
+    figures.frame_map(axes, frame.total_bounds, title)
+
+
+def overview_png(run: NetworkRun, language: Language) -> bytes:
+    footer = f"{words.limits(run, language)} {words.credit(run, language)}"
+    figure, body = figures.page(run.title, words.answer(run, language), footer)
+    upper, lower = body.subfigures(2, 1, height_ratios=(2, 1))
+    (left, right), (*keys, chart) = (
+        upper.subplots(1, 2),
+        lower.subplots(1, 3, width_ratios=(1, 1, 1.8)),
+    )
+    outcome, day = run.outcomes[-1], run.telling_day
+    label = language(f"strategies.{outcome.name}")
+    values, onset = outcome.removed[run.frame_days.index(day)], still_views(run, outcome)["onset"]
+    title = f"{label} · {language('script.day', day=day)}"
+    _draw_map(left, run, run.measured(values), measure_scale(run), title)
+    _draw_map(right, run, onset.values, onset.scale, f"{label} · {language('layers.onset')}")
+    figures.draw_legend(keys[0], measure_scale(run), language(f"legends.{run.measure}"), language)
+    figures.draw_legend(keys[1], onset.scale, language("legends.onset"), language)
+    curves = [
+        (language(f"strategies.{each.name}"), colour, run.reporting * each.totals)
+        for each, colour in zip(run.outcomes, SERIES_COLOURS, strict=False)
+    ]
+    figures.draw_curves(chart, curves, language(f"network.totals_{run.measure}"), language)
+    return figures.png(figure)

@@ -1,0 +1,53 @@
+"""The back-test, on a state's weekly cases."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geo_dengue.calibration.backtest import score_season
+from geo_dengue.calibration.seasons import seasons_from_weeks
+from geo_dengue.errors import InputError
+from geo_dengue.notices import notify
+from geo_dengue.scenarios.towns import NetworkScenario
+from geo_dengue.sources.cases import read_weekly_cases
+from geo_dengue.sources.town_names import examples
+from geo_dengue.studies.calls import Progress
+from geo_dengue.studies.network.geography import read_geography
+from geo_dengue.studies.network.setting import region_of
+
+_USUAL_SEASONS = 6
+
+
+def run_backtest(
+    scenario: NetworkScenario,
+    file: Path,
+    years: Iterable[int] | None,
+    progress: Progress,
+    *,
+    offline: bool,
+) -> pd.DataFrame:
+    geography = read_geography(scenario, offline=offline)
+    seasons = seasons_from_weeks(
+        read_weekly_cases(file, geography.town_index, scenario.start.column)
+    )
+    whole = {
+        season.year: place
+        for place, season in enumerate(seasons)
+        if len(season.cases) >= 52 and season.observed.all()
+    }
+    wanted = list(whole)[-_USUAL_SEASONS:] if years is None else list(years)
+    if not wanted or not set(wanted) <= set(whole):
+        raise InputError(
+            f"A season needs every week from 41 of the year before to 40. {file} has "
+            f"{'these whole: ' + ', '.join(map(str, whole)) if whole else 'none whole'}."
+        )
+    region, rows = region_of(scenario, geography), []
+    for done, year in enumerate(wanted):
+        progress(f"season {year}", done / len(wanted))
+        place = whole[year]
+        rows.append(score_season(region, geography.points, seasons[:place], seasons[place]))
+    unscored = [row["season"] for row in rows if np.isnan(row["model"])]
+    notify("seasons_unscored", count=len(unscored), examples=examples(unscored))
+    return pd.DataFrame(rows)

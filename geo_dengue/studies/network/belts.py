@@ -1,0 +1,88 @@
+"""The scenario's belt, and how it compares with the obvious choices."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geo_dengue.control.belts import BeltProblem, Towns, choose_belt, controlled
+from geo_dengue.errors import InputError
+from geo_dengue.scenarios.files import packaged
+from geo_dengue.scenarios.towns import NetworkScenario
+from geo_dengue.studies.calls import Progress
+from geo_dengue.studies.network.geography import Geography
+from geo_dengue.studies.network.setting import Setting
+from geo_dengue.towns.equations import infected, simulate
+
+
+class ChosenBelt(NamedTuple):
+    towns: Towns
+    summary: dict[str, Any]
+
+
+def check_belt(scenario: NetworkScenario, geography: Geography) -> None:
+    """Refuse what can be refused before anything is computed."""
+    keys, count = scenario.belt, len(geography.towns)
+    for key in ("towns", "protect"):
+        for town in getattr(keys, key) or ():
+            geography.town_index.require(town, f"belt.{key}")
+    if (keys.count or 0) > count:
+        raise InputError(f"A belt of {keys.count} towns is more than the run's {count}.")
+    cheapest = keys.cost_per_town + keys.cost_per_person * geography.people.min()
+    if keys.budget and keys.budget < cheapest:
+        raise InputError(
+            f"The budget buys no town: the cheapest costs {keys.currency} {cheapest:,.0f}. "
+            "Raise it, or set belt.cost_per_town and belt.cost_per_person."
+        )
+
+
+def belt_of(
+    scenario: NetworkScenario, geography: Geography, setting: Setting, progress: Progress
+) -> ChosenBelt | None:
+    keys, people = scenario.belt, geography.people
+    if not (keys.towns or keys.count or keys.budget):
+        return None
+
+    def places(names: list[str] | None) -> Towns:
+        return frozenset(geography.town_index.require(name, "belt") for name in names or ())
+
+    protected, given = places(keys.protect), places(keys.towns)
+    weights = np.isin(np.arange(len(people)), list(protected), invert=not protected).astype(float)
+    money = keys.cost_per_town + keys.cost_per_person * people
+    keys.day = day = min(keys.day or scenario.days, scenario.days)
+    costs = money if keys.budget else np.ones(len(people))
+    budget = keys.budget or keys.count or len(given)
+    problem = BeltProblem(setting.network, setting.start, keys, day, weights, costs, budget)
+
+    flows = geography.links.totals(len(people))
+    degrees = geography.links.degrees(len(people))
+    rivals = {
+        "largest": problem.filled(np.argsort(-people, kind="stable")),
+        "most_links": problem.filled(np.lexsort((-flows, -degrees))),
+        "most_traffic": problem.filled(np.argsort(-flows, kind="stable")),
+    }
+    if scenario.towns.shipped and not given:
+        thesis = places(packaged("network/saopaulo60-s6")["belt"]["towns"])
+        rivals |= {"thesis": thesis} if problem.left(thesis) >= 0 else {}
+    belt = given or choose_belt(
+        problem, rivals.values(), lambda share: progress("choosing the belt", 0.2 + 0.4 * share)
+    )
+
+    def figures(towns: Towns) -> dict[str, Any]:
+        network, start = controlled(setting.network, setting.start, towns, keys)
+        counts = infected(simulate(network, start, np.unique([0, day, scenario.days]))) @ weights
+        return {
+            "towns": sorted(geography.towns.index[list(towns)].tolist()),
+            "cost": float(money[list(towns)].sum()),
+            "infected": float(counts[1]),
+            "infected_at_end": float(counts[-1]),
+        }
+
+    compared = {"baseline": frozenset(), "belt": belt, **rivals}
+    summary = {
+        "day": day,
+        "chosen": not given,
+        "protect": sorted(geography.towns.index[list(protected)].tolist()),
+        "currency": keys.currency,
+        "comparison": {name: figures(towns) for name, towns in compared.items()},
+    }
+    return ChosenBelt(belt, summary)

@@ -1,0 +1,60 @@
+"""Running one strategy, as equations or as an ensemble."""
+
+import warnings
+
+import numpy as np
+
+from geo_dengue.errors import InputError
+from geo_dengue.export.network.run import Outcome
+from geo_dengue.models.ode import Floats
+from geo_dengue.scenarios.towns import NetworkScenario
+from geo_dengue.studies.network.setting import onset_share
+from geo_dengue.towns.ensemble import run_ensemble
+from geo_dengue.towns.equations import HR, Network, onset_days, simulate
+
+MOST_TOWN_DAYS = 6_200_000
+MOST_ENSEMBLE_VALUES = 250_000_000
+_MOST_DAILY_VALUES = 30_000
+_MOST_WEEKLY_VALUES = 300_000
+_INTERVAL = (5, 50, 95)
+
+
+def saved_days(days: int, towns: int) -> list[int]:
+    weeks = int(np.ceil(days / 7 * towns / _MOST_WEEKLY_VALUES))
+    return [*range(0, days, 1 if days * towns <= _MOST_DAILY_VALUES else 7 * weeks), days]
+
+
+def check_size(scenario: NetworkScenario, towns: int) -> None:
+    if towns * scenario.days > MOST_TOWN_DAYS:
+        raise InputError(f"With {towns:,} towns, --days can be at most {MOST_TOWN_DAYS // towns}.")
+    most_runs = MOST_ENSEMBLE_VALUES // (towns * len(saved_days(scenario.days, towns)))
+    if scenario.ensemble.runs > most_runs:
+        raise InputError(f"With {towns:,} towns, --runs can be at most {most_runs}.")
+
+
+def run_strategy(name: str, network: Network, start: Floats, scenario: NetworkScenario) -> Outcome:
+    people, days = network.people, np.arange(scenario.days + 1)
+    saved, threshold = saved_days(scenario.days, len(people)), onset_share(scenario) * people
+    if not scenario.ensemble.runs:
+        removed = simulate(network, start, days)[:, HR]
+        onsets = onset_days(days, removed, threshold)
+        reached = (onsets <= days[:, None]).sum(axis=1)
+        return Outcome(name, removed[saved] / people, removed.sum(axis=1), reached, onsets)
+
+    runs = run_ensemble(network, start, saved, threshold, **scenario.ensemble.model_dump())
+    chance = np.mean(~np.isnan(runs.onsets), axis=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # a town that no run reaches
+        low, median, high = np.nanpercentile(runs.onsets, _INTERVAL, axis=0)
+    bands = [np.percentile(frame, _INTERVAL[::2], axis=0) for frame in runs.removed.swapaxes(0, 1)]
+    return Outcome(
+        name,
+        removed=runs.removed.mean(axis=0, dtype=float) / people,
+        totals=runs.totals.mean(axis=0),
+        reached=np.searchsorted(np.sort(runs.onsets.ravel()), days, "right") / len(runs.onsets),
+        onsets=median,
+        chance=chance,
+        onset_interval=np.stack([low, high]),
+        removed_interval=np.stack(bands, axis=1) / people,
+        totals_interval=np.percentile(runs.totals, _INTERVAL[::2], axis=0),
+    )

@@ -1,0 +1,1 @@
+"""The ``reproduce`` job: each source's experiments, run again and checked."""

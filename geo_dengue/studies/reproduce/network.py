@@ -1,0 +1,412 @@
+"""Takahashi (2004), chapter 3: the toy chains and the 60 towns."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from scipy.optimize import approx_fprime
+
+from geo_dengue.control.belts import controlled
+from geo_dengue.export.plots import Plot, over
+from geo_dengue.models.ode import Floats
+from geo_dengue.scenarios.towns import load_network_scenario
+from geo_dengue.studies.network.geography import Geography, read_geography
+from geo_dengue.studies.network.setting import setting_of
+from geo_dengue.studies.reproduce.checks import Chart, Check, Findings, fails, holds, partly
+from geo_dengue.towns.equations import HI, HR, HS, MI, MS, STATES, derivative, onset_days, simulate
+from geo_dengue.towns.forms import THESIS_UNIT
+from geo_dengue.towns.thesis import toy_runs
+from geo_dengue.towns.thresholds import endemic_state, network_r0, town_r0
+
+_DAYS = np.arange(2701) / 10
+_SEVEN = np.array([1, 2, 4, 7, 10, 14, 16])  # the towns that the thesis plots, by its numbers
+_DAY_60 = {
+    "S1-A": "99.61 99.42 95.68 83.33 87.46 69.97 52.63",
+    "S2-A": "99.07 43.09 84.60 81.64 63.70 39.88 49.74",
+    "S3-A": "99.50 97.74 98.80 98.52 98.79 98.66 98.21",
+    "S5-A": "99.02 42.32 79.27 4.40 59.23 15.50 0.42",
+    "S6-A": "99.02 42.32 16.65 1.72 59.19 14.74 0.23",
+    "S1-B": "94.77 93.45 84.44 81.63 47.44 28.29 49.68",
+    "S2-B": "9.52 0.97 84.43 81.63 47.07 28.19 49.67",
+    "S3-B": "98.46 95.46 98.59 98.38 98.44 98.34 98.04",
+    "S5-B": "2.71 0.34 78.23 3.48 9.25 2.24 0.30",
+    "S6-B": "2.70 0.01 0.60 0.77 5.92 0.68 0.11",
+}
+_ONLY_B = "only if São Paulo is given a tenth of its size (reading B)"
+_count = functools.partial(Check, rel=0.01)
+_day = functools.partial(Check, within=0.5)
+
+
+def _isolated_town() -> Findings:
+    toys = toy_runs()
+    town = toys["T1"][0]
+    yield Check(
+        "R0 of a town of 100,000",
+        town_r0(town)[0],
+        "2.81135",
+        fails("2.8144", "a misprint: the same formula gives the next four exactly"),
+    )
+    weaker = [town_r0(toys[name][0])[0] for name in ("T2", "T3", "T4", "T5")]
+    yield Check(
+        "R0 in T2 to T5",
+        weaker,
+        "1.49939 1.00009 0.98960 0.79967",
+        holds("1.4994, 1.0001, 0.9896, 0.7997"),
+    )
+    visits = town.presence.outward[0]
+    yield Check(
+        "f and τ for x = 1",
+        [visits, visits * town.carriage],
+        "0.0500 5.00e-11",
+        holds("0.05, 0.5e-10"),
+    )
+
+    rest, classes = endemic_state(town), [MS, MI, HS, HI]
+
+    def change(values: Floats) -> Any:
+        state, out = rest.copy(), np.empty(rest.size)
+        state[classes, -1] = values
+        derivative(0.0, state.ravel(), town, out)
+        return out.reshape(STATES, -1)[classes, -1]
+
+    slowest = np.linalg.eigvals(approx_fprime(rest[classes, -1], change, 1e-9)).real.max()
+    values = rest[classes, -1] / (1, 1, THESIS_UNIT, THESIS_UNIT)
+    yield Check(
+        "Endemic Ms, Mi, Hs, Hi; leading eigenvalue",
+        [*values, slowest],
+        "0.0499016 9.8355e-5 0.356402 2.6280e-4 -8.2e-5",
+        holds("stable"),
+    )
+
+
+def _toy_chains() -> Findings:
+    toys = toy_runs()
+    runs = {name: simulate(*toy, _DAYS) for name, toy in toys.items()}
+    ill = {name: states[:, HI] for name, states in runs.items()}
+    removed = {name: 100 * states[-1, HR] / THESIS_UNIT for name, states in runs.items()}
+    peak_day = {name: _DAYS[each.argmax(axis=0)] for name, each in ill.items()}
+    pair = [2, 5]
+
+    yield _count(
+        "T1 peak in C3 and C6",
+        ill["T1"].max(axis=0)[pair],
+        "8559 6975",
+        holds("lower in isolated C6"),
+    )
+    yield _day("T1 peak days", peak_day["T1"][pair], "209.9 230.2", holds("later in C6"))
+    yield _count(
+        "T1 infectious on day 100",
+        ill["T1"][1000, pair],
+        "145 101",
+        holds("nearly equal on the plot"),
+    )
+    yield _count(
+        "T1 % removed",
+        removed["T1"],
+        "62.49 72.01 74.15 68.13 0 59.08",
+        holds("C2 differs from C4"),
+    )
+    for name, expected, published in (
+        ("T2", "122.9 44.3", "much weaker; C3 ahead"),
+        ("T3", "1.318 0.635", "C3 grows; C6 nearly flat"),
+        ("T4", "1.186 0.575", "C3 grows although R0 < 1"),
+        ("T5", "0.158 0.087", "both fall"),
+    ):
+        yield _count(
+            f"{name} infectious in C3 and C6, day 270",
+            ill[name][-1, pair],
+            expected,
+            holds(published),
+        )
+    yield Check(
+        "Network threshold in T4 and T5",
+        [network_r0(toys[name][0]) for name in ("T4", "T5")],
+        "1.156 0.934",
+    )
+    yield _day(
+        "T6 peak days",
+        peak_day["T6"],
+        "246.6 228.3 215.0 209.3 215.0 228.3 246.6",
+        holds("four distinct curves"),
+    )
+    yield _count(
+        "T7 % removed",
+        removed["T7"],
+        "7.81 21.22 38.89 54.63 65.35 70.96 68.64",
+        holds("the delay grows along the chain"),
+    )
+    later = 100 * simulate(*toys["T8"], [0, 730])[-1, HR, 0] / THESIS_UNIT
+    yield _count(
+        "T8 % removed; C1 on day 730",
+        [*removed["T8"], later],
+        "0.000 0.002 0.006 0.005 0.140 4.36 59.32 83.8",
+        partly("the belt holds", "it only delays: C1 has its epidemic in the second year"),
+    )
+    yield Check(
+        "R0 in the belts of T8 and T10a",
+        [town_r0(toys[name][0])[4] for name in ("T8", "T10a")],
+        "0.564 0.564",
+    )
+    yield _count(
+        "T9 % removed",
+        removed["T9"],
+        "57.87 41.84 20.33 0.867 0.169 4.70 62.79",
+        holds("a shortcut makes C1 a source"),
+    )
+    yield _count(
+        "T10a % removed in C4 to C6",
+        removed["T10a"][3:6],
+        "0.082 0.677 9.12",
+        partly("all three have epidemics", "only C6 does"),
+    )
+    yield _count(
+        "T10b % removed in C5", removed["T10b"][4], "8.80", holds("one town is no barrier")
+    )
+    yield _count(
+        "T10c % removed in C7 and C6",
+        removed["T10c"][[6, 5]],
+        "4.33 41.26",
+        holds("local control fails"),
+    )
+    yield _day(
+        "Peak day of C7 in T10d and T7",
+        [peak_day["T10d"][6], peak_day["T7"][6]],
+        "184.1 217.2",
+        partly("a start by mosquitoes changes nothing", "the same shape, a month earlier"),
+    )
+    steeper = 100 * simulate(*toy_runs(hill=10)["T7"], [0, 270])[-1, HR, 0] / THESIS_UNIT
+    yield _count("T7 % removed in C1 with a Hill exponent of 10", steeper, "7.81")
+    titles = {
+        "T1": "a chain and two isolated towns",
+        "T4": "R0 just under 1",
+        "T6": "from the middle",
+        "T7": "from the end",
+        "T8": "a belt in C4 to C6",
+        "T9": "the belt and a shortcut",
+    }
+    yield Chart(
+        "Infectious people in the toy networks (Figs 3.3 to 3.11).",
+        [
+            over(
+                f"{name}: {title}",
+                "days",
+                _DAYS,
+                {f"C{i + 1}": y for i, y in enumerate(ill[name].T)},
+            )
+            for name, title in titles.items()
+        ],
+    )
+
+
+class _SixtyTowns:
+    """The shipped scenarios, by the thesis's names and town numbers."""
+
+    def __init__(self) -> None:
+        self._geography: dict[str, Geography] = {}
+        self.states = functools.cache(self._states)
+
+    def set_up(self, run: str, **published: Any) -> Any:
+        name, reading = run.lower().split("-")
+        options = {"published": {"reading": reading.upper(), **published}}
+        scenario = load_network_scenario(f"saopaulo60-{name}".removesuffix("-s2"), options)
+        if run[-1] not in self._geography:
+            self._geography[run[-1]] = read_geography(scenario, offline=True)
+        return scenario, self._geography[run[-1]]
+
+    def _states(self, run: str, rounded: bool = False, **published: Any) -> tuple[Floats, Floats]:
+        scenario, geography = self.set_up(run, **published)
+        if rounded:  # as the thesis seems to have: whole units from 0.95 up, and São Paulo 10
+            units = geography.people / THESIS_UNIT
+            units = np.append(10, np.where(units < 0.95, units.round(1), units.round())[1:])
+            geography = geography._replace(
+                towns=geography.towns.assign(population=units * THESIS_UNIT)
+            )
+        setting = setting_of(scenario, geography)
+        belt = [geography.town_index.require(town, run) for town in scenario.belt.towns or ()]
+        states = simulate(*controlled(setting.network, setting.start, belt, scenario.belt), _DAYS)
+        return states[:, HI], 100 * states[:, HR] / geography.people
+
+    def percent(self, run: str, day: int, towns: Any = None, **options: Any) -> Any:
+        removed = self.states(run, **options)[1][10 * day]
+        return removed if towns is None else removed[np.subtract(towns, 1)]
+
+    def onsets(self, run: str, towns: Any) -> Floats:
+        return onset_days(_DAYS, self.states(run)[1][:, np.subtract(towns, 1)], 1)
+
+
+def _sixty_towns(towns: _SixtyTowns) -> Findings:
+    percent, both = towns.percent, "AB"
+
+    def worst(run: str) -> Any:
+        return np.argsort(-percent(run, 60))[:3] + 1
+
+    def above(run: str, day: int) -> int:
+        return int((percent(run, day) >= 1).sum())
+
+    def fewer(reading: str, **options: Any) -> Any:
+        before, after = (percent(f"{run}-{reading}", 60, 4, **options) for run in ("S2", "S5"))
+        return 100 * (1 - after / before)
+
+    yield _count(
+        "S1 highest % removed on day 60, readings A and B",
+        [percent(f"S1-{r}", 60).max() for r in both],
+        "99.61 94.77",
+        partly("about 90%", "reading B is closer"),
+    )
+    yield Check(
+        "S2 worst towns on day 60, A then B",
+        [*worst("S2-A"), *worst("S2-B")],
+        "1 5 6 4 7 11",
+        partly("7 and 4, not São Paulo (1)", _ONLY_B),
+    )
+    yield _day(
+        "S2-A onsets in towns 1, 2, 4, 7, 10, 14, 16",
+        towns.onsets("S2-A", _SEVEN),
+        "11.9 23.9 33.0 29.8 36.1 40.2 35.2",
+        fails("after day 30", "the capital ignites from a tiny fraction of one case"),
+    )
+    yield _day(
+        "S2-B onsets",
+        towns.onsets("S2-B", _SEVEN),
+        "53.9 60.2 33.1 29.8 41.5 43.6 35.2",
+        holds("after day 30"),
+    )
+    yield Check(
+        "Towns above 1% on day 60: S2, S3 under A, then B",
+        [above(f"{s}-{r}", 60) for r in both for s in ("S2", "S3")],
+        "50 59 36 59",
+        holds("S3 is far worse"),
+        within=1,
+    )
+    yield _count(
+        "S2-B % removed in towns 4 and 7 on day 60, Hill exponent 10",
+        percent("S2-B", 60, [4, 7], hill=10.0),
+        "55.76 48.51",
+    )
+    yield Check(
+        "S4-B epidemics among the seven towns",
+        _SEVEN[percent("S4-B", 270, _SEVEN) >= 1],
+        "4 7 16",
+        holds("4, 7 and 16"),
+    )
+    bauru = percent("S4-B", 270, 10) / 100 * towns.set_up("S4-B")[1].people[9]
+    yield Check("S4-B people removed in town 10", bauru, "35", holds("just starting"), within=1)
+    yield _day(
+        "S4-A onset in São Paulo", towns.onsets("S4-A", [1]), "51.1", fails("spared", _ONLY_B)
+    )
+    for reading in both:
+        first_case = onset_days(_DAYS, towns.states(f"S4-{reading}")[0][:, [6, 15, 3]], 1)
+        yield _day(
+            f"S4-{reading} first case, then onset, in towns 7, 16, 4",
+            [*first_case, *towns.onsets(f"S4-{reading}", [7, 16, 4])],
+            "114.4 128.1 166.0 140.3 179.4 185.0",
+            holds("after day 110"),
+        )
+    yield _count(
+        "S5 % fewer in town 4 on day 60: A, B, B with rounded sizes",
+        [fewer("A"), fewer("B"), fewer("B", rounded=True)],
+        "6.3 7.3 9.7",
+        partly("10%", "it depends on how the populations were rounded"),
+    )
+    yield _count(
+        "S5 town 7 on day 60, A and B; B on day 270",
+        [percent("S5-A", 60, 7), percent("S5-B", 60, 7), percent("S5-B", 270, 7)],
+        "4.40 3.48 96.8",
+        partly("seems free of dengue", "its epidemic is only late"),
+    )
+    yield _count(
+        "S6 day 60: São Paulo under A; São Paulo, Sorocaba, Bauru under B",
+        [percent("S6-A", 60, 1), *percent("S6-B", 60, [1, 5, 10])],
+        "99.02 2.70 11.72 5.92",
+        fails(
+            "São Paulo is the worst, at 3.5%",
+            "reading B gives that size, but no reading gives that rank too",
+        ),
+    )
+    yield _count(
+        "S6 town 4 on day 60, A and B",
+        [percent(f"S6-{r}", 60, 4) for r in both],
+        "16.65 0.60",
+        partly("seems free of dengue", _ONLY_B),
+    )
+    gaps = percent("S2-B", 270, _SEVEN) - percent("S6-B", 270, _SEVEN)
+    yield Check(
+        "Day 270 under B: towns above 1% in S6 and S2; points lower in towns 14, 16, and at most "
+        "elsewhere",
+        [above("S6-B", 270), above("S2-B", 270), *gaps[5:], gaps[:5].max()],
+        "55 58 11 22 2",
+        partly("S6 stays well below S2", "the belt mostly delays"),
+        within=1,
+    )
+    for run, expected in _DAY_60.items():
+        yield _count(
+            f"{run} % removed in the seven towns, day 60", percent(run, 60, _SEVEN), expected
+        )
+    yield _count(
+        "S6-B, day 90", percent("S6-B", 90, _SEVEN), "78.63 11.69 55.45 30.15 84.11 32.92 5.42"
+    )
+    yield _count(
+        "S6-B, day 270", percent("S6-B", 270, _SEVEN), "99.48 94.32 98.84 96.91 99.55 88.23 77.28"
+    )
+    names = towns.set_up("S2-A")[1].towns["name"].iloc[_SEVEN - 1]
+    yield Chart(
+        "Per cent removed in seven of the 60 towns (Figs 3.14 to 3.25). Reading A takes São "
+        "Paulo's size as printed, and B a tenth of it.",
+        [
+            over(
+                run,
+                "days",
+                _DAYS,
+                dict(zip(names, towns.states(run)[1].T[_SEVEN - 1], strict=True)),
+            )
+            for run in ("S2-A", "S2-B", "S3-B", "S4-B", "S5-B", "S6-B")
+        ],
+    )
+
+
+def _invasion(towns: _SixtyTowns) -> Findings:
+    for reading in "AB":
+        scenario, geography = towns.set_up(f"S7-{reading}")
+        setting = setting_of(scenario, geography)
+        focus = np.asarray(setting.focus_season)
+        counts = [(focus <= season).sum() for season in range(1, 6)]
+        yield Check(
+            f"S7-{reading} foci after each season",
+            counts,
+            "14 23 33 39 43",
+            holds("a block that moves east"),
+            within=1,
+        )
+        yield Check(
+            f"S7-{reading} São Paulo is a focus; the season of Mococa",
+            [focus[0] <= 5, focus[39]],
+            "0 4",
+        )
+    campinas = (
+        100 * simulate(setting.network, setting.start, [0, 270])[-1, HR, 1] / geography.people[1]
+    )
+    yield _count(
+        "S7 % removed in Campinas, season 5",
+        campinas,
+        "2.4",
+        partly("outside the block", "just reached; it turns on the unstated threshold for a focus"),
+    )
+    groups = {
+        "first foci": focus == 0,
+        **{f"season {n}": focus == n for n in range(1, 6)},
+        "spared": np.isnan(focus),
+    }
+    seats = geography.towns[["longitude", "latitude"]].to_numpy().T
+    points = {label: (seats[0, chosen], seats[1, chosen]) for label, chosen in groups.items()}
+    yield Chart(
+        "The invasion over five seasons (Figs 3.26 to 3.29).",
+        [Plot("S7: when each town becomes a focus", "longitude", points, marks="o")],
+    )
+
+
+def findings() -> Findings:
+    towns = _SixtyTowns()
+    yield from _isolated_town()
+    yield from _toy_chains()
+    yield from _sixty_towns(towns)
+    yield from _invasion(towns)
