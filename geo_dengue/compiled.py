@@ -13,7 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def jitable(function: Function) -> Function:
     """Leave the function as it is for Python, and let kernels compile it into themselves."""
-    register_jitable(function)
+    register_jitable(forceinline=True, error_model="numpy")(function)
     return function
 
 
@@ -31,8 +31,10 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 def compiled_with(kernel: Callable[..., Any], *inlined: Any) -> Callable[..., Any]:
     """`compiled`, for a closure over the functions or modules ``inlined``.
 
-    numba notices edits to the kernel's own file only, so the name gains a digest of theirs.
+    numba notices edits to the kernel's own file only, so the name gains a digest of theirs. A
+    wrapper names the function inside it with the attribute ``inlines``.
     """
+    inlined = (*(each.inlines for each in inlined if hasattr(each, "inlines")), *inlined)
     modules = [inspect.getmodule(each) for each in inlined]
     # Those modules may in turn inline functions from others of this package.
     modules += [

@@ -1,0 +1,163 @@
+"""The one shape that every model has, so that running, sweeping and fitting are written once."""
+
+import functools
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geo_dengue.errors import InputError
+from geo_dengue.models.ode import Floats
+from geo_dengue.text import closest
+
+Values = Any
+"""A record of the parameters, read as ``p.name`` both in Python and in compiled code."""
+Answers = Mapping[str, float | str]
+"""Text says why a question has no answer."""
+Table = dict[str, Floats]
+Forcing = Mapping[str, Callable[[Floats], Any]]
+"""For some parameters, a function from days to their values then."""
+
+YES_NO = {"no": 0.0, "yes": 1.0}
+_SYNONYMS = {"false": "no", "true": "yes", "não": "no", "nao": "no", "sim": "yes"}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number with its unit and its range. ``default`` may be a function of the earlier ones."""
+
+    default: float | Callable[[Mapping[str, float]], float]
+    unit: str = ""
+    meaning: str = ""
+    symbol: str = ""
+    """The source's name for it, which may be used in its place."""
+    status: str = "illustrative"
+    low: float = 0.0
+    high: float = 1e12
+    whole: bool = False
+    choices: Mapping[str, float] | None = None
+
+    def value(self, name: str, given: object) -> float:
+        """``given`` may be a number or text, with a decimal comma or as a fraction such as 1/7."""
+        text = str(given).strip().lower().replace("−", "-")
+        if self.choices and (word := _SYNONYMS.get(text, text)) in self.choices:
+            return self.choices[word]
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+            raise InputError(
+                f"{name} = {given} could be a decimal or thousands. Use a point, or no mark."
+            )
+        try:
+            top, _, bottom = text.replace(",", ".").partition("/")
+            number = float(top) / float(bottom or 1)
+        except (ValueError, ZeroDivisionError):
+            number = math.nan
+        if self.choices and number not in self.choices.values():
+            raise InputError(f"{name} must be {' or '.join(self.choices)} (got {given}).")
+        if not self.low <= number <= self.high or (self.whole and not number.is_integer()):
+            kind = "a whole number" if self.whole else "a number"
+            raise InputError(
+                f"{name} must be {kind} from {self.low:g} to {self.high:g} (got {given})."
+            )
+        return number
+
+    def shown(self, number: float) -> float | str:
+        names = [name for name, value in (self.choices or {}).items() if value == number]
+        return names[0] if names else int(number) if self.whole else number
+
+
+class Solution(NamedTuple):
+    series: Table
+    """``day`` first. A column's band, if it has one, is in ``…_low`` and ``…_high``."""
+    tables: Mapping[str, Table] = {}
+    """Further results, each with its abscissa first."""
+    frames: Callable[[], Any] | None = None
+    """Makes an animation's weekly classes, shaped (weeks, lattices, rows, columns)."""
+
+
+class _Record(np.void):  # type: ignore[misc]
+    """Unlike NumPy's own record, it lets a parameter be called ``size``, ``mean`` or ``T``."""
+
+    def __getattribute__(self, name: str) -> Any:
+        fields = np.void.__getattribute__(self, "dtype").fields
+        return self[name] if name in fields else np.void.__getattribute__(self, name)
+
+
+def _nothing(*_: object) -> Any:
+    return {}
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A model in time. Only the first five fields are needed; ``solver`` is not public.
+
+    ``states`` maps each state's name to its starting value, or to a function of the parameters.
+    ``rates(day, state, p)`` returns a tuple of the states' rates of change, all floats, and is
+    compiled by numba. If ``lags`` names parameters, it has a fourth argument, whose row k is the
+    state at ``day`` minus lag k; before day 0 that is the starting state.
+    """
+
+    name: str
+    title: str
+    parameters: Mapping[str, Parameter]
+    states: Mapping[str, float | Callable[[Values], float]]
+    rates: Callable[..., Sequence[float]] | None
+    _: KW_ONLY
+    days: int = 365
+    source: str = ""
+    thresholds: Callable[[Values], Answers] = _nothing
+    equilibria: Callable[[Values], Mapping[str, Sequence[float]]] = _nothing
+    """Named states at rest. Stability is judged on as many states as each gives."""
+    lags: Sequence[str] = ()
+    switches: Callable[[Values], Sequence[float]] = _nothing
+    """Days on which the rates jump."""
+    forcing: Forcing = field(default_factory=dict)
+    """It applies unless the user sets the parameter. Thresholds use the parameter's default."""
+    derived: Callable[[Table, Values], Table] = _nothing
+    """Further columns, from the states'."""
+    charts: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Columns by title; by default, all states in one chart."""
+    headline: Sequence[str] = ()
+    """What sums a run up, each ``peak_COLUMN`` or ``final_COLUMN``; by default, of all states."""
+    solver: Callable[[Values, Floats, Forcing], Solution] | None = None
+    """In place of ``rates``, for a model that is not differential equations in time alone."""
+
+    @functools.cached_property
+    def record(self) -> Any:
+        return np.dtype((_Record, [(name, float) for name in self.parameters]))
+
+    def key(self, name: str) -> str:
+        """The parameter or state that ``name`` stands for."""
+        known = [*self.parameters, *self.states]
+        by_symbol = {each.symbol: key for key, each in self.parameters.items() if each.symbol}
+        for key in (name, by_symbol.get(name), name.lower().replace("-", "_")):
+            if key in known:
+                return str(key)
+        guess = "".join(f" Did you mean {each}?" for each in closest(name, known, 1))
+        starts = f" Starting values: {', '.join(self.states)}." if self.states else ""
+        raise InputError(
+            f"{self.name} has no parameter {name!r}.{guess} "
+            f"Its parameters: {', '.join(self.parameters)}.{starts}"
+        )
+
+    def checked(self, settings: Mapping[str, object]) -> dict[str, float]:
+        """The user's settings as numbers in range, under their full names."""
+        keyed = {self.key(name): given for name, given in settings.items()}
+        return {k: self.parameters.get(k, Parameter(0)).value(k, v) for k, v in keyed.items()}
+
+    def values(self, settings: Mapping[str, float]) -> Values:
+        """Every parameter, from checked ``settings`` and the defaults."""
+        values: dict[str, float] = {}
+        for name, parameter in self.parameters.items():
+            value = settings.get(name, parameter.default)
+            values[name] = value(values) if callable(value) else value
+        return np.array([tuple(values.values())], self.record)[0]
+
+
+def changed(values: Values, **changes: float) -> Values:
+    copy = np.array([values], values.dtype)[0]
+    for name, value in changes.items():
+        copy[name] = value
+    return copy

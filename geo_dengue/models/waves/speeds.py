@@ -1,0 +1,74 @@
+"""What can be said of a front without solving for it."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from geo_dengue.models.ode import Floats
+
+
+class Wave(NamedTuple):
+    """Times are in units of 1/r, and lengths of √(D/r)."""
+
+    wind: float  # ν
+    maturation: float  # γ
+    capacity_ratio: float  # k
+    adult_mortality: float  # μ1
+    aquatic_mortality: float  # μ2
+    nonlinear: bool = False
+
+    @property
+    def leaving(self) -> float:
+        """μ = μ2 + γ."""
+        return self.aquatic_mortality + self.maturation
+
+    @property
+    def offspring(self) -> float:
+        """R0 = γ / (μ μ1). There is a front only if it exceeds 1."""
+        return self.maturation / (self.leaving * self.adult_mortality)
+
+    @property
+    def infested(self) -> Floats:
+        """B = (m*, 0, a*), as a point (m, m′, a)."""
+        gamma, k = self.maturation, self.capacity_ratio
+        surplus = max(gamma - self.adult_mortality * self.leaving, 0)
+        adults = surplus / (gamma + k * self.adult_mortality)
+        return np.array([adults, 0, k * surplus / (gamma * (k + self.leaving))])
+
+    @property
+    def halting_wind(self) -> float:
+        """ν_f = 2 √(γ/μ − μ1), which stops the upwind front of the first model."""
+        return 2 * math.sqrt(self.maturation / self.leaving - self.adult_mortality)
+
+    def slowest(self, direction: int = 1) -> tuple[float, float]:
+        """c_m = min σ(s)/s and its s, towards +x or (``direction`` −1) towards −x. A negative
+        speed is a retreat.
+
+        σ(s) = ½ [u − μ + √((u + μ)² + 4γ)] with u = s² + ν s − μ1. The second model has no drift
+        at its leading edge, so this is its calm speed: a lower bound downwind in a strong wind.
+        """
+        wind = 0 if self.nonlinear else direction * self.wind
+
+        def speed(log_decay: float) -> float:
+            decay = math.exp(log_decay)
+            u = decay**2 + wind * decay - self.adult_mortality
+            root = math.sqrt((u + self.leaving) ** 2 + 4 * self.maturation)
+            return (u - self.leaving + root) / (2 * decay)
+
+        best = minimize_scalar(speed, bounds=(-16, 8), method="bounded", options={"xatol": 1e-10})
+        return float(best.fun), math.exp(best.x)
+
+    def jacobian(self, point: Any, speed: float) -> Floats:
+        """Of the wave equations at a rest point."""
+        m, _, a = point
+        gain, k = self.maturation / self.capacity_ratio, self.capacity_ratio
+        drift = 2 * self.wind * m if self.nonlinear else self.wind
+        return np.array(
+            [
+                [0, 1, 0],
+                [self.adult_mortality + gain * a, drift - speed, gain * (m - 1)],
+                [k * (a - 1) / speed, 0, (k * m + self.leaving) / speed],
+            ]
+        )
