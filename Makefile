@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup city network test lint bench
+.PHONY: setup city network reproduce test lint bench
 
 setup: .venv/installed
 
@@ -17,6 +17,9 @@ city: setup
 
 network: setup
 	@$(BIN)/geo-dengue network "$(or $(NAME),saopaulo60)" $(ARGS)
+
+reproduce: setup
+	@$(BIN)/geo-dengue reproduce $(NAME) $(ARGS)
 
 test: setup
 	GEO_DENGUE_OFFLINE=1 PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)

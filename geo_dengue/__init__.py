@@ -15,10 +15,14 @@ from geo_dengue.errors import (
 from geo_dengue.version import __version__
 
 if TYPE_CHECKING:
+    from geo_dengue.models.shape import Model, Parameter
     from geo_dengue.studies.city.api import city
     from geo_dengue.studies.city.result import CityResult
+    from geo_dengue.studies.model.api import model
+    from geo_dengue.studies.model.result import ModelResult
     from geo_dengue.studies.network.api import backtest, network
     from geo_dengue.studies.network.result import NetworkResult
+    from geo_dengue.studies.reproduce.api import reproduce
 
 __all__ = [
     "CityResult",
@@ -27,26 +31,36 @@ __all__ = [
     "GeoDengueError",
     "GeoDengueWarning",
     "InputError",
+    "Model",
+    "ModelResult",
     "NetworkResult",
+    "Parameter",
     "ResolutionWarning",
     "SchematicWarning",
     "__version__",
     "backtest",
     "city",
+    "model",
     "network",
+    "reproduce",
 ]
 
 # Loaded on first use, so that `geo-dengue --help` need not wait for numba and GDAL.
-_STUDIES = {
-    "city": "city.api",
-    "CityResult": "city.result",
-    "network": "network.api",
-    "backtest": "network.api",
-    "NetworkResult": "network.result",
+_MODULES = {
+    "city": "studies.city.api",
+    "CityResult": "studies.city.result",
+    "network": "studies.network.api",
+    "backtest": "studies.network.api",
+    "NetworkResult": "studies.network.result",
+    "model": "studies.model.api",
+    "ModelResult": "studies.model.result",
+    "Model": "models.shape",
+    "Parameter": "models.shape",
+    "reproduce": "studies.reproduce.api",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _STUDIES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.studies.{_STUDIES[name]}"), name)
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)

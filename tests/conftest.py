@@ -2,6 +2,7 @@ import json
 import os
 import shutil
 import subprocess
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -38,6 +39,12 @@ def _own_folder(monkeypatch, tmp_path):
 @pytest.fixture(scope="session")
 def real_data():
     return _require(_DATA and (_DATA / "osm").is_dir() and _DATA, "real data in GEO_DENGUE_DATA")
+
+
+@pytest.fixture(scope="session")
+def c_compiler():
+    headers = Path(sysconfig.get_path("include"), "Python.h")
+    _require(shutil.which("cc") and headers.exists(), "a C compiler and Python's headers")
 
 
 @pytest.fixture(scope="session")

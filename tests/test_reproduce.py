@@ -1,18 +1,41 @@
 """Every check value of the sources, each computed by an independent program."""
 
-import importlib
-
+import pandas as pd
 import pytest
+from click.testing import CliRunner
 
+import geo_dengue
+from geo_dengue.cli import main
+from geo_dengue.models import life_cycle
+from geo_dengue.studies.reproduce.api import WORKS
 from geo_dengue.studies.reproduce.checks import Check
 
 
-@pytest.mark.parametrize("work", ["network"])
+@pytest.mark.parametrize("work", WORKS)
 def test_every_check_value_is_matched(work):
-    findings = importlib.import_module(f"geo_dengue.studies.reproduce.{work}").findings()
-    checks = [each for each in findings if isinstance(each, Check)]
-    assert checks
-    assert [(each.quantity, each.values) for each in checks if not each.passes] == []
+    table = geo_dengue.reproduce(work)
+    assert len(table)
+    assert table[~table["within_tolerance"]].to_dict("records") == []
+    assert all(table["why"][table["verdict"].isin(["partly", "fails"])])
+
+
+def test_the_table_is_whole_when_piped_and_the_report_opens_offline(open_page, tmp_path):
+    outcome = CliRunner().invoke(main, ["reproduce", "life-cycle", "--out", "here"])
+    table = pd.read_csv("here/results.csv").fillna("")
+    assert outcome.exit_code == 0
+    assert all(text.lstrip("'") in outcome.stdout for text in [*table["computed"], *table["why"]])
+    page = open_page(tmp_path / "here/report.html")
+    assert page.locator("tbody tr").count() == len(table)
+    assert (
+        page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 2
+    )
+
+
+def test_a_broken_model_fails_the_command(monkeypatch):
+    monkeypatch.setitem(life_cycle._LAYING, 0.5, 10.01)
+    outcome = CliRunner().invoke(main, ["reproduce", "life-cycle"])
+    assert outcome.exit_code == 1
+    assert "MISMATCH: outside the tolerance of the check value 146.2760" in outcome.stdout
 
 
 @pytest.mark.parametrize(

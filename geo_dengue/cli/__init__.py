@@ -4,7 +4,9 @@ import click
 
 from geo_dengue.cli.backtest import backtest
 from geo_dengue.cli.city import city
+from geo_dengue.cli.model import model
 from geo_dengue.cli.network import network
+from geo_dengue.cli.reproduce import reproduce
 from geo_dengue.version import __version__
 
 
@@ -14,5 +16,5 @@ def main() -> None:
     """Maps of Aedes aegypti and dengue under control strategies. Metres and days throughout."""
 
 
-for command in (city, network, backtest):
+for command in (city, network, backtest, model, reproduce):
     main.add_command(command)

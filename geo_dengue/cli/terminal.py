@@ -80,13 +80,13 @@ def running() -> Iterator[Callable[[str, float], None]]:
         click.echo(f"Warning: {warning.message}", err=True)
 
 
-def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """Plain aligned text, never cut: the first column to the left and the rest to the right."""
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
+    """Plain aligned text, never cut: ``left`` columns to the left and the rest to the right."""
     lines = [[printable(cell) for cell in row] for row in [headings, *rows]]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for number, (name, *figures) in enumerate(lines):
-        cells = [name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]
-        click.secho("  ".join(cells), bold=number == 0)
+    for number, line in enumerate(lines):
+        cells = [*map(str.ljust, line[:left], widths), *map(str.rjust, line[left:], widths[left:])]
+        click.secho("  ".join(cells).rstrip(), bold=number == 0)
 
 
 def shown_path(path: Path) -> Path:

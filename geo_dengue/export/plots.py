@@ -12,6 +12,12 @@ from geo_dengue.export.figures import INK, LINE_STYLES, SOFT, literal, png
 from geo_dengue.export.scales import SERIES_COLOURS
 
 _COLUMNS = 3
+_BLUE, _GREEN, _GREY, _RED = "#cfe3f2", "#4fae8b", "#6b6b6b", "#c23b00"
+LATTICE_COLOURS = (
+    (_BLUE, _GREEN, _GREY, _GREY, _RED),  # empty, egg, larva, pupa, breeder
+    (_BLUE, _GREEN, _GREY, _RED, _BLUE),  # empty, susceptible, incubating, infectious, removed
+    (_BLUE, _GREEN, _GREY, _RED, _BLUE),
+)
 
 
 class Plot(NamedTuple):
@@ -30,7 +36,13 @@ class Picture(NamedTuple):
     colours: Sequence[str]
 
 
-Panel = Plot | Picture
+class Bars(NamedTuple):
+    title: str
+    x_label: str
+    values: Mapping[str, float]
+
+
+Panel = Plot | Picture | Bars
 
 
 def over(title: str, x_label: str, x: Any, curves: Mapping[str, Any], log: bool = False) -> Plot:
@@ -38,12 +50,18 @@ def over(title: str, x_label: str, x: Any, curves: Mapping[str, Any], log: bool 
     return Plot(title, x_label, {label: (x, y) for label, y in curves.items()}, log)
 
 
+def _label_axes(axes: Any, x_label: str) -> None:
+    axes.set_xlabel(literal(x_label), size=9, color=SOFT)
+    axes.tick_params(labelsize=8)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
 def _draw_plot(axes: Any, plot: Plot) -> None:
     lines = []
     for index, (x, y) in enumerate(plot.curves.values()):
         colour = SERIES_COLOURS[(index + 1) % len(SERIES_COLOURS)]
         if np.ndim(y) == 2:
-            low, y, high = y
+            low, y, high = np.asarray(y)
             axes.fill_between(x, low, high, color=colour, alpha=0.18, lw=0)
         style = "" if plot.marks else LINE_STYLES[(index + 1) % len(LINE_STYLES)]
         lines += axes.plot(x, y, color=colour, ls=style, lw=1.5, marker=plot.marks, ms=3.5)
@@ -52,11 +70,9 @@ def _draw_plot(axes: Any, plot: Plot) -> None:
         axes.legend(
             lines, labels, fontsize=7.5, framealpha=0.7, edgecolor="none", ncols=1 + len(lines) // 6
         )
-    axes.set_xlabel(literal(plot.x_label), size=9, color=SOFT)
     if plot.log:
         axes.set_yscale("log")
-    axes.tick_params(labelsize=8)
-    axes.spines[["top", "right"]].set_visible(False)
+    _label_axes(axes, plot.x_label)
     axes.grid(axis="y", color="#e4e7eb")
 
 
@@ -72,6 +88,14 @@ def panels_png(panels: Sequence[Panel], title: str = "", footer: str = "") -> by
         )
         if isinstance(panel, Plot):
             _draw_plot(axes, panel)
+        elif isinstance(panel, Bars):
+            axes.barh(
+                list(map(literal, panel.values)),
+                list(panel.values.values()),
+                color=SERIES_COLOURS[1],
+            )
+            axes.axvline(0, color=SOFT, lw=0.8)
+            _label_axes(axes, panel.x_label)
         else:
             colours = ListedColormap(list(panel.colours))
             axes.imshow(

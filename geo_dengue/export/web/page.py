@@ -71,6 +71,16 @@ def _folium_map(bounds: tuple[float, float, float, float]) -> dict[str, Markup]:
     return {"element": Markup(figure.html.render()), "script": Markup(figure.script.render())}
 
 
+def write_report_page(path: Path, template: str, language: Language, **context: Any) -> None:
+    today = language.date(datetime.date.today())
+    html = (
+        _templates()
+        .get_template(template)
+        .render(_=language, version=__version__, today=today, **context)
+    )
+    path.write_text(html, "utf-8")
+
+
 def write_map_page(
     path: Path,
     template: str,
@@ -88,13 +98,5 @@ def write_map_page(
         "bounds": [float(edge) for edge in bounds],
     }
     payload = json.dumps(shared | dict(data), separators=(",", ":"), allow_nan=False)
-    page = _templates().get_template(template)
-    html = page.render(
-        _=language,
-        map=_folium_map(bounds),
-        data=Markup(payload.replace("<", "\\u003c")),
-        version=__version__,
-        today=language.date(datetime.date.today()),
-        **context,
-    )
-    path.write_text(html, "utf-8")
+    embedded = Markup(payload.replace("<", "\\u003c"))
+    write_report_page(path, template, language, map=_folium_map(bounds), data=embedded, **context)

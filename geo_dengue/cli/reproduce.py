@@ -1,0 +1,58 @@
+"""``geo-dengue reproduce``."""
+
+import sys
+from typing import Any
+
+import click
+
+import geo_dengue
+from geo_dengue.cli.terminal import lang_option, out_option, print_table, running, shown_path
+from geo_dengue.studies.calls import output_folder
+
+_HEADINGS = ["quantity", "published", "computed now", "verdict"]
+
+
+def _print_wrapped(rows: list[list[str]]) -> None:
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    table = Table(*(Column(each, overflow="fold", ratio=1) for each in _HEADINGS), expand=True)
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, highlight=False).print(table)
+
+
+@click.command()
+@click.argument("works", metavar="[NAME]...", nargs=-1)
+@out_option
+@lang_option
+def reproduce(works: tuple[str, ...], **options: Any) -> None:
+    """Run the papers' experiments again, and say which results hold.
+
+    NAME is waves, network, neighbourhood, life-cycle, salvador or seasonal; by default, all. The
+    exit status is 1 if any value leaves the tolerance of its check value.
+    """
+    with running() as progress:
+        table = geo_dengue.reproduce(works, progress=progress, **options)
+    for work, found in table.groupby("work", sort=False):
+        rows = [
+            [
+                row.quantity,
+                row.published or "-",
+                row.computed,
+                row.verdict + f": {row.why}" * bool(row.why),
+            ]
+            for row in found.itertuples()
+        ]
+        click.secho(f"\n{work}", bold=True)
+        if sys.stdout.isatty():
+            _print_wrapped(rows)
+        else:
+            print_table(_HEADINGS, rows, left=4)
+    counts = ", ".join(
+        f"{count} {verdict}" for verdict, count in table["verdict"].value_counts().items()
+    )
+    report = output_folder(options["out"], "reproduce") / "report.html"
+    click.echo(f"\n{counts}. Open {shown_path(report)}")
+    if not table["within_tolerance"].all():
+        sys.exit(1)

@@ -1,0 +1,34 @@
+"""The automaton's three lattices, week by week, as a GIF."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.colors import to_rgba_array
+from PIL import Image, ImageDraw, ImageFont
+
+from geo_dengue.export.figures import INK
+from geo_dengue.export.plots import LATTICE_COLOURS
+from geo_dengue.language import Language
+
+_SIDE, _GAP, _TOP, _BOTTOM = 428, 10, 30, 50  # pixels
+_MOST_FRAMES = 110
+
+
+def write_lattices(path: Path, frames: Any, language: Language) -> None:
+    font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 14)
+    palettes = [(255 * to_rgba_array(each)[:, :3]).astype(np.uint8) for each in LATTICE_COLOURS]
+    pictures = []
+    for week in range(0, len(frames), -(-len(frames) // _MOST_FRAMES)):
+        picture = Image.new("RGB", (3 * (_SIDE + _GAP) + _GAP, _TOP + _SIDE + _BOTTOM), "white")
+        pen = ImageDraw.Draw(picture)
+        for index, name in enumerate(("aquatic", "mosquitoes", "people")):
+            left = _GAP + index * (_SIDE + _GAP)
+            lattice = Image.fromarray(palettes[index][frames[week, index]])
+            picture.paste(lattice.resize((_SIDE, _SIDE), Image.Resampling.NEAREST), (left, _TOP))
+            title = f"{language('columns.' + name)} · {language('script.day', day=7 * week)}"
+            pen.text((left, 7), title, INK, font)
+        pen.text((_GAP, _TOP + _SIDE + 6), language("model.lattice_key"), INK, font)
+        pictures.append(picture.quantize(32, Image.Quantize.FASTOCTREE))
+    pictures[0].save(path, save_all=True, append_images=pictures[1:], duration=250, loop=0)

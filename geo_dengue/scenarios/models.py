@@ -1,0 +1,29 @@
+"""The schema of a ``model`` scenario: a model's name and the values to run it with."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from geo_dengue.scenarios import files
+from geo_dengue.scenarios.files import Count, Name, Table
+
+MAX_DAYS = 50_000
+
+
+class ModelScenario(Table):
+    format: int = files.FORMAT
+    model: Name
+    """A shipped model, or a Python file."""
+    days: Annotated[Count, Field(le=MAX_DAYS)] | None = None
+    parameters: dict[str, bool | int | float | str] = Field(default_factory=dict)
+
+
+def load_model_scenario(name: str, options: Mapping[str, Any]) -> ModelScenario:
+    path, document = Path(name), {"model": name}
+    if path.suffix.lower() == ".toml":
+        document = files.read_document(path)
+        if str(document.get("model")).endswith(".py"):
+            document["model"] = str(path.parent / document["model"])
+    return files.validated(ModelScenario, files.merged(document, options), name, path.parent)

@@ -1,0 +1,344 @@
+"""Santos and Pinho (2010). Their data exist only as figures, so a made-up year stands in."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq, least_squares
+
+from geo_dengue.export.plots import LATTICE_COLOURS, Picture, Plot, over
+from geo_dengue.models import automaton, salvador
+from geo_dengue.models.automaton import AUTOMATON, OUTBREAK
+from geo_dengue.models.running import solve, starting_state
+from geo_dengue.models.salvador import SALVADOR
+from geo_dengue.models.shape import Table
+from geo_dengue.studies.reproduce.checks import Chart, Check, Findings, fails, holds, partly
+
+_SCALE = 373.0
+_THREE = ("laying_prevented", "site_removal", "adulticide")
+_CRITICAL = "critical_laying_prevented critical_adulticide critical_site_removal"
+_WASH_OUT = "the printed formula ignores wash-out"
+_exact = functools.partial(Check, rel=1e-5)
+_forced = functools.partial(Check, rel=1e-3)
+
+
+def _values(wet: float, **settings: float) -> Any:
+    return SALVADOR.values({"rain": wet * _SCALE, **settings})
+
+
+def _answers(names: str, wet: float, **settings: float) -> list[Any]:
+    answers = SALVADOR.thresholds(_values(wet, **settings))
+    return [answers[name] for name in names.split()]
+
+
+def _run(**settings: float) -> Table:
+    return solve(SALVADOR, settings).series
+
+
+def _closed_forms() -> Findings:
+    rain = salvador.stand_in_rain(np.array([0, 101.5, 200])) / _SCALE
+    yield _exact(
+        "The made-up year: total mm; f on days 0, 101.5, 200",
+        [salvador.STAND_IN_RAIN.sum(), *rain],
+        "1993.264 0.03784639 1.000000 0.09030944",
+    )
+    least, most = np.divide(_answers("least_rain most_rain", 0.1), _SCALE)
+    yield _exact("Least f that sustains mosquitoes", least, "0.01622850", holds("1 / (τvm Δ)"))
+    yield _exact(
+        "f at which wash-out begins, and eliminates them",
+        [_values(0).wash_out_rain / _SCALE, most],
+        "0.1762198 0.4828762",
+    )
+    yield _exact(
+        "f = 0.1: Q, M*",
+        _answers("Q adults_at_rest", 0.1),
+        "6.162000 190.1613",
+        holds("190.161 by its formula"),
+    )
+    yield _exact(
+        "f = 0.1: O*, L*, P*",
+        salvador.mosquitoes_at_rest(_values(0.1))[:3],
+        "2068.632 276.2683 120.7829",
+    )
+    yield _exact(
+        "f = 0.3: Q, M*",
+        _answers("Q adults_at_rest", 0.3),
+        "2.079489 117.8385",
+        fails("214.720 by its formula", _WASH_OUT),
+    )
+    yield _exact(
+        "f = 1: Q, M*",
+        _answers("Q adults_at_rest", 1),
+        "0.4201192 0",
+        fails("223.316 by its formula", _WASH_OUT),
+    )
+    *two, removal = _answers(_CRITICAL, 0.1)
+    yield _exact(
+        "f = 0.1: least laying prevented, and adulticide",
+        two,
+        "0.8377150 0.1985385",
+        holds("0.837715, 0.198538"),
+    )
+    yield _exact(
+        "f = 0.1: least site removal",
+        removal,
+        "0.06176338",
+        fails("0.433948 by its formula", "that keeps only the cubic term"),
+    )
+    yield _exact(
+        "f = 0.3: the same three",
+        _answers(_CRITICAL, 0.3),
+        "0.5191125 0.04151879 0.08624795",
+        fails("0.9459, 0.6725, 0.6259", _WASH_OUT),
+    )
+
+    def removal_with(**other: float) -> Any:
+        return _answers("critical_site_removal", 0.1, **other)[0]
+
+    yield _exact(
+        "Least removal beside adulticide 0.1; beside laying prevented 0.5",
+        [removal_with(adulticide=0.1), removal_with(laying_prevented=0.5)],
+        "0.01189626 0.03049387",
+    )
+    level = brentq(lambda wet: np.subtract(*_answers(_CRITICAL, wet)[1:]), 0.1, 0.4)
+    yield Check(
+        "f below which removal needs less than adulticide",
+        level,
+        "0.224",
+        partly("it depends on f", "the exact root reverses the printed order"),
+        within=0.001,
+    )
+    yield _exact(
+        "R0 at f = 0.1 for ρ = 1e-5, 5.057e-5, 1",
+        [_answers("R0", 0.1, encounter=rho)[0] for rho in (1e-5, 5.057e-5, 1)],
+        "2.587777 66.17788 2.587777e10",
+        fails("no ρ in the equations", "as printed, R0 is 26 billion"),
+    )
+
+    rains, efforts = np.linspace(0.001, 0.55, 150), np.linspace(0, 1, 150)
+    least_efforts = np.transpose([_answers(_CRITICAL, wet) for wet in rains])
+    labels = [name.removeprefix("critical_") for name in _CRITICAL.split()]
+    yield Chart(
+        "Bifurcation diagrams, and combined strategies.",
+        [
+            over(
+                "Adults at rest",
+                "f",
+                rains,
+                {"": [salvador.mosquitoes_at_rest(_values(f))[3] for f in rains]},
+            ),
+            over(
+                "Adults at rest, f = 0.1",
+                "effort",
+                efforts,
+                {
+                    c: [salvador.mosquitoes_at_rest(_values(0.1, **{c: e}))[3] for e in efforts]
+                    for c in salvador.CONTROLS
+                },
+            ),
+            over(
+                "The least effort that eliminates them",
+                "f",
+                rains,
+                dict(zip(labels, least_efforts, strict=True)),
+            ),
+            over(
+                "The least site removal beside another control, f = 0.1",
+                "its effort",
+                efforts,
+                {c: [removal_with(**{c: e}) for e in efforts] for c in _THREE[::2]},
+            ),
+        ],
+    )
+
+
+def _runs() -> Findings:
+    start = starting_state(SALVADOR, _values(salvador.stand_in_rain(np.zeros(1))[0] / _SCALE), {})
+    yield _exact("The start: O, L, P, MS", start[:4], "1410.509 71.29318 31.16896 129.6626")
+    colony = _run(
+        rain=0.1 * _SCALE, eggs=0, larvae=0, pupae=0, susceptible_mosquitoes=1, infectious=0
+    )
+    yield Check(
+        "From one adult at f = 0.1: days 100 and 200",
+        colony["adults"][[100, 200]],
+        "9.321906 115.5042",
+        rel=1e-4,
+    )
+    base = _run()
+    yield _forced(
+        "Day 182: O, MS, HI, cases",
+        [base[n][182] for n in ("eggs", "susceptible_mosquitoes", "infectious", "cases")],
+        "1864.01 195.334 6.93434 56.9474",
+    )
+    yield _forced(
+        "Day 364: MI, HI, cases, and the last week's",
+        [base[n][364] for n in ("infectious_mosquitoes", "infectious", "cases", "weekly_cases")],
+        "3.90005 320.089 3570.25 416.97",
+    )
+    fierce = _run(encounter=5.057e-5)
+    weeks = fierce["weekly_cases"][::7]
+    yield _forced(
+        "With ρ the paper's undefined ε: peak weekly cases, their week, the year's",
+        [weeks.max(), weeks.argmax(), fierce["cases"][-1]],
+        "68902 14 1693037",
+        fails(
+            "846 at the peak",
+            "ε may not be ρ, and the rain is not 1995's; the fit cannot be redone",
+        ),
+    )
+    p = _values(0)
+    printed = p.capacity * (1 - _SCALE / (p.adult_days * p.laying * base["rain"]))
+    gaps = 100 * abs(base["adults"] / printed - 1)
+    yield Check(
+        "% between M(t) and the printed M*(f(t)): median, worst",
+        [np.median(gaps), gaps.max()],
+        "13 33",
+        fails("they agree", "mosquitoes lag the rain by weeks"),
+        within=1,
+    )
+    yield _forced(
+        "Cases left by 0.01 of laying prevented, removal, adulticide",
+        [_run(**{c: 0.01})["cases"][-1] / base["cases"][-1] for c in _THREE],
+        "0.97832 0.31142 0.05761",
+        holds("adulticide does most"),
+    )
+    averted = {
+        c: (base["weekly_cases"] - _run(**{c: 1e-4})["weekly_cases"])[7::7] / 1e-4 for c in _THREE
+    }
+    yield Check(
+        "Their sensitivity, summed over the year",
+        [each.sum() for each in averted.values()],
+        "7761 4.014e5 1.032e6",
+        holds("largest for adulticide"),
+        rel=0.01,
+    )
+    fit = least_squares(
+        lambda x: (_run(encounter=1e-5 * x[0])["weekly_cases"] - base["weekly_cases"])[::7],
+        [2.0],
+        diff_step=1e-4,
+    )
+    yield _forced(
+        "ρ recovered from its own cases, starting at twice it", 1e-5 * fit.x[0], "1.000e-5"
+    )
+    efforts = np.geomspace(1e-3, 1, 30)
+    yearly = {c: [max(_run(**{c: e})["cases"][-1], 1e-3) for e in efforts] for c in _THREE}
+    yield Chart(
+        "The ODE in the made-up year, which is not 1995.",
+        [
+            over(
+                "Adults",
+                "days",
+                base["day"],
+                {"simulated": base["adults"], "printed M*(f(t))": printed},
+            ),
+            over("The year's cases", "log₁₀ effort", np.log10(efforts), yearly, log=True),
+            over("Weekly cases averted for a unit of control", "week", np.arange(1, 53), averted),
+        ],
+    )
+
+
+def _tallies(**settings: float) -> Any:
+    values = AUTOMATON.values(settings)
+    forcing = {} if "rain" in settings else AUTOMATON.forcing
+    return automaton.ensemble(values, automaton.wetness(values, 364, forcing))
+
+
+def _small_town(**control: float) -> Any:
+    return _tallies(
+        size=65, rain=0.2 * _SCALE, mobility=1e-3, first_case_day=0, runs=60, **control
+    )[..., 0]
+
+
+def _automaton() -> Findings:
+    yield Check(
+        "People for each site",
+        AUTOMATON.thresholds(AUTOMATON.values({}))["people_per_site"],
+        "50.22",
+        holds("50"),
+        within=0.01,
+    )
+    shares = [
+        _tallies(rain=f * _SCALE, runs=2)[:, -100:, 1].mean() / 214**2 for f in (0.05, 0.1, 0.2, 1)
+    ]
+    yield Check(
+        "Automaton: share of sites with an adult at f = 0.05, 0.1, 0.2, 1",
+        shares,
+        "0.105 0.198 0.287 0.875",
+        within=0.005,
+    )
+    base = _small_town()
+    yield Check("Days to the earliest secondary case", base.any(axis=0).argmax(), "14")
+    curves, ours = {}, "the rules are a reconstruction, and the rain is made up"
+    for mobility, runs, expected, within, claim in (
+        (0, 30, "30", 10, partly("17", ours)),
+        (1e-5, 30, "64", 25, fails("17, as observed", ours)),
+        (0.02, 8, "7800", 600, partly("1867", "far higher with mobility, but not by that factor")),
+    ):
+        weekly = _tallies(mobility=mobility, runs=runs)[..., 0].reshape(runs, -1, 7).sum(axis=2)
+        outbreaks = weekly[weekly.sum(axis=1) >= OUTBREAK]
+        curves[f"mobility {mobility:g}"] = np.maximum(outbreaks.mean(axis=0), 0.1)
+        yield Check(
+            f"Mean weekly peak of outbreaks, mobility {mobility:g}",
+            outbreaks.max(axis=1).mean(),
+            expected,
+            claim,
+            within=within,
+        )
+
+    def cases(**control: float) -> float:
+        return float(_small_town(**control).sum(axis=1).mean())
+
+    yield Check(
+        "Mean cases: no control; laying prevented 0.5, 0.9",
+        [cases(laying_prevented=e) for e in (0, 0.5, 0.9)],
+        "3700 3800 245",
+        holds("it matters only near 1"),
+        within=np.array([800, 800, 120]),
+    )
+    yield Check(
+        "Removal 0.05, 0.1; adulticide 0.05, 0.1",
+        [cases(**{c: e}) for c in _THREE[1:] for e in (0.05, 0.1)],
+        "2100 140 2100 240",
+        fails("adulticide acts earlier", "about equal under these rules"),
+        within=np.array([600, 200, 600, 200]),
+    )
+    triggers = (0, 1, 2, 3, 4, 8)
+    sprayed = [cases(adulticide=0.5, cases_to_spray=count) for count in triggers]
+    yield Check(
+        "Spraying only near 0, 1, 2, 3, 4, 8 cases",
+        sprayed,
+        "0 950 1700 3200 3500 3700",
+        holds("the effect is lost at about 3"),
+        within=np.array([5, 250, 500, 800, 800, 800]),
+    )
+    yield Chart(
+        "The automaton, whose rules are a reconstruction.",
+        [
+            over("Weekly cases in outbreaks", "week", np.arange(1, 53), curves, log=True),
+            Plot(
+                "Cases with adulticide 0.5",
+                "cases nearby before spraying",
+                {"": (triggers, sprayed)},
+                marks="o",
+            ),
+        ],
+    )
+    film = solve(AUTOMATON, {"size": 120, "mobility": 1e-3}).frames
+    assert film
+    frames = film()
+    lattices = zip(("Aquatic", "Mosquitoes", "People"), LATTICE_COLOURS, strict=True)
+    panels = [
+        Picture(f"{name}, week {week}", frames[week, i], colours)
+        for i, (name, colours) in enumerate(lattices)
+        for week in (22, 28, 34)
+    ]
+    yield Chart(
+        "An outbreak with mobility 0.001. Green: eggs, susceptible. Grey: larvae, pupae, "
+        "incubating. Red: breeders, infectious. Blue: empty, removed.",
+        panels,
+    )
+
+
+def findings() -> Findings:
+    for part in (_closed_forms, _runs, _automaton):
+        yield from part()

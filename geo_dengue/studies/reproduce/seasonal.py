@@ -1,0 +1,264 @@
+"""Buzo (2023). She prints no numbers, so results are set beside her descriptions."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from geo_dengue.export.plots import Plot, over
+from geo_dengue.models.catalogue import MODELS
+from geo_dengue.models.running import solve
+from geo_dengue.studies.reproduce.checks import Chart, Check, Claim, Findings, fails, holds, partly
+
+_PER_DAY = 20
+_DAYS = np.arange(3650 * _PER_DAY + 1) / _PER_DAY
+_YEAR_10 = slice(3285 * _PER_DAY, 3650 * _PER_DAY)
+_yearly = functools.partial(Check, rel=1e-3)
+
+
+class _Run:
+    def __init__(self, name: str, label: str = "", **settings: float) -> None:
+        self.label = f"{name}{label}" + ", as published" * bool(settings.get("as_published"))
+        self.series = solve(MODELS[name], settings, _DAYS).series
+        has_no_pools = name.endswith("delay") and settings.get("as_published")
+        self.states = [s for s in MODELS[name].states if not (has_no_pools and "incubating" in s)]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.series[name]
+
+    def state(self, day: int, expected: str) -> Check:
+        values = [self[name][day * _PER_DAY] for name in self.states[: len(expected.split())]]
+        return Check(
+            f"{self.label}: the state on day {day}", values, expected, rel=1e-5, within=0.002
+        )
+
+    def at(self, what: str, name: str, index: Any, expected: str, claim: Claim = Claim()) -> Check:  # noqa: B008
+        """Heights to 0.01%, each followed by its day to 0.1."""
+        values = np.column_stack([self[name][index], _DAYS[index]])
+        within = np.column_stack([1e-4 * abs(values[:, 0]), np.full(len(values), 0.1)]).ravel()
+        quantity = f"{self.label}: {what} {name.replace('_', ' ')}, and the day"
+        return Check(quantity, values.ravel(), expected, claim, within=within)
+
+    def peak(self, name: str, expected: str, *claim: Claim) -> Check:
+        return self.at("peak", name, [self[name].argmax()], expected, *claim)
+
+    def year_10(self, name: str) -> list[float]:
+        return [each(self[name][_YEAR_10]) for each in (np.min, np.mean, np.max)]
+
+    def plot(self, *names: str) -> Plot:
+        days, curves = _DAYS[::_PER_DAY], {n.replace("_", " "): self[n][::_PER_DAY] for n in names}
+        return over(self.label, "days", days, curves)
+
+
+def _one_serotype() -> Findings:
+    for name, expected in {"sir": "5115.657 65.57", "seir": "2954.977 134.40"}.items():
+        run = _Run(name)
+        yield run.peak("infectious", expected)
+        yield Check(f"{name}: never infected", run["susceptible"][-1], "5337.770", rel=1e-5)
+    run = _Run("seasonal")
+    yield run.peak("infectious", "5360.495 113.86", holds("between days 100 and 200"))
+    yield run.at("lowest", "susceptible", [run["susceptible"].argmin()], "4295.145 153.58")
+    yield run.peak("infectious_mosquitoes", "3326.791 123.98")
+    yield run.state(365, "11050.468 800.473 1058.211 35616.717 11479.507 346.851 949.917 2421.401")
+    yield run.state(3650, "10655.675 861.046 1165.875 36793.660 11341.284 374.512 1060.479")
+    yield _yearly(
+        "seasonal: year 10's least, mean and most infectious; mosquitoes",
+        run.year_10("infectious") + run.year_10("mosquitoes"),
+        "395.36 718.25 1166.33 8438.37 11159.44 12777.03",
+        holds("a yearly cycle"),
+    )
+
+    hers, ours = _Run("seasonal-delay", as_published=1), _Run("seasonal-delay")
+    yield hers.peak(
+        "infectious",
+        "8220.276 106.94",
+        partly("little changed by the delay", "the first peak is 53% higher"),
+    )
+    yield _yearly(
+        f"{hers.label}: year 10's infectious", hers.year_10("infectious"), "532.98 779.16 1217.09"
+    )
+    yield hers.state(365, "6459.947 1250.847 40722.991 11089.924 1686.351")
+    harsher = _Run("seasonal-delay", as_published=1, to_people=1, mortality=1 / 28000)
+    yield Check(
+        f"{hers.label}: the lowest state with βvh = 1",
+        min(harsher[name].min() for name in harsher.states),
+        "-1095",
+        fails(
+            "counts of people", "those who incubate can be infected again, so a count goes negative"
+        ),
+        within=1,
+    )
+    yield ours.peak("infectious", "4927.999 134.50")
+    yield _yearly(
+        f"{ours.label}: year 10's infectious", ours.year_10("infectious"), "373.27 708.58 1159.18"
+    )
+    yield ours.state(365, "12004.559 683.142 877.958 34975.233 11697.495 332.830 745.950")
+    later = slice(200 * _PER_DAY, None, _PER_DAY)
+    cycles = [
+        Plot(
+            f"A cycle: {y}".replace("_", " "),
+            x.replace("_", " "),
+            {"": (run[x][later], run[y][later])},
+        )
+        for x, y in (
+            ("susceptible", "infectious"),
+            ("infectious", "infectious_mosquitoes"),
+            ("susceptible_mosquitoes", "recovered"),
+        )
+    ]
+    yield Chart(
+        "One serotype (Figs 12, 18), and its yearly cycles (Fig 24).",
+        [
+            *(each.plot("susceptible", "infectious", "recovered") for each in (run, hers, ours)),
+            *cycles,
+        ],
+    )
+
+
+def _wolbachia() -> Findings:
+    run, without = _Run("wolbachia"), _Run("wolbachia", released=0)
+    yield run.peak("infectious", "3920.702 129.54")
+    yield Check(
+        "wolbachia: the day when carriers pass 1000",
+        _DAYS[(run["carriers"] > 1000).argmax()],
+        "1565.1",
+        holds("none until the release"),
+        within=0.1,
+    )
+    yield _yearly(
+        "wolbachia: year 10's infectious, without and with the release",
+        without.year_10("infectious") + run.year_10("infectious"),
+        "69.03 606.47 1664.48 196.98 617.52 1089.85",
+        partly("smaller swings, no eradication", "but the mean rises 2%"),
+    )
+    means = [
+        each.year_10(name)[1]
+        for each, name in ((without, "mosquitoes"), (run, "mosquitoes"), (run, "carriers"))
+    ]
+    yield _yearly(
+        "wolbachia: year 10's wild adults, without and with; carriers",
+        means,
+        "7446.22 5110.84 5245.56",
+        holds("the wild fall more than cases"),
+    )
+    yield run.state(
+        3650, "19639.139 619.881 784.800 28567.079 4125.503 88.742 233.676 8530.414 177.928 408.503"
+    )
+    hers, ours = _Run("wolbachia-delay", as_published=1), _Run("wolbachia-delay")
+    yield hers.peak("infectious", "6298.888 118.40")
+    highs = [
+        each.year_10("infectious")[2]
+        for each in (_Run("wolbachia-delay", as_published=1, released=0), hers)
+    ]
+    yield _yearly(
+        f"{hers.label}: year 10's peak, without and with the release",
+        highs,
+        "2309.67 1452.46",
+        holds("the same pattern"),
+    )
+    yield hers.state(3650, "14756.013 1307.977 33470.686 3953.702 494.219 8226.578 890.267")
+    yield ours.peak("infectious", "3137.663 151.11")
+    yield ours.state(
+        3650, "20535.571 553.132 684.690 27848.170 4161.883 89.687 196.351 8598.118 181.725 337.003"
+    )
+    finals = [_Run("wolbachia", incompatibility=1, released=count) for count in (1000, 2000)]
+    shares = [
+        each["carriers"][-1] / (each["carriers"][-1] + each["mosquitoes"][-1]) for each in finals
+    ]
+    yield Check(
+        "With incompatibility: the final share of carriers after releasing 1000, 2000",
+        shares,
+        "0.00 1.00",
+        partly("two carriers are enough", "only because her births leave incompatibility out"),
+    )
+    yield Chart(
+        "Wolbachia (Figs 13 to 15, 19 to 21).",
+        [each.plot("infectious", "mosquitoes", "carriers") for each in (run, hers, ours)],
+    )
+
+
+def _two_serotypes() -> Findings:
+    first, second = "first_infection_1", "first_infection_2"
+    hers, ours = _Run("serotypes", as_published=1), _Run("serotypes")
+    yield hers.peak(first, "5307.018 47.04")
+    yield Check(
+        f"{hers.label}: the largest gap between the serotypes",
+        abs(hers[first] - hers[second]).max(),
+        "0.000",
+        holds("the curves coincide"),
+    )
+    for name, expected in (
+        (first, "139.873 774.43"),
+        ("infectious_mosquitoes_1", "272.548 789.88"),
+    ):
+        later = find_peaks(hers[name])[0][1:]
+        yield hers.at(
+            "largest later peak of",
+            name,
+            [later[hers[name][later].argmax()]],
+            expected,
+            holds("near day 800"),
+        )
+    yield Check(
+        f"{hers.label}: the most people",
+        hers["people"].max(),
+        "50488.12",
+        fails("a capacity of 50,000", "a slip in the program creates people"),
+        rel=1e-4,
+    )
+    yield hers.state(
+        365,
+        "5309.243 12.788 12.788 46.485 46.485 17402.879 17402.879 12.415 12.415 9524.794 12727.465 "
+        "24.405 24.405",
+    )
+    yield ours.at(
+        "first three peaks of",
+        first,
+        find_peaks(ours[first])[0][:3],
+        "4875.678 45.03 166.479 365.97 89.558 849.01",
+        fails("an outbreak near day 800", "it needs the program's ω1 = 1/30, not the table's 1/90"),
+    )
+    yield ours.state(
+        365,
+        "4891.588 166.462 166.462 2058.364 2058.364 15617.710 15617.710 149.623 149.623 8000.669 "
+        "12141.556 317.360 317.360",
+    )
+
+    delayed, corrected = _Run("serotypes-delay", as_published=1), _Run("serotypes-delay")
+    yield delayed.peak(first, "4380.257 101.67")
+    yield delayed.peak(
+        second,
+        "4014.283 100.62",
+        fails("the serotypes compete", "they differ only by a slip in one equation"),
+    )
+    yield delayed.state(
+        365,
+        "2607.377 1.798 2.597 14.185 16.918 17509.344 19532.035 6.059 3.761 10263.039 12760.734 "
+        "6.280 9.263",
+    )
+    mended = _Run(
+        "serotypes-delay",
+        " without its slips",
+        as_published=1,
+        slips=0,
+        cross_waning=1 / 90,
+        mortality=1 / 28000,
+    )
+    yield mended.peak(first, "4158.522 97.82")
+    yield mended.peak(second, "4158.522 97.82")
+    yield corrected.peak(first, "2541.342 122.44")
+    yield corrected.state(
+        365,
+        "5689.181 21.789 21.789 1904.454 1904.454 17501.029 17501.029 19.683 19.683 4284.676 "
+        "12680.019 34.988 34.988 58.936 26.280",
+    )
+    yield Chart(
+        "Two serotypes (Figs 16, 17, 22, 23).",
+        [each.plot(first, second) for each in (hers, ours, delayed, corrected)],
+    )
+
+
+def findings() -> Findings:
+    for part in (_one_serotype, _wolbachia, _two_serotypes):
+        yield from part()

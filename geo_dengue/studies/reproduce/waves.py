@@ -1,0 +1,346 @@
+"""Takahashi (2004), chapter 2, and Yamashita (2018), chapter 2: fronts in one dimension."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from geo_dengue.export.plots import Plot, over
+from geo_dengue.models.analysis import sensitivities
+from geo_dengue.models.running import solve
+from geo_dengue.models.shape import Model, Solution
+from geo_dengue.models.waves.model import WAVE, WAVE_NONLINEAR, dimensionless
+from geo_dengue.models.waves.profiles import METHODS, by_collocation
+from geo_dengue.models.waves.speeds import Wave
+from geo_dengue.studies.reproduce.checks import Chart, Check, Findings, fails, holds, partly
+
+_DEFAULTS = WAVE.values({})
+_FIRST = dimensionless(_DEFAULTS)
+_SECOND = _FIRST._replace(nonlinear=True)
+_ROUNDED = Wave(0.08164, 0.00666, 0.25, 0.00133, 0.000333)  # as Yamashita prints them
+_KM_PER_DAY = math.sqrt(_DEFAULTS.laying * _DEFAULTS.diffusion)
+_EMPTY = np.zeros(3)
+_check = functools.partial(Check, within=1e-5)
+
+
+def _with(names: str, value: Any) -> Wave:
+    return _FIRST._replace(**dict.fromkeys(names.split(), value))
+
+
+def _slowest(names: str, values: Any, direction: int = 1) -> list[float]:
+    return [_with(names, value).slowest(direction)[0] for value in values]
+
+
+def _speeds() -> Findings:
+    down, calm, up = _FIRST.slowest(), _SECOND.slowest(), _FIRST.slowest(-1)
+    yield Check("R0", _FIRST.offspring, "714.2857", holds("714"), within=1e-4)
+    yield Check(
+        "m*, a*", _FIRST.infested[::2], "0.951048 0.971401", holds("0.951, 0.971"), within=1e-6
+    )
+    yield _check(
+        "Minimum speed downwind, and its decay rate", down, "0.514260 0.287700", holds("0.514")
+    )
+    yield _check("The same without wind", calm, "0.451542 0.299954", holds("0.45"))
+    yield _check(
+        "The same upwind",
+        up,
+        "0.391507 0.313917",
+        partly("0.40 (Takahashi), 0.391 (Yamashita)", "the first is 2% high"),
+    )
+    yield _check(
+        "Those three in km/day",
+        [_KM_PER_DAY * each[0] for each in (down, calm, up)],
+        "0.314918 0.276512 0.239748",
+        partly("0.32, -, 0.25", "2% and 4% high"),
+    )
+    yield _check(
+        "Halting wind, and in km/day",
+        [_FIRST.halting_wind, _FIRST.halting_wind * _KM_PER_DAY],
+        "1.950433 1.194392",
+        holds("1.95"),
+    )
+    yield _check(
+        "Speed at ν = 0.5, 1, 2",
+        _slowest("wind", (0.5, 1, 2)),
+        "0.863973 1.315691 2.261926",
+        holds("nearly linear"),
+    )
+    yield Check(
+        "Upwind at ν = 0.5, 1, 1.5, 2, 3",
+        _slowest("wind", (0.5, 1, 1.5, 2, 3), -1),
+        "0.147271 0.030475 0.005769 -0.000344 -0.004079",
+        holds("changes sign slowly"),
+        within=1e-6,
+    )
+    yield _check(
+        "Speed at γ = 0.001, 0.05, 0.25, 1",
+        _slowest("maturation", (0.001, 0.05, 0.25, 1)),
+        "0.342334 0.798699 1.121923 1.455556",
+        holds("about 0.8 at 0.05"),
+    )
+    yield _check(
+        "Speed at μ1 = 0.05, 0.25, 0.5",
+        _slowest("adult_mortality", (0.05, 0.25, 0.5)),
+        "0.387356 0.108012 0.032663",
+        holds("flattens past 0.25"),
+    )
+    yield _check(
+        "Speed at μ2 = 0.05, 0.25, 0.5",
+        _slowest("aquatic_mortality", (0.05, 0.25, 0.5)),
+        "0.477742 0.365330 0.291995",
+        holds("a weaker effect than μ1"),
+    )
+    both = "adult_mortality aquatic_mortality"
+    deadly = brentq(lambda rate: _with(both, rate).offspring - 1, 0.01, 1)
+    yield _check(
+        "Speed at μ1 = μ2 = 0.01, 0.05; where R0 = 1",
+        [*_slowest(both, (0.01, 0.05)), deadly],
+        "0.482566 0.311394 0.078384",
+        holds("a strong effect"),
+    )
+    rows = sensitivities(WAVE, {}, np.zeros(1))
+    found = {
+        row["parameter"]: row["elasticity"] for row in rows if row["measure"] == "downwind_speed"
+    }
+    names = ("diffusion", "wind", "maturation", "laying", "adult_mortality", "aquatic_mortality")
+    yield Check(
+        "Elasticity of the speed to D, v, γ, r, μ1, μ2",
+        [found[name] for name in names],
+        "0.4379 0.1243 0.2178 0.2276 -0.0071 -0.0005",
+        within=1e-4,
+    )
+    yield _check(
+        "Its elasticity to the breeding sites, k2",
+        found["aquatic_capacity"],
+        "0.0000",
+        fails(
+            "removing them slows the front",
+            "the capacities cancel from the speed; only the density behind the front falls",
+        ),
+    )
+    rates, winds = np.linspace(0.001, 0.5, 80), np.linspace(0, 3, 80)
+    curves = {"γ": "maturation", "μ1": "adult_mortality", "μ2": "aquatic_mortality"}
+    yield Chart(
+        "The minimum speed, without dimensions (Takahashi's Figs 2.8 to 2.13).",
+        [
+            over(
+                "Against each rate",
+                "rate",
+                rates,
+                {label: _slowest(name, rates) for label, name in curves.items()},
+            ),
+            over(
+                "Against the wind",
+                "ν",
+                winds,
+                {"downwind": _slowest("wind", winds), "upwind": _slowest("wind", winds, -1)},
+            ),
+        ],
+    )
+
+
+def _eigenvalues(wave: Wave, point: Any, speed: float) -> Any:
+    return np.sort_complex(np.linalg.eigvals(wave.jacobian(point, speed)))
+
+
+def _rest_points() -> Findings:
+    second, infested = _ROUNDED._replace(nonlinear=True), _ROUNDED.infested
+    yield _check(
+        "Eigenvalues at O, c = −0.4082",
+        _eigenvalues(_ROUNDED, _EMPTY, -0.4082).real,
+        "-0.167325 0.249032 0.391001",
+        holds("0.2490, 0.3910"),
+    )
+    rates, vectors = np.linalg.eig(_ROUNDED.jacobian(_EMPTY, -0.4082))
+    yield Check(
+        "Their eigenvectors",
+        abs(vectors.T[np.argsort(rates)[1:]]).ravel(),
+        "0.3966 0.0988 0.9126 0.5420 0.2119 0.8133",
+        holds("the same"),
+        within=1e-4,
+    )
+    yield _check(
+        "At B",
+        _eigenvalues(_ROUNDED, infested, -0.4082).real,
+        "-0.599676 -0.050297 0.540174",
+        partly("−0.6121, −0.0503", "the first comes of using a* for m*"),
+    )
+    slip = "the printed Jacobians are the first model's"
+    yield _check(
+        "Second model at O, c = −0.4531",
+        _eigenvalues(second, _EMPTY, -0.4531).real,
+        "-0.163353 0.279283 0.321737",
+        fails("0.1999, 0.4743", slip),
+    )
+    yield _check(
+        "Second model at B",
+        _eigenvalues(second, infested, -0.4531).real,
+        "-0.540253 -0.041785 0.650218",
+        partly("−0.5403, −0.0467", slip),
+    )
+    yield _check(
+        "At O, c = 0.5389",
+        _eigenvalues(_FIRST, _EMPTY, 0.5389).real,
+        "-0.376379 -0.218262 0.150380",
+        holds("real"),
+    )
+    yield _check(
+        "At B, c = 0.5389",
+        _eigenvalues(_FIRST, _FIRST.infested, 0.5389).real,
+        "-0.510563 0.053268 0.454233",
+        holds("two positive"),
+    )
+    _, pair, third = _eigenvalues(_FIRST, _EMPTY, 0.38)
+    yield _check(
+        "At O, c = 0.38: a pair's two parts, and the third",
+        [pair.real, pair.imag, third.real],
+        "-0.239268 0.175960 0.198607",
+        holds("a complex pair"),
+    )
+    speeds = np.concatenate([np.linspace(-1, -0.15, 80), np.linspace(0.15, 1, 80)])
+    panels = []
+    for name, point in {"O": _EMPTY, "B": _FIRST.infested}.items():
+        parts = np.ravel([_eigenvalues(_FIRST, point, speed).real for speed in speeds])
+        panels.append(Plot(f"At {name}", "c", {"": (speeds.repeat(3), parts)}, marks="."))
+    yield Chart("Real parts of the eigenvalues (Yamashita's Figs 14, 15).", panels)
+
+
+def _profiles() -> Findings:
+    slope = "h is the front's slope, and cannot be 0"
+    for wave, speed, expected, claim in (
+        (_FIRST, -0.4082, "0.285241 0.025900 0.671996", partly("0.2847, 0, 0.6726", slope)),
+        (_SECOND, -0.4531, "0.292189 0.024502 0.665194", partly("0.2962, 0, 0.6613", slope)),
+        (_SECOND, 0.4534, "0.307379 -0.029839 0.650322", partly("0.3096, 0, 0.6482", slope)),
+        (_FIRST, 0.5389, "0.310670 -0.025557 0.647100", partly("0.3106, 0, 0.6473", slope)),
+    ):
+        found = {name: method(wave, speed) for name, method in METHODS.items()}
+        for name, profile in found.items():
+            model = "second" if wave.nonlinear else "first"
+            row = Check(
+                f"P by {name}, {model} model, c = {speed}", profile.crossing, expected, within=1e-4
+            )
+            yield row._replace(claim=claim) if name == "section" else row
+    slow, fast = by_collocation(_FIRST, 0.38), by_collocation(_FIRST, 0.52)
+    yield Check("P, c = 0.52", fast.crossing, "0.311709 -0.026553 0.646083", within=1e-4)
+    yield _check("Lowest m, c = 0.38", slow.points[:, 0].min(), "-0.002624", holds("negative"))
+    low, high = np.interp((-0.9, -0.1), -fast.points[:, 0] / _FIRST.infested[0], fast.positions)
+    yield Check(
+        "Width from 90% to 10% at c = 0.52, and in km",
+        [high - low, (high - low) * _KM_PER_DAY / _DEFAULTS.laying],
+        "45.89 0.937",
+        rel=0.005,
+    )
+    peaks = [
+        by_collocation(_FIRST, speed).points[:, 0].max() / _FIRST.infested[0] for speed in (1, 2, 5)
+    ]
+    yield Check(
+        "Highest m / m* at c = 1, 2, 5",
+        peaks,
+        "1.000 1.000 1.000",
+        fails(
+            "fast fronts overshoot, so there is a maximum speed",
+            "probably an artefact of shooting from B",
+        ),
+        within=1e-4,
+    )
+    curves = {
+        f"from {name}": tuple(hits.T[:2])
+        for name, hits in zip("BO", found["section"].sections, strict=True)
+    }
+    near = {
+        f"c = {c}": (p.positions[abs(p.positions) < 90], p.points[abs(p.positions) < 90, 0])
+        for c, p in ((0.38, slow), (0.52, fast))
+    }
+    yield Chart(
+        "Profiles below and above the minimum speed (Takahashi's Figs 2.5, 2.6), and Yamashita's "
+        "section.",
+        [
+            Plot("m along the front", "ξ", near),
+            Plot("The section at c = 0.5389: h", "m", curves, marks="."),
+        ],
+    )
+
+
+def _run(model: Model, days: Any, **settings: float) -> tuple[Any, Solution]:
+    """The two fronts on each of ``days``."""
+    solution = solve(model, settings, np.append(0, days))
+    return np.transpose(
+        [solution.series[f"{side}_front_km"][1:] for side in ("left", "right")]
+    ), solution
+
+
+def _speed(model: Model, first: float, last: float, **settings: float) -> Any:
+    return abs(np.diff(_run(model, [first, last], **settings)[0], axis=0)[0]) / (last - first)
+
+
+def _simulations() -> Findings:
+    fronts, box = _run(WAVE, [4, 8, 12, 16], patch_aquatic=0, cell_km=0.005)
+    yield Check(
+        "From adults alone: fronts on days 8 and 16, km",
+        fronts[1::2].ravel(),
+        "-2.359 2.955 -4.207 5.398",
+        within=0.01,
+    )
+    yield Check(
+        "Their speeds, km/day",
+        abs(fronts[3] - fronts[1]) / 8,
+        "0.231 0.305",
+        partly("0.25 up, 0.32 down", "they near the minimum speeds slowly, from below"),
+        within=0.002,
+    )
+    fronts, first = _run(WAVE, [1.5, 3, 4.5, 5.625], cell_km=0.005)
+    yield Check(
+        "From both stages: fronts on day 5.625, km", fronts[-1], "-1.834 2.254", within=0.01
+    )
+    yield Check(
+        "Their speeds over days 40 to 60",
+        _speed(WAVE, 40, 60, length_km=24),
+        "0.2380 0.3132",
+        partly("0.25 up, 0.33 down", "5% high, being distance over time in a short run"),
+        within=0.002,
+    )
+    fronts, second = _run(WAVE_NONLINEAR, [3, 6, 9, 15], cell_km=0.005)
+    yield Check("Second model: fronts on day 15, km", fronts[-1], "-4.476 4.576", within=0.01)
+    yield Check(
+        "Their speeds over days 40 to 60",
+        _speed(WAVE_NONLINEAR, 40, 60, length_km=24),
+        "0.2748 0.2748",
+        holds("0.2775, 0.2776"),
+        within=0.002,
+    )
+    fronts, halted = _run(WAVE, [5, 10, 15, 20], wind=1.95 * _KM_PER_DAY, length_km=45)
+    yield Check(
+        "Upwind edge at ν = 1.95 on days 10 and 20, km",
+        fronts[1::2, 0],
+        "0.19 0.22",
+        holds("halted"),
+        within=0.03,
+    )
+    pushed = [
+        _speed(WAVE_NONLINEAR, 15, 25, wind=nu * _KM_PER_DAY, length_km=24) for nu in (0.3, 0.5, 1)
+    ]
+    yield Check(
+        "Second model at ν = 0.3, 0.5, 1: upwind, then downwind",
+        np.transpose(pushed).ravel(),
+        "0.271 0.271 0.271 0.272 0.323 0.586",
+        within=0.005,
+    )
+    panels = []
+    for title, solution in {
+        "From adults alone": box,
+        "From both stages": first,
+        "The second model": second,
+        "The halting wind": halted,
+    }.items():
+        table = {
+            name.replace("_", " "): values for name, values in solution.tables["densities"].items()
+        }
+        panels.append(over(title, "km", table.pop("km"), table))
+    yield Chart("Adults by simulation (Takahashi's Figs 2.7, 2.14; Yamashita's 2, 8).", panels)
+
+
+def findings() -> Findings:
+    for part in (_speeds, _rest_points, _profiles, _simulations):
+        yield from part()
