@@ -1,79 +1,132 @@
-"""The solver beside the same scheme in NumPy, on 1000 × 1000 cells in float32."""
+"""The solver beside Devito, py-pde and NumPy: same problem, precision and threads, in one run."""
 
 import runpy
+import tempfile
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
+import geo_dengue
+from _problem import STEP, Problem
+from _rivals import RIVALS, Run
 from _shared import best_seconds, heading, report
+from geo_dengue.cluster import usable_threads
 from geo_dengue.solver.aedes import Aedes
 from geo_dengue.solver.engine import Engine
-from geo_dengue.solver.stencil import Medium, fill_stencil
 
-SIDE, STEP, DAYS = 1000, 0.01, 1
-
-is_street = np.logical_or.outer(np.arange(SIDE) % 20 < 2, np.arange(SIDE) % 17 < 2)
-support = np.where(is_street, 0.3, 1).astype(np.float32)
-diffusion = np.stack([np.where(is_street, 19.07, 5.72)] * 2).astype(np.float32)
-wind = (is_street * np.array([-3.9, 1.95])[:, None, None]).astype(np.float32)
-land = np.ones((SIDE, SIDE), bool)
-medium = Medium(5.0, support, diffusion, land, ~land)
-start = [np.random.default_rng(0).uniform(0, top, land.shape).astype("f4") for top in (25, 100)]
-fogging = (0.9 * is_street).astype(np.float32)
-weights = np.zeros((5, SIDE, SIDE), np.float32)
-fill_stencil(weights, medium, wind, fitted=False)
-twin = runpy.run_path(str(Path(__file__).parent.parent / "tests/twin.py"))
+CONVERGED_DAY_7 = 4.73  # mean ψM on the schematic district
+ROUNDS = 5
 
 
-def in_numpy(ledger: bool) -> np.ndarray:
-    """Forward Euler with the five weights computed beforehand, as the solver has them."""
-    north, south, west, east, outflow = weights
-    padded, aquatic, pace = np.pad(start[0], 1), start[1].copy(), STEP / support
-    adults, flows = padded[1:-1, 1:-1], np.zeros(3)
-    for _ in range(round(DAYS / STEP)):
-        moved = north * padded[:-2, 1:-1] + south * padded[2:, 1:-1] - outflow * adults
-        moved += west * padded[1:-1, :-2] + east * padded[1:-1, 2:]
-        born, matured = 30 * adults * (1 - aquatic / 100), 0.2 * aquatic
-        died, drowned, killed = (matured / 25 + 0.04) * adults, 0.01 * aquatic, fogging * adults
-        if ledger:
-            flows += born.sum(), died.sum() + drowned.sum(), killed.sum()
-        adults += STEP * moved + pace * (matured - died - killed)
-        aquatic += pace * (born - matured - drowned)
-    return adults
+def with_ours(problem: Problem, scheme: str) -> tuple[Run, Engine]:
+    engine = Engine(problem.medium, Aedes(), {"day": problem.wind}, scheme=scheme)
+
+    def run() -> tuple[float, np.ndarray]:
+        engine.start(problem.start)
+        engine.seconds, engine.updates = 0.0, 0
+        engine.advance(problem.days, "day")
+        return engine.seconds, engine.density("adults")
+
+    return run, engine
 
 
-def from_the_equations(steps: int) -> None:
-    """The tests' plain twin, which works out the flux through each face at every step."""
-    state = [*start, np.zeros(4)]
-    options = {"fitted": False, "per_capita": False, "h1": fogging, "h2": 0, "r": 30, "k2": 100}
-    for _ in range(steps):
-        state = twin["euler_stage"](state, STEP, medium, wind, **options)
-
-
-def in_solver(engine: Engine) -> float:
-    engine.start(start)
-    engine.set(adulticide=fogging)
-    before = engine.seconds
-    engine.advance(DAYS, "day")
-    return engine.seconds - before
-
-
-heading("The published scheme on 1000 × 1000 cells")
-billions = SIDE**2 * DAYS / STEP / 1e9
-naive = best_seconds(lambda: from_the_equations(10)) * DAYS / STEP / 10
-report("NumPy, fluxes from the equations", billions / naive, "G updates/s")
-plain = best_seconds(lambda: in_numpy(ledger=True))
-report("NumPy, weights computed beforehand", billions / plain, "G updates/s")
-report(
-    "the same, keeping no ledger", billions / best_seconds(lambda: in_numpy(False)), "G updates/s"
-)
-for threads in (1, None):
-    with Engine(medium, Aedes(), {"day": wind}, scheme="published", threads=threads) as engine:
-        seconds = min(in_solver(engine) for _ in range(10))
-        assert engine.updates == 10 * round(1e9 * billions), "the solver took other steps"
-        np.testing.assert_allclose(engine.density("adults"), in_numpy(False), rtol=1e-4)
-    report(
-        f"solver, {'one thread' if threads else 'all threads'}", billions / seconds, "G updates/s"
+def compare(problem: Problem) -> None:
+    """The solvers take turns, so that a busy spell of the machine does not fall on one alone."""
+    heading(f"{problem.side} × {problem.side} cells, {problem.steps} steps")
+    (published, engine), (fitted, fitted_engine) = (
+        with_ours(problem, s) for s in ("published", "fitted")
     )
-report("solver over NumPy from the equations", naive / seconds, "times", "≥ 30")
-report("solver over NumPy with weights", plain / seconds, "times", "≥ 30")
+    runs = {"geo-dengue": published, "default": fitted}
+    for name, set_up in RIVALS.items():
+        try:
+            runs[name] = set_up(problem)
+        except ImportError:
+            print(f"{name} is not installed; `make bench` installs it.")
+    seconds = dict.fromkeys(runs, np.inf)
+    for turn in range(ROUNDS):
+        for name, run in runs.items():
+            if turn < 2 or seconds[name] < 3:
+                taken, adults = run()
+                seconds[name] = min(seconds[name], taken)
+                if name != "default":
+                    np.testing.assert_allclose(
+                        adults, engine.density("adults"), rtol=1e-4, err_msg=name
+                    )
+    updates = problem.side**2 * problem.steps
+    assert engine.updates == updates, "the solver took other steps"
+    report(
+        "geo-dengue, default scheme",
+        fitted_engine.updates / seconds.pop("default") / 1e9,
+        "G updates/s",
+    )
+    for name, taken in seconds.items():
+        report(name, updates / taken / 1e9, "G updates/s")
+    for name in seconds.keys() & {"Devito", "NumPy"} if problem.side >= 1000 else ():
+        report(
+            f"geo-dengue over {name}",
+            seconds[name] / seconds["geo-dengue"],
+            "times",
+            "≥ 3" if name == "Devito" else "≥ 30",
+        )
+
+
+def report_plain_twin(problem: Problem) -> None:
+    stage = runpy.run_path(str(Path(__file__).parent.parent / "tests/twin.py"))["euler_stage"]
+    options = {"fitted": False, "per_capita": False, "h1": 0, "h2": 0, "r": 30, "k2": 100}
+    seconds = best_seconds(
+        lambda: stage([*problem.start, 0], STEP, problem.medium, problem.wind, **options)
+    )
+    report(
+        "NumPy at 1000², working out each flux from the equations",
+        problem.side**2 / seconds / 1e9,
+        "G updates/s",
+    )
+
+
+def report_bandwidth() -> None:
+    arrays = np.ones((usable_threads(), 3, 30_000_000), np.float32)
+    with ThreadPoolExecutor(len(arrays)) as pool:
+        seconds = best_seconds(
+            lambda: list(pool.map(lambda a: np.add(a[0], a[1], out=a[2]), arrays)), 5
+        )
+    report("memory bandwidth, c = a + b", arrays.nbytes / seconds / 1e9, "GB/s")
+    report(
+        "what that allows at one pass a step, 40 bytes an update",
+        arrays.nbytes / seconds / 40e9,
+        "G updates/s",
+    )
+
+
+def report_time_to_accuracy() -> None:
+    warnings.simplefilter("ignore", geo_dengue.GeoDengueWarning)
+    heading("Day 7 on the schematic district; the seconds are for one strategy")
+    for scheme in ("fitted", "published"):
+        for resolution in (1.25, 0.625, 0.3125):
+            with tempfile.TemporaryDirectory() as out:
+                Path(out, "one.toml").write_text(SCENARIO.split("[[strategies]]")[0], "utf-8")
+                options = {"scheme": scheme, "resolution": resolution, "days": 7, "save_every": 7}
+                result = geo_dengue.city(Path(out, "one.toml"), schematic=True, out=out, **options)
+                error = 100 * abs(result.totals["adults"][7] / 25 / CONVERGED_DAY_7 - 1)
+            report(
+                f"{scheme}, {resolution} m: {error:.1f}% off",
+                result.summary["solver"]["seconds"],
+                "s",
+            )
+            if error <= 2:
+                break
+
+
+SCENARIO = (
+    Path(geo_dengue.__file__)
+    .with_name("scenarios")
+    .joinpath("city/juizdefora.toml")
+    .read_text("utf-8")
+)
+for side, days in ((100, 50), (1000, 2), (4000, 0.5)):
+    compare(Problem(side, days))
+heading("Yardsticks")
+report_plain_twin(Problem(1000, 1))
+report_bandwidth()
+report_time_to_accuracy()

@@ -5,7 +5,6 @@ housing. Its immunity follows its recent epidemics. Its present incidence is its
 drawn towards its neighbours' where they are few.
 """
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from geo_dengue.calibration.seasons import Season
+from geo_dengue.cluster import usable_threads
 from geo_dengue.models.ode import Floats
 from geo_dengue.scenarios.towns import Scaled
 from geo_dengue.towns.equations import HR, Network, simulate
@@ -175,7 +175,7 @@ def fit_to_seasons(region: Region, seasons: Sequence[Season], weeks: int) -> Fit
         columns = [*slopes[:-1], *(slopes[-1] * (season_of_row == each) for each in range(count))]
         return np.vstack([np.transpose(columns) / _NUDGE / width, np.diag(1 / width)])
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(usable_threads()) as pool:
         options = {"x_scale": width, "ftol": 1e-3, "max_nfev": 15}
         best = least_squares(residuals, centre, jacobian, (low, high), **options).x
     years = [seasons[place].year for place in usable]

@@ -6,7 +6,13 @@ from typing import Any
 import click
 
 import geo_dengue
-from geo_dengue.cli.terminal import output_options, print_table, running, shown_path
+from geo_dengue.cli.terminal import (
+    output_options,
+    print_table,
+    running,
+    scheduler_option,
+    shown_path,
+)
 
 _DEGREES = r"\s*([-+]?\d+(?:[.,]\d+)?)\s*"
 
@@ -84,6 +90,18 @@ def _report(result: "geo_dengue.CityResult") -> None:
 )
 @click.option("--precision", type=click.Choice(["float32", "float64"]), help="[default: float32]")
 @click.option("--established", is_flag=True, help="Start at equilibrium everywhere.")
+@click.option(
+    "--checkpoint-every",
+    type=float,
+    default=60,
+    show_default=True,
+    metavar="SECONDS",
+    help="A run that is cut off resumes from the last one.",
+)
+@click.option(
+    "--tile", type=int, metavar="CELLS", help="The side of a worker's tiles.  [default: chosen]"
+)
+@scheduler_option
 @output_options
 def city(name: str, **options: Any) -> None:
     """Map a neighbourhood's mosquitoes under each control.

@@ -5,7 +5,14 @@ from typing import Any
 import click
 
 import geo_dengue
-from geo_dengue.cli.terminal import lang_option, out_option, print_table, running, shown_path
+from geo_dengue.cli.terminal import (
+    lang_option,
+    out_option,
+    print_table,
+    running,
+    scheduler_option,
+    shown_path,
+)
 
 _MOST_POINTS = 10_000
 
@@ -105,6 +112,7 @@ def _report(result: "geo_dengue.ModelResult") -> None:
 )
 @click.option("--sensitivity", is_flag=True, help="How each result answers to each parameter.")
 @click.option("--phase", metavar="X,Y", help="Also plot one column against another.")
+@scheduler_option
 @out_option
 @lang_option
 def model(

@@ -5,7 +5,14 @@ from typing import Any
 import click
 
 import geo_dengue
-from geo_dengue.cli.terminal import Command, output_options, print_table, running, shown_path
+from geo_dengue.cli.terminal import (
+    Command,
+    output_options,
+    print_table,
+    running,
+    scheduler_option,
+    shown_path,
+)
 
 _TOWNS_SHOWN = 10
 
@@ -106,6 +113,7 @@ def _report(result: "geo_dengue.NetworkResult") -> None:
 @click.option("--budget", type=float, metavar="MONEY", help="Or as many as this pays for.")
 @click.option("--protect", metavar="TOWN", multiple=True, help="Count this town's cases alone.")
 @click.option("--belt-day", type=int, metavar="N", help="Count them up to this day.")
+@scheduler_option
 @output_options
 def network(name: str, **options: Any) -> None:
     """Follow dengue from town to town, and choose where to control it.

@@ -34,6 +34,9 @@ offline_option = click.option(
 out_option = click.option(
     "--out", metavar="DIR", help="Where to write.  [default: data/processed/NAME]"
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="A Dask scheduler, whose workers do the runs."
+)
 lang_option = click.option(
     "--lang",
     type=click.Choice(["pt", "en"]),

@@ -1,7 +1,6 @@
 """Safety belts: which towns to control, so that the fewest people are infected."""
 
 import math
-import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from geo_dengue.cluster import usable_threads
 from geo_dengue.models.ode import Floats
 from geo_dengue.scenarios.towns import Belt
 from geo_dengue.towns.adjoint import sensitivity
@@ -135,7 +135,7 @@ def choose_belt(
 ) -> Towns:
     """A greedy choice, improved by swaps. It is never worse than any of the ``rivals``, but is
     not proven best. ``report`` is given the share of the budget placed so far."""
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(usable_threads()) as pool:
         search = _Search(problem, pool)
         # By gain for the money alone, cheap towns can crowd out one large and decisive town.
         prices = [problem.costs] + [np.ones_like(problem.costs)] * bool(np.ptp(problem.costs))

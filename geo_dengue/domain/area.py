@@ -90,6 +90,15 @@ class Grid:
     def shape(self) -> tuple[int, int]:
         return self.rows, self.columns
 
+    def part(self, rows: slice, columns: slice) -> "Grid":
+        west, north = (
+            self.west + columns.start * self.cell_size,
+            self.north - rows.start * self.cell_size,
+        )
+        return Grid(
+            west, north, self.cell_size, rows.stop - rows.start, columns.stop - columns.start
+        )
+
     @property
     def cells(self) -> int:
         return self.rows * self.columns

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from rasterio.features import rasterize
 
+from geo_dengue.compiled import compiled
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.shapes import Shapes
 
@@ -51,28 +52,37 @@ def describe_blocks(shapes: Shapes, ids: Any, streets: Any, buildings: Shapes) -
     return gpd.GeoDataFrame(columns, geometry=shapes, crs=streets.crs)
 
 
-class BlockMeans:
-    """Averages a raster over each block's land cells. A block that holds no cell's centre takes
-    the cell under it, and is NaN if that is not land."""
+@compiled
+def _add_up(sums: NDArray[np.float64], labels: NDArray[np.int32], values: NDArray[Any]) -> None:
+    for row in range(labels.shape[0]):
+        for column in range(labels.shape[1]):
+            sums[labels[row, column]] += values[row, column]
+
+
+class BlockSums:
+    """Adds a raster up by block, so that the sums of a grid's parts make the whole's."""
 
     def __init__(self, blocks: gpd.GeoDataFrame, grid: Grid, land: NDArray[np.bool_]) -> None:
-        self._labels = np.zeros(grid.shape, np.int32)
-        if len(blocks):
-            numbered = zip(blocks.geometry, range(1, len(blocks) + 1), strict=True)
+        self._labels, self._count = np.zeros(grid.shape, np.int32), len(blocks)
+        if len(near := blocks.sindex.query(shapely.box(*grid.bounds), sort=True)):
+            numbered = zip(blocks.geometry.iloc[near], (near + 1).tolist(), strict=True)
             rasterize(numbered, out=self._labels, transform=grid.transform)
         self._labels *= land
-        self._cells = np.bincount(self._labels.ravel(), minlength=len(blocks) + 1)[1:]
         inside = blocks.representative_point()
-        self._under = tuple(
-            np.clip(np.asarray(metres // grid.cell_size, int), 0, count - 1)
-            for metres, count in (
-                (grid.north - inside.y, grid.rows),
-                (inside.x - grid.west, grid.columns),
-            )
-        )
-        self._dry = land[self._under]
+        cells = np.array([grid.north - inside.y, inside.x - grid.west]) // grid.cell_size
+        self._here = np.flatnonzero(((cells >= 0) & (grid.shape > cells.T).T).all(axis=0))
+        self._under = tuple(cells[:, self._here].astype(int))
+        self.cells = self(land.astype(np.float32))
 
     def __call__(self, values: NDArray[Any]) -> NDArray[np.float64]:
-        sums = np.bincount(self._labels.ravel(), values.ravel(), len(self._cells) + 1)[1:]
-        fallback = np.where(self._dry, values[self._under], np.nan).astype(float)
-        return np.asarray(np.divide(sums, self._cells, out=fallback, where=self._cells > 0))
+        """Two rows: over each block's land cells, and in the one cell under its middle."""
+        sums = np.zeros((2, self._count + 1))
+        _add_up(sums[0], self._labels, values)
+        sums[1, self._here + 1] = values[self._under]
+        return sums[:, 1:]
+
+
+def block_means(sums: NDArray[np.float64], cells: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A block that holds no cell's centre takes the cell under it; NaN if that is not land."""
+    means = np.divide(sums, cells, out=np.full(sums.shape, np.nan), where=cells > 0)
+    return np.asarray(np.where(cells[0] > 0, means[0], means[1]))

@@ -40,13 +40,20 @@ class Fields:
         return np.asarray(np.clip(share, 0, 1))
 
 
-def fields_from_land_use(land_use: LandUse, grid: Grid, classes: Classes, wind: Wind) -> Fields:
+def fields_from_land_use(
+    land_use: LandUse,
+    grid: Grid,
+    classes: Classes,
+    wind: Wind,
+    counted: tuple[slice, slice] = (slice(None), slice(None)),
+) -> Fields:
+    """The areas are those of the cells ``counted``."""
     sea_inside = coverage(land_use.cover["sea"], grid)
     dry = coverage([land_use.area.polygon], grid) - sea_inside
     land = dry >= 0.5
     # Sea just outside the area counts too, since a district's boundary often is its coast.
     sea = ~land & (coverage(land_use.sea, grid) >= (1 - dry) / 2)
-    hectares = {"sea": float(sea_inside.sum(dtype=float)) * grid.cell_hectares}
+    hectares = {"sea": float(sea_inside[counted].sum(dtype=float)) * grid.cell_hectares}
 
     sums = np.zeros((6, *grid.shape), np.float32)
     support, diffusion_x, diffusion_y, breeding, street_wind, open_wind = sums
@@ -60,7 +67,7 @@ def fields_from_land_use(land_use: LandUse, grid: Grid, classes: Classes, wind: 
             hectares[name] = 0.0
             continue
         remaining -= share
-        hectares[name] = float(share.sum(dtype=float)) * grid.cell_hectares
+        hectares[name] = float(share[counted].sum(dtype=float)) * grid.cell_hectares
         values = getattr(classes, name)
         if name == "building":
             support += coverage(land_use.cover[name], grid, land_use.buildings["support"])

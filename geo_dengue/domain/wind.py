@@ -11,6 +11,8 @@ from rasterio.features import rasterize
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.shapes import segments
 
+_WIDEST = 200.0  # metres
+
 
 def along_streets(wind: tuple[float, float], streets: Any, grid: Grid) -> NDArray[np.float32]:
     """T·w in each cell, shape (2, rows, columns), where T = Σ t tᵀ over the unit directions t of
@@ -19,6 +21,7 @@ def along_streets(wind: tuple[float, float], streets: Any, grid: Grid) -> NDArra
     One street keeps the component along itself. A square crossing keeps the whole wind, so
     neither street's flow stalls there; so does a cell with no centre line, such as a plaza.
     """
+    streets = streets[streets.intersects(shapely.box(*grid.bounds).buffer(_WIDEST))]
     starts, ends, street = segments(streets.geometry.array)
     angles = np.arctan2(*(ends - starts).T[::-1])
     strips = shapely.buffer(

@@ -70,23 +70,31 @@ class GeoTiffWriter:
     def __enter__(self) -> Self:
         return self
 
-    def append(self, values: NDArray[Any], valid: NDArray[np.bool_], **tags: object) -> None:
+    def append(self, values: Any, **tags: object) -> float:
+        """``values``, with NaN for no data, are read by strips. Returns their largest magnitude."""
         self._bands += 1
-        values = values.astype(np.float32, copy=False)
-        self._draft.write(np.where(valid, values, np.float32(np.nan)), self._bands)
-        known = values[valid]
-        low, high, mean = float(known.min()), float(known.max()), known.mean(dtype=np.float64)
-        common = float(np.quantile(np.abs(known[:: 1 + known.size // _SAMPLE]), 0.99))
-        self.peak = Peak(max(self.peak.common, common), max(self.peak.highest, high, -low))
+        rows, columns = self._draft.shape
+        count, total, squares, low, high, samples = 0, 0.0, 0.0, math.inf, -math.inf, []
+        for top in range(0, rows, _TILE):
+            strip = np.asarray(values[top : top + _TILE], np.float32)
+            self._draft.write(strip, self._bands, window=((top, top + len(strip)), (0, columns)))
+            if (known := strip[~np.isnan(strip)].astype(float)).size:
+                count, total = count + known.size, total + known.sum()
+                squares += np.einsum("i,i", known, known)
+                low, high = min(low, known.min()), max(high, known.max())
+                samples.append(abs(known[:: 1 + rows * columns // _SAMPLE]))
+        common = float(np.quantile(np.concatenate(samples), 0.99))
+        self.peak = Peak(max(self.peak.common, common), float(max(self.peak.highest, high, -low)))
         self._draft.update_tags(
             self._bands,
             STATISTICS_MINIMUM=low,
             STATISTICS_MAXIMUM=high,
-            STATISTICS_MEAN=mean,
-            STATISTICS_STDDEV=np.sqrt(np.square(known - np.float32(mean)).mean(dtype=np.float64)),
-            STATISTICS_VALID_PERCENT=100 * known.size / values.size,
+            STATISTICS_MEAN=total / count,
+            STATISTICS_STDDEV=math.sqrt(max(squares / count - (total / count) ** 2, 0)),
+            STATISTICS_VALID_PERCENT=100 * count / (rows * columns),
             **tags,
         )
+        return float(max(high, -low))
 
     def __exit__(self, error: object, *_: object) -> None:
         with self._draft as draft:

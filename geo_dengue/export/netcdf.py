@@ -1,7 +1,6 @@
 """Time series of rasters as CF NetCDF, which QGIS plays as a mesh."""
 
 import datetime
-import itertools
 import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -88,14 +87,16 @@ class NetcdfWriter:
     def __enter__(self) -> Self:
         return self
 
-    def append(self, frames: Mapping[str, NDArray[Any]], valid: NDArray[np.bool_]) -> None:
+    def append(self, frames: Mapping[str, Any]) -> None:
+        """Each frame, with NaN for no data, is read a strip of rows at a time."""
         for name, values in frames.items():
             variable = self._file[name]
             (_, rows, columns), (_, height, width) = variable.shape, variable.chunks
-            for top, left in itertools.product(range(0, rows, height), range(0, columns, width)):
-                window = np.s_[top : top + height, left : left + width]
-                chunk = _deflated(np.where(valid[window], values[window], np.nan), (height, width))
-                variable.id.write_direct_chunk((self._frames, top, left), chunk)
+            for top in range(0, rows, height):
+                strip = values[top : top + height]
+                for left in range(0, columns, width):
+                    chunk = _deflated(strip[:, left : left + width], (height, width))
+                    variable.id.write_direct_chunk((self._frames, top, left), chunk)
         self._frames += 1
 
     def __exit__(self, *_: object) -> None:

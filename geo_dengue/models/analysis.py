@@ -1,5 +1,6 @@
 """Questions that can be put to any model: stability, critical values, sweeps and sensitivity."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from geo_dengue.cluster import fan_out
 from geo_dengue.models.ode import Floats
 from geo_dengue.models.running import rates_at, solve
 from geo_dengue.models.shape import Model, Table, Values, changed
@@ -62,6 +64,16 @@ def measures(model: Model, settings: Mapping[str, float], times: Floats) -> dict
     return numbers | outcomes(model, solve(model, settings, times).series)
 
 
+def _measures_at(
+    model: Model,
+    settings: Mapping[str, float],
+    points: Sequence[Mapping[str, float]],
+    times: Floats,
+) -> Iterator[dict[str, float]]:
+    every = [{**settings, **point} for point in points]
+    return fan_out(functools.partial(measures, model, times=times), every)
+
+
 def sweep(
     model: Model,
     settings: Mapping[str, float],
@@ -69,9 +81,9 @@ def sweep(
     times: Floats,
 ) -> Iterator[dict[str, float]]:
     """The measures at every combination of the ranges."""
-    for combination in itertools.product(*ranges.values()):
-        point = dict(zip(ranges, combination, strict=True))
-        yield point | measures(model, {**settings, **point}, times)
+    points = [dict(zip(ranges, each, strict=True)) for each in itertools.product(*ranges.values())]
+    for point, found in zip(points, _measures_at(model, settings, points, times), strict=True):
+        yield point | found
 
 
 def sensitivities(
@@ -91,7 +103,7 @@ def sensitivities(
         # Chance would swamp a small nudge.
         step = (0.1 if "seed" in model.parameters else _NUDGE) * (abs(value) or 0.1)
         ends = max(value - step, parameter.low), min(value + step, parameter.high)
-        low, high = (measures(model, {**settings, name: end}, times) for end in ends)
+        low, high = _measures_at(model, settings, [{name: end} for end in ends], times)
         for measure, level in here.items():
             slope = (high.get(measure, math.nan) - low.get(measure, math.nan)) / (ends[1] - ends[0])
             elasticity = slope * value / level if value and level else math.nan

@@ -1,13 +1,13 @@
 """Santos and Pinho's (2010) stochastic automaton, as a model with seeded ensembles."""
 
 import dataclasses
+import functools
 import itertools
-import os
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
+from geo_dengue.cluster import fan_out
 from geo_dengue.errors import InputError
 from geo_dengue.models import lattices, salvador
 from geo_dengue.models.ode import Floats
@@ -87,8 +87,7 @@ def ensemble(p: Values, wet: Floats) -> Any:
     """The tallies, shaped (runs, days, tallies)."""
     if p.size**2 * (len(wet) + lattices.WARM_UP) * p.runs > _MOST_SITE_DAYS:
         raise InputError(f"size² × days × runs can be at most {_MOST_SITE_DAYS:g}. Lower one.")
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return np.array(list(pool.map(lambda run: run_once(p, wet, run), range(int(p.runs)))))
+    return np.array(list(fan_out(functools.partial(run_once, p, wet), range(int(p.runs)))))
 
 
 def _solve(p: Values, times: Floats, forcing: Forcing) -> Solution:

@@ -1,6 +1,6 @@
 """The engine: densities on a grid, advanced in time, with a ledger of every individual."""
 
-import math
+import itertools
 import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -8,16 +8,17 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+from scipy.ndimage import binary_dilation
 
+from geo_dengue.cluster import usable_threads
 from geo_dengue.solver.planes import Coefficient, Planes, Stencil, aligned_zeros
-from geo_dengue.solver.reaction import RateBounds, Reaction
+from geo_dengue.solver.reaction import Reaction
 from geo_dengue.solver.stencil import Medium
-from geo_dengue.solver.stepping import Pass, Scheme, plan_passes
+from geo_dengue.solver.stepping import Pass, Scheme, passes_within, spans
 from geo_dengue.solver.sweep import sweep_for, workspace_bytes
-from geo_dengue.solver.tiles import Tile, share_tiles, usable_threads
+from geo_dengue.solver.tiles import Tile, share_tiles
 
 SQUARE_METRES_PER_HECTARE = 1e4
-_DAYS_BETWEEN_STEP_CHOICES = 0.5
 
 
 class Engine:
@@ -27,6 +28,7 @@ class Engine:
 
     with no flux through the grid's edge, and u = 0 at the sea's. Fields that do not fly have
     the last term only. ``winds`` maps the name of each regime to v, shaped like the diffusion.
+    Where the grid is a part of a larger one, only the cells that it ``owns`` are counted.
     """
 
     def __init__(
@@ -39,17 +41,23 @@ class Engine:
         per_capita: bool = False,
         dtype: DTypeLike = np.float32,
         threads: int | None = None,
+        owns: tuple[slice, slice] = (slice(None), slice(None)),
     ) -> None:
         self.reaction = reaction
         self.updates = 0
-        """Cells times stages computed so far, not counting the tiles' halos."""
+        """Cells times stages computed so far, not counting halos or ground that was skipped."""
         self.seconds = 0.0
         """Time spent stepping."""
 
         self._scheme = scheme
         self._real: Any = np.dtype(dtype).type
         self._shape = rows, columns = medium.land.shape
-        self._land, self._sea = medium.land, np.nonzero(medium.sea)
+        self._land, self._owned = medium.land, owns
+        is_owned = np.zeros(self._shape, bool)
+        is_owned[owns] = True
+        # Only the sea beside the land ever holds anything.
+        shore = medium.sea & binary_dilation(medium.land) if medium.sea.any() else medium.sea
+        self._sea, self._owned_sea = np.nonzero(shore), np.nonzero(shore & is_owned)
         self._hectares = medium.cell_size**2 / SQUARE_METRES_PER_HECTARE
         self._support = np.where(medium.land, medium.support, 0).astype(dtype)
         self._stencils = {
@@ -60,9 +68,8 @@ class Engine:
         on_land = medium.land.astype(dtype)
         pace = on_land if per_capita else on_land / np.where(medium.land, self._support, 1)
         self._pace = Coefficient(pace, self._shape, dtype)
-        self._ledger_weight = Coefficient(
-            self._support if per_capita else on_land, self._shape, dtype
-        )
+        counted = (self._support if per_capita else on_land) * is_owned
+        self._ledger_weight = Coefficient(counted, self._shape, dtype)
         self._coefficients = {
             name: Coefficient(value, self._shape, dtype)
             for name, value in reaction.coefficients.items()
@@ -71,7 +78,11 @@ class Engine:
         fields = len(reaction.fields)
         self._now, self._next = (Planes(fields, rows, columns, dtype) for _ in range(2))
         item_bytes = np.dtype(dtype).itemsize
-        self._shares = share_tiles(rows, columns, item_bytes, threads or usable_threads())
+        self._shares = share_tiles(medium.land, item_bytes, threads or usable_threads())
+        self._cells = sum(
+            is_owned[top:bottom, left:right].sum().item()
+            for top, bottom, left, right in itertools.chain(*self._shares)
+        )
         self._workspaces = [
             aligned_zeros((workspace_bytes(reaction),), np.uint8) for _ in self._shares
         ]
@@ -86,6 +97,9 @@ class Engine:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._pool.shutdown()
 
     def start(self, densities: Sequence[NDArray[Any] | float]) -> None:
@@ -106,8 +120,8 @@ class Engine:
         return np.asarray(self._now.values[self.reaction.fields.index(field)])
 
     def population(self, field: str) -> NDArray[Any]:
-        """ψu per hectare; zero off the land."""
-        return np.asarray(self._support * self.density(field))
+        """ψu per hectare in the cells owned; zero off the land."""
+        return np.asarray(self._support[self._owned] * self.density(field)[self._owned])
 
     def totals(self) -> dict[str, float]:
         """∫ψu for each field, in individuals."""
@@ -115,7 +129,9 @@ class Engine:
 
     def kill(self, field: str, share: NDArray[Any] | float) -> None:
         """Remove at once this share of a field in each cell."""
-        self._flows["killed"] += self._count(self.population(field) * share)
+        self._flows["killed"] += self._count(
+            self.population(field) * np.broadcast_to(share, self._shape)[self._owned]
+        )
         self.density(field)[...] *= 1 - share
 
     def ledger(self) -> dict[str, float]:
@@ -127,26 +143,33 @@ class Engine:
 
     def advance(self, days: float, wind: str) -> None:
         """Move on by ``days`` under one wind regime and the present coefficients."""
+        for span in spans(days):
+            self.take(passes_within(span, self.reaction, [self.peaks(wind)], self._scheme), wind)
+            self.empty_the_sea()
+
+    def peaks(self, wind: str) -> dict[str, float]:
+        """The largest of each quantity that limits the step."""
+        started = time.perf_counter()
+        peaks = {f: float(self.density(f)[self._owned].max()) for f in self.reaction.fields}
+        peaks |= {name: coefficient.peak for name, coefficient in self._coefficients.items()}
+        self.seconds += time.perf_counter() - started
+        return peaks | {"outflow": self._stencils[wind].fastest_outflow, "pace": self._pace.peak}
+
+    def take(self, passes: Sequence[Pass], wind: str) -> None:
+        """Each stage spoils one more cell inward from an edge that is not the real grid's."""
         started = time.perf_counter()
         arguments = self._arguments(self._stencils[wind])
-        parts = math.ceil(days / _DAYS_BETWEEN_STEP_CHOICES)
-        for _ in range(parts):
-            for step in plan_passes(days / parts, self._bounds(wind), self._scheme):
-                self._take(step, arguments)
-            self._empty_the_sea()
+        for step in passes:
+            self._take(step, arguments)
         self.seconds += time.perf_counter() - started
+
+    def empty_the_sea(self) -> None:
+        for plane in self._now.values[: self.reaction.mobile]:
+            self._flows["lost_to_sea"] += self._count(plane[self._owned_sea])
+            plane[self._sea] = 0
 
     def _count(self, population: NDArray[Any]) -> float:
         return float(population.sum(dtype=np.float64)) * self._hectares
-
-    def _bounds(self, wind: str) -> RateBounds:
-        peaks = {field: float(self.density(field).max()) for field in self.reaction.fields}
-        if not all(map(math.isfinite, peaks.values())):
-            raise FloatingPointError("the densities are no longer finite")
-        peaks |= {name: coefficient.peak for name, coefficient in self._coefficients.items()}
-        loss, change = self.reaction.bounds(peaks)
-        pace = self._pace.peak
-        return RateBounds(self._stencils[wind].fastest_outflow + pace * loss, pace * change)
 
     def _arguments(self, stencil: Stencil) -> tuple[Any, ...]:
         local = [self._pace, self._ledger_weight, *self._coefficients.values()]
@@ -166,7 +189,7 @@ class Engine:
         for name, amount in zip(self.reaction.flows, sum(results, sums).tolist(), strict=True):
             self._flows[name] += amount * step.weight * self._hectares
         self._now, self._next = self._next, self._now
-        self.updates += step.steps * step.stages * self._land.size
+        self.updates += step.steps * step.stages * self._cells
 
     def _sweep_tiles(
         self,
@@ -181,8 +204,3 @@ class Engine:
         for tile in tiles:
             self._sweep(tile, self._shape, *layouts, *arguments, *timing, sums)
         return sums
-
-    def _empty_the_sea(self) -> None:
-        for plane in self._now.values[: self.reaction.mobile]:
-            self._flows["lost_to_sea"] += self._count(plane[self._sea])
-            plane[self._sea] = 0

@@ -1,15 +1,16 @@
 """Time steps. Both schemes are made of forward-Euler stages, and so keep densities positive."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from geo_dengue.solver.reaction import RateBounds
+from geo_dengue.solver.reaction import RateBounds, Reaction
 from geo_dengue.solver.sweep import MAX_STAGES
 
 Scheme = Literal["fitted", "published"]
 
 PUBLISHED_STEP = 0.01  # days (Yamashita 2018)
+_DAYS_BETWEEN_CHOICES = 0.5
 _SAFETY = 0.95
 _STAGE_COUNTS = (4, 8, 16)  # each fills a pass exactly
 _CHANGE_PER_STEP = 0.25  # holds the error in a growth rate under 0.4%
@@ -59,3 +60,21 @@ def plan_passes(days: float, bounds: RateBounds, scheme: Scheme) -> Iterator[Pas
     steps, per_pass = steps_for[stages], MAX_STAGES // stages
     for done in range(0, steps, per_pass):
         yield Pass(min(per_pass, steps - done), stages, days / steps / (stages - 1), 1 / stages)
+
+
+def spans(days: float) -> list[float]:
+    """Equal parts of ``days``, before each of which the step is chosen anew."""
+    count = math.ceil(days / _DAYS_BETWEEN_CHOICES)
+    return [days / count for _ in range(count)]
+
+
+def passes_within(
+    days: float, reaction: Reaction, parts: Sequence[Mapping[str, float]], scheme: Scheme
+) -> list[Pass]:
+    """The passes that suit the peaks of every part of a grid, so all parts step alike."""
+    if not all(math.isfinite(peak) for part in parts for peak in part.values()):
+        raise FloatingPointError("the densities are no longer finite")
+    peaks = {name: max(part[name] for part in parts) for name in parts[0]}
+    loss, change = reaction.bounds(peaks)
+    bounds = RateBounds(peaks["outflow"] + peaks["pace"] * loss, peaks["pace"] * change)
+    return list(plan_passes(days, bounds, scheme))

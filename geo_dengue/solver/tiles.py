@@ -1,10 +1,12 @@
 """Cutting a grid into tiles and sharing them among threads."""
 
-import itertools
 import math
-import os
+
+import numpy as np
+from numpy.typing import NDArray
 
 from geo_dengue.solver.sweep import MAX_STAGES, TILE_BYTES
+from geo_dengue.solver.windows import cuts
 
 Tile = tuple[int, int, int, int]
 """First and past-the-last row, then column."""
@@ -12,23 +14,30 @@ Tile = tuple[int, int, int, int]
 _CELLS_PER_THREAD = 30_000  # below this, waking a thread costs more than it saves
 
 
-def usable_threads() -> int:
-    """``NUMBA_NUM_THREADS`` if set, else the processors that this process may use."""
-    if setting := os.environ.get("NUMBA_NUM_THREADS"):
-        return max(1, int(setting))
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _rows_in_use(land: NDArray[np.bool_], left: int, right: int) -> list[tuple[int, int]]:
+    """The runs of a strip's rows that hold land or the sea beside it. Short gaps are not worth the
+    halos that skipping them would cost."""
+    rows = np.flatnonzero(land[:, max(left - 1, 0) : right + 1].any(axis=1))
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 2 * MAX_STAGES) + 1)
+    return [(max(int(run[0]) - 1, 0), min(int(run[-1]) + 2, len(land))) for run in runs if len(run)]
 
 
-def _cuts(length: int, parts: int, unit: int = 1) -> list[tuple[int, int]]:
-    units = math.ceil(length / unit)
-    edges = sorted({length, *(units * part // parts * unit for part in range(parts))})
-    return list(itertools.pairwise(edges))
+def share_tiles(land: NDArray[np.bool_], item_bytes: int, threads: int) -> list[list[Tile]]:
+    """One list of tiles, of equal work, for each thread worth starting. No cell is in two."""
+    strips = cuts(land.shape[1], math.ceil(land.shape[1] * item_bytes / TILE_BYTES), MAX_STAGES)
+    tiles = [(*rows, *strip) for strip in strips for rows in _rows_in_use(land, *strip)]
+    threads = max(1, min(threads, cells_in(tiles) // _CELLS_PER_THREAD))
+    shares: list[list[Tile]] = [[] for _ in range(threads)]
+    each, done = cells_in(tiles) / threads, 0
+    for top, bottom, left, right in tiles:
+        # A row goes to the thread in whose part of the whole work its middle lies.
+        owners = ((done + (np.arange(bottom - top) + 0.5) * (right - left)) / each).astype(int)
+        for owner in np.unique(owners):
+            first, last = top + np.searchsorted(owners, [owner, owner + 1])
+            shares[owner].append((int(first), int(last), left, right))
+        done += (bottom - top) * (right - left)
+    return shares
 
 
-def share_tiles(rows: int, columns: int, item_bytes: int, threads: int) -> list[list[Tile]]:
-    """One list of tiles for each thread worth starting. Together they cover each cell once."""
-    threads = max(1, min(threads, rows * columns // _CELLS_PER_THREAD))
-    strips = _cuts(columns, math.ceil(columns * item_bytes / TILE_BYTES), MAX_STAGES)
-    bands = _cuts(rows, threads // math.gcd(threads, len(strips)))
-    tiles = [(*band, *strip) for band in bands for strip in strips]
-    return [tiles[thread::threads] for thread in range(min(threads, len(tiles)))]
+def cells_in(tiles: list[Tile]) -> int:
+    return sum((bottom - top) * (right - left) for top, bottom, left, right in tiles)

@@ -4,14 +4,13 @@ Mosquitoes, which are many and whose unit is arbitrary, follow their expected va
 """
 
 import functools
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from geo_dengue.cluster import fan_out
 from geo_dengue.compiled import compiled_with, jitable
 from geo_dengue.models.ode import Floats
 from geo_dengue.towns import equations, links
@@ -89,24 +88,26 @@ def _in_whole_people(network: Network, start: Floats, random: np.random.Generato
     return state
 
 
+def _one_run(
+    network: Network, start: Floats, saved: list[int], threshold: Floats, seed: int, index: int
+) -> tuple[Any, Floats, Floats]:
+    random, days = np.random.default_rng([seed, index]), np.arange(saved[-1] + 1)
+    state = _in_whole_people(network, start, random)
+    removed = np.tile(state[HR], (len(days), 1))
+    _kernel()(network, state, removed, random)
+    onsets = np.ceil(equations.onset_days(days, removed, threshold))
+    return removed[saved].astype(np.float32), removed.sum(axis=1), onsets
+
+
 def run_ensemble(
     network: Network, start: Floats, saved: list[int], threshold: Floats, runs: int, seed: int
 ) -> Ensemble:
-    """Each run has a random stream of its own, so the result does not depend on the threads."""
-    kernel, days = _kernel(), np.arange(saved[-1] + 1)
-    network = network._replace(people=np.ceil(network.people))
-    towns = len(network.people)
+    """Each run has a random stream of its own, so it does not matter where it is made."""
+    network, towns = network._replace(people=np.ceil(network.people)), len(network.people)
     frames = np.empty((runs, len(saved), towns), np.float32)
-    result = Ensemble(frames, np.empty((runs, len(days))), np.empty((runs, towns)))
-
-    def run(index: int) -> None:
-        random = np.random.default_rng([seed, index])
-        state = _in_whole_people(network, start, random)
-        removed = np.tile(state[HR], (len(days), 1))
-        kernel(network, state, removed, random)
-        result.removed[index], result.totals[index] = removed[saved], removed.sum(axis=1)
-        result.onsets[index] = np.ceil(equations.onset_days(days, removed, threshold))
-
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(pool.map(run, range(runs)))
+    result = Ensemble(frames, np.empty((runs, saved[-1] + 1)), np.empty((runs, towns)))
+    _kernel()  # here, or each thread would make its own
+    run = functools.partial(_one_run, network, start, saved, threshold, seed)
+    for index, parts in enumerate(fan_out(run, range(runs))):
+        result.removed[index], result.totals[index], result.onsets[index] = parts
     return result

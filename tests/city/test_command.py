@@ -163,7 +163,7 @@ def test_an_interrupted_run_leaves_the_earlier_results_whole(interruption):
     before = contents(folder)
     command = [sys.executable, "-m", "geo_dengue", "city", "grid", "--days", "3000"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None and not list(folder.glob(".*/new/baseline/*.nc")):
+        while process.poll() is None and not list(folder.glob(".checkpoint-*/0-adults-*")):
             time.sleep(0.05)
         process.send_signal(interruption)
     assert process.returncode != 0

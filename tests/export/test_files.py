@@ -37,9 +37,9 @@ def test_rasters_of_many_tiles_come_back_as_written(tmp_path):
         GeoTiffWriter(tmp_path / "a.tif", where, ["x", "y"], ["1", "1"]) as tiff,
         NetcdfWriter(tmp_path / "a.nc", where, [0, 7], None, {"a": ("a", "1")}) as series,
     ):
-        for band in values:
-            tiff.append(band, land)
-            series.append({"a": band}, land)
+        for band in np.where(land, values, np.nan):
+            tiff.append(band)
+            series.append({"a": band})
     assert cog_validate(tmp_path / "a.tif", strict=True) == (True, [], [])
     with rasterio.open(tmp_path / "a.tif") as raster, xarray.open_dataset(tmp_path / "a.nc") as nc:
         np.testing.assert_array_equal(raster.read(), np.where(land, values, np.nan))

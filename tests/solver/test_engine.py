@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import twin
-from geo_dengue.solver import engine as engine_module
+from geo_dengue.solver import stepping
 from geo_dengue.solver.aedes import Aedes
 from geo_dengue.solver.engine import Engine
 from geo_dengue.solver.stencil import Medium
-from geo_dengue.solver.stepping import plan_passes
+from geo_dengue.solver.stepping import passes_within, plan_passes
 from geo_dengue.solver.tiles import share_tiles
 
 
@@ -49,7 +49,7 @@ def test_the_kernel_equals_its_plain_twin(shape, scheme, per_capita, cell_size, 
         passes.extend(plan_passes(*arguments))
         return passes
 
-    monkeypatch.setattr(engine_module, "plan_passes", recorded)
+    monkeypatch.setattr(stepping, "plan_passes", recorded)
     options = {"scheme": scheme, "per_capita": per_capita, "dtype": dtype, "threads": 3}
     with Engine(medium, Aedes(), {"day": wind}, **options) as engine:
         engine.start(start)
@@ -113,12 +113,27 @@ def test_the_result_is_the_same_on_any_number_of_threads_and_from_several_at_onc
 @given(st.integers(1, 900), st.integers(1, 3000), st.sampled_from([4, 8]), st.integers(1, 16))
 def test_tiles_cover_each_cell_once_and_fit_the_workspace(rows, columns, item_bytes, threads):
     visits = np.zeros((rows, columns), np.int8)
-    for share in share_tiles(rows, columns, item_bytes, threads):
+    for share in share_tiles(visits == 0, item_bytes, threads):
         for top, bottom, left, right in share:
             visits[top:bottom, left:right] += 1
             assert left % 16 == 0
             assert (right - left) * item_bytes <= 2048
     assert (visits == 1).all()
+
+
+def test_open_sea_is_skipped_and_nothing_is_lost():
+    land = np.zeros((300, 1100), bool)
+    land[5:40, 10:368] = land[200:230, 1000:] = True  # the first ends on a strip's edge
+    medium = Medium(5.0, np.ones(land.shape), np.full((2, *land.shape), 20.0), land, ~land)
+    with Engine(medium, Aedes(), {"calm": np.zeros((2, *land.shape))}, dtype=float) as engine:
+        engine.start([5.0, 15.0])
+        engine.advance(1, "calm")
+        ledger = engine.ledger()
+        stages = sum(
+            p.steps * p.stages for p in passes_within(1, Aedes(), [engine.peaks("calm")], "fitted")
+        )
+    assert abs(ledger["residual"]) < 1e-12 * ledger["end"] < ledger["lost_to_sea"]
+    assert engine.updates < 0.2 * stages * land.size
 
 
 @pytest.mark.skipif(os.uname().machine != "x86_64", reason="only x86 slows down on subnormals")

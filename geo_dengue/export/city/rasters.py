@@ -7,9 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
 from geo_dengue.export.city.run import SERIES_FILE, STAGES, Band
 from geo_dengue.export.geotiff import Georeference, GeoTiffWriter, Peak
 from geo_dengue.export.netcdf import NetcdfWriter
@@ -25,33 +22,34 @@ _CONTROLS = {
 
 
 class CityRasters:
-    """Writes into ``folder``, with no data off the ``land``."""
+    """Writes into ``folder``, from arrays with NaN off the land that may be on disk."""
 
-    def __init__(self, folder: Path, where: Georeference, land: NDArray[np.bool_]) -> None:
-        self.folder, self.where, self.land = folder, where, land
+    def __init__(self, folder: Path, where: Georeference) -> None:
+        self.folder, self.where = folder, where
 
-    def _write(
-        self, name: str, bands: Sequence[tuple[str, str, NDArray[Any]]]
-    ) -> tuple[str, float]:
-        """The file's path and its largest magnitude."""
+    def _write(self, name: str, bands: Sequence[tuple[str, str, Any]]) -> tuple[str, list[float]]:
+        """The file's path, and each band's largest magnitude."""
         file = f"{FIELDS_FOLDER}/{name}.tif"
         descriptions, units, arrays = zip(*bands, strict=True)
         with GeoTiffWriter(self.folder / file, self.where, descriptions, units) as writer:
-            for values in arrays:
-                writer.append(values, self.land)
-        return file, writer.peak.highest
+            return file, [writer.append(values) for values in arrays]
 
     def write_fields(
-        self, support: NDArray[Any], diffusion: NDArray[Any], winds: Mapping[str, NDArray[Any]]
+        self,
+        support: Any,
+        diffusion: Sequence[Any],
+        winds: Mapping[str, Sequence[Any]],
+        is_isotropic: bool,
     ) -> list[Band]:
         file, _ = self._write("psi", [("psi, support for mosquitoes", "1", support)])
         bands = [Band("support", file, 1, Scale.linear(1, "Greens", classes=10))]
 
         axes = ("Dx, east-west diffusion", "Dy, north-south diffusion")
-        file, peak = self._write("diffusion", [(axes[i], "m2/day", diffusion[i]) for i in (0, 1)])
-        keys = ["diffusion"] if np.array_equal(*diffusion) else ["diffusion_x", "diffusion_y"]
+        file, peaks = self._write("diffusion", [(axes[i], "m2/day", diffusion[i]) for i in (0, 1)])
+        keys = ["diffusion"] if is_isotropic else ["diffusion_x", "diffusion_y"]
         bands += [
-            Band(key, file, i + 1, Scale.linear(peak, "Purples")) for i, key in enumerate(keys)
+            Band(key, file, i + 1, Scale.linear(max(peaks), "Purples"))
+            for i, key in enumerate(keys)
         ]
 
         regimes = {"day": winds["day"], "night": winds.get("night", winds["day"])}
@@ -60,14 +58,15 @@ class CityRasters:
             for regime, wind in regimes.items()
             for axis, towards in enumerate(("east", "north"))
         }
-        file, peak = self._write("wind", list(drifts.values()))
+        file, peaks = self._write("wind", list(drifts.values()))
+        peak = max(peaks)
         shown = list(drifts)[: 2 * len(winds) if peak else 1]
         return bands + [Band(key, file, i + 1, Scale.signed(peak)) for i, key in enumerate(shown)]
 
-    def write_control(self, strategy: str, fields: Mapping[str, NDArray[Any]]) -> dict[str, float]:
+    def write_control(self, strategy: str, fields: Mapping[str, Any]) -> dict[str, float]:
         """Returns each kind's peak, for `control_bands`."""
-        self._write(f"insecticide_{strategy}", [(*_CONTROLS[k], fields[k]) for k in _CONTROLS])
-        return {kind: float(fields[kind].max()) for kind in _CONTROLS}
+        bands = [(*_CONTROLS[kind], fields[kind]) for kind in _CONTROLS]
+        return dict(zip(_CONTROLS, self._write(f"insecticide_{strategy}", bands)[1], strict=True))
 
 
 def control_bands(
@@ -89,7 +88,7 @@ class FrameWriter:
     def __init__(
         self, rasters: CityRasters, strategy: str, days: Sequence[int], start: datetime.date | None
     ) -> None:
-        folder, self._land = rasters.folder / strategy, rasters.land
+        folder = rasters.folder / strategy
         descriptions, units = [f"day {day}" for day in days], ["1/ha"] * len(days)
         variables = {stage: (_LONG_NAMES[stage], "ha-1") for stage in STAGES}
         with contextlib.ExitStack() as files:
@@ -111,10 +110,10 @@ class FrameWriter:
     def __exit__(self, *error: Any) -> None:
         self._files.__exit__(*error)
 
-    def append(self, day: int, populations: Mapping[str, NDArray[Any]]) -> None:
-        series = self._helper.submit(self._series.append, populations, self._land)
+    def append(self, day: int, populations: Mapping[str, Any]) -> None:
+        series = self._helper.submit(self._series.append, populations)
         for stage, raster in self._rasters.items():
-            raster.append(populations[stage], self._land, day=day)
+            raster.append(populations[stage], day=day)
         series.result()
 
     @property

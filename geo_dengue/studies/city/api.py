@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from geo_dengue.cluster import connected
 from geo_dengue.errors import InputError
 from geo_dengue.language import Language
 from geo_dengue.notices import collecting
@@ -30,8 +31,11 @@ def city(
     scheme: str | None = None,
     precision: str | None = None,
     established: bool = False,
+    checkpoint_every: float = 60,
+    tile: int | None = None,
     out: PathLike | None = None,
     lang: str = "pt",
+    scheduler: str | None = None,
     offline: bool = False,
     progress: Progress | None = None,
 ) -> "CityResult":
@@ -47,6 +51,8 @@ def city(
     language = Language(lang)
     if schematic and osm:
         raise InputError("--schematic and --osm exclude each other. Leave one out.")
+    if not checkpoint_every >= 0 or (tile is not None and tile < 16):
+        raise InputError("--checkpoint-every cannot be negative, nor --tile under 16 cells.")
     options = {
         "days": days,
         "save_every": save_every,
@@ -62,12 +68,21 @@ def city(
         "solver": {"resolution": resolution, "scheme": scheme, "precision": precision},
         "start": {"established": True} if established else None,
     }
-    with collecting() as notices:
+    with collecting() as notices, connected(scheduler):
         scenario = load_city_scenario(name if isinstance(name, str) else Path(name), options)
         # Imported only now, so that a faulty scenario is refused at once.
         from geo_dengue.studies.city.result import CityResult
         from geo_dengue.studies.city.study import run_study
 
         folder = output_folder(out, scenario.name)
-        run_study(scenario, folder, language, notices, progress or no_progress, offline=offline)
+        run_study(
+            scenario,
+            folder,
+            language,
+            notices,
+            progress or no_progress,
+            offline=offline,
+            checkpoint_every=checkpoint_every,
+            tile=tile,
+        )
     return CityResult(folder)

@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from geo_dengue import cluster
 from geo_dengue.domain.area import Grid, StudyArea
 from geo_dengue.errors import InputError, ResolutionWarning
 from geo_dengue.notices import notify
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.solver.aedes import Aedes
+from geo_dengue.solver.windows import Window, split
 
 PUBLISHED_CELL = 5.0
 MOST_AUTOMATIC_CELLS = 4_000_000
@@ -19,6 +21,7 @@ _CELL_SIZES = (0.25, 0.5, 1.0, 1.25, 2.0, 2.5, 4.0, 5.0, 10.0, 20.0, 25.0, 50.0,
 _COARSEST_FOR_STREETS = 5.0
 _MOST_DAILY_VALUES = 10_000_000
 _MOST_FRAMES = 60
+_SMALLEST_TILE, _LARGEST_TILE, _MOST_TILES = 1024, 2048, 2000
 
 
 def finest_detail(scenario: CityScenario, reaction: Aedes) -> float:
@@ -64,13 +67,16 @@ def choose_grid(scenario: CityScenario, area: StudyArea, reaction: Aedes) -> Gri
         )
     grid = Grid.covering(area.polygon, solver.resolution)
 
-    needed, available = grid.cells * _bytes_per_cell(scenario), _available_bytes()
+    needed, available = (
+        grid.cells * _bytes_per_cell(scenario),
+        cluster.memory() or _available_bytes(),
+    )
     if needed > available:
         fitting = math.ceil(10 * grid.cell_size * math.sqrt(1.1 * needed / available)) / 10
         raise InputError(
             f"A grid of {grid.columns:,} × {grid.rows:,} cells needs about "
             f"{needed / 1e9:,.0f} GB of memory, and {available / 1e9:.1f} GB is free. "
-            f"Use --resolution {fitting:g} or more, or a smaller area."
+            f"Use --resolution {fitting:g} or more, a smaller area, or more machines (--scheduler)."
         )
     if min(grid.shape) < 2:
         raise InputError(
@@ -87,10 +93,23 @@ def choose_grid(scenario: CityScenario, area: StudyArea, reaction: Aedes) -> Gri
     return grid
 
 
+def choose_windows(scenario: CityScenario, grid: Grid, tile: int | None) -> list[Window]:
+    """The whole grid; or on a cluster, tiles enough for its workers, if they are worth halos."""
+    if tile is None and (workers := len(cluster.workers())):
+        each = grid.cells / max(1, workers // (1 + len(scenario.strategies)))
+        tile = math.ceil(math.sqrt(each)) if each < grid.cells else max(grid.shape)
+        tile = min(max(tile, _SMALLEST_TILE), _LARGEST_TILE)
+    if tile and math.ceil(grid.rows / tile) * math.ceil(grid.columns / tile) > _MOST_TILES:
+        raise InputError(f"That makes over {_MOST_TILES:,} tiles. Raise --tile or --resolution.")
+    return split(grid.shape, tile or max(grid.shape))
+
+
 def frame_days(scenario: CityScenario) -> list[int]:
     return [*range(0, scenario.days, scenario.save_every or 1), scenario.days]
 
 
 def disk_bytes(scenario: CityScenario, grid: Grid) -> int:
-    """Four rasters a frame for each strategy, halved by compression, and two plain drafts."""
-    return 4 * grid.cells * len(frame_days(scenario)) * (2 * (1 + len(scenario.strategies)) + 2)
+    """For each strategy, two plain rasters a frame and four compressed to half; then two drafts,
+    and the fields and checkpoints."""
+    frames, strategies = len(frame_days(scenario)), 1 + len(scenario.strategies)
+    return 4 * grid.cells * (frames * (4 * strategies + 2) + 7 * strategies + 10)

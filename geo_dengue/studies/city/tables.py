@@ -8,7 +8,6 @@ import pandas as pd
 import shapely
 
 from geo_dengue.domain.control import Application, Plans
-from geo_dengue.domain.fields import Fields
 from geo_dengue.domain.land_use import LandUse
 from geo_dengue.domain.shapes import LINES, clipped, parts_of
 from geo_dengue.export.city.run import STAGES, Outcome, percent_change, time_mean
@@ -104,11 +103,11 @@ def describe_strategies(outcomes: list[Outcome]) -> dict[str, Any]:
     }
 
 
-def describe_land(land_use: LandUse, fields: Fields) -> dict[str, Any]:
+def describe_land(land_use: LandUse, hectares: dict[str, float]) -> dict[str, Any]:
     blocks = land_use.blocks
     mapped = blocks["hectares"][blocks["buildings"] > 0].sum()
     return {
-        "hectares": fields.hectares,
+        "hectares": hectares,
         "blocks": len(blocks),
         "buildings": len(land_use.buildings),
         "share_of_block_area_with_buildings": float(mapped / (blocks["hectares"].sum() or 1)),

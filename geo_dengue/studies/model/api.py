@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from geo_dengue.cluster import connected
 from geo_dengue.language import Language
 from geo_dengue.models.shape import Model
 from geo_dengue.notices import collecting
@@ -25,6 +26,7 @@ def model(
     out: PathLike | None = None,
     write: bool = True,
     lang: str = "pt",
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> ModelResult:
     """Run a model, and unless ``write`` is false, write its tables and charts to ``out``.
@@ -37,7 +39,7 @@ def model(
     2.1
     """
     language = Language(lang)
-    with collecting() as notices:
+    with collecting() as notices, connected(scheduler):
         text = name.name if isinstance(name, Model) else os.fspath(name)
         scenario = load_model_scenario(text, {"days": days})
         found = name if isinstance(name, Model) else find_model(scenario.model)

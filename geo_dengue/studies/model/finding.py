@@ -5,6 +5,8 @@ import sys
 import traceback
 from pathlib import Path
 
+import cloudpickle
+
 from geo_dengue.errors import InputError
 from geo_dengue.models.catalogue import MODELS
 from geo_dengue.models.shape import Model
@@ -28,6 +30,7 @@ def _from_file(path: Path) -> Model:
         ]
         place = f", line {lines[-1]}" if lines else ""
         raise InputError(f"{path}{place}: {type(error).__name__}: {error}") from error
+    cloudpickle.register_pickle_by_value(module)  # workers do not have the file
     found = [value for value in vars(module).values() if isinstance(value, Model)]
     found = [model for model in found if model not in MODELS.values()]
     if len(found) != 1:

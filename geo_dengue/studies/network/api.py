@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from geo_dengue.cluster import connected
 from geo_dengue.language import Language
 from geo_dengue.notices import collecting
 from geo_dengue.scenarios.towns import load_network_scenario
@@ -42,6 +43,7 @@ def network(
     belt_day: int | None = None,
     out: PathLike | None = None,
     lang: str = "pt",
+    scheduler: str | None = None,
     offline: bool = False,
     progress: Progress | None = None,
 ) -> "NetworkResult":
@@ -69,7 +71,7 @@ def network(
         "belt": {"count": belt, "budget": budget, "protect": protect or None, "day": belt_day},
         "ensemble": {"runs": runs, "seed": seed},
     }
-    with collecting() as notices:
+    with collecting() as notices, connected(scheduler):
         scenario = load_network_scenario(name if isinstance(name, str) else Path(name), options)
         # Imported only now, so that a faulty scenario is refused at once.
         from geo_dengue.studies.network.result import NetworkResult

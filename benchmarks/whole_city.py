@@ -1,0 +1,47 @@
+"""Central São Paulo at 2.5 m, from file to map: time, memory, and how both grow."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from _shared import best_seconds, heading, real_data, report
+
+COMMAND = [sys.executable, "-m", "geo_dengue"]
+
+
+def run(size: int, days: int) -> tuple[float, float]:
+    """Seconds and peak GB."""
+    extract = real_data() / "osm/saopaulo_centre.osm.pbf"
+    with tempfile.TemporaryDirectory() as out:
+        options = f"--size {size} --resolution 2.5 --days {days} --save-every 7 --out {out}".split()
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            [*COMMAND, "city", "centre", "--osm", extract, *options],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        assert status == 0
+        solver = json.loads(Path(out, "summary.json").read_bytes())["solver"]
+    label = f"{solver['cells'] / 1e6:.1f} M cells, {days} days, {solver['seconds']:.0f} s stepping"
+    report(label, seconds, "s", "≤ 240" * (size == 10_000))
+    report("  its peak memory", usage.ru_maxrss / 1e6, "GB", "≤ 2.5" * (size == 10_000))
+    return seconds, usage.ru_maxrss
+
+
+heading("Scale")
+report(
+    "geo-dengue --help",
+    best_seconds(lambda: subprocess.check_output([*COMMAND, "--help"])),
+    "s",
+    "≤ 0.3",
+)
+run(500, 1)  # compiles
+small, longer, large = run(3162, 42), run(3162, 126), run(10_000, 42)
+report("ten times the cells", large[0] / small[0], "times the time", "≤ 12")
+report("three times the days", longer[1] / small[1], "times the memory")

@@ -1,0 +1,234 @@
+"""Work on many machines through dask.distributed, and on this one's threads without it."""
+
+import contextlib
+import functools
+import importlib.metadata
+import math
+import os
+import pickle
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+from geo_dengue.errors import GeoDengueError, InputError
+from geo_dengue.version import __version__
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60
+_BATCHES_PER_THREAD = 4
+_client: ContextVar[Any] = ContextVar("client", default=None)
+_residents: dict[str, Any] = {}
+"""On a worker: the objects that live there between tasks."""
+
+
+class WorkerLostError(GeoDengueError):
+    """A worker went away, and with it what it held."""
+
+
+def usable_threads() -> int:
+    """``NUMBA_NUM_THREADS`` if set, else the processors that this process may use."""
+    if setting := os.environ.get("NUMBA_NUM_THREADS"):
+        return max(1, int(setting))
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextlib.contextmanager
+def connected(address: str | None) -> Iterator[None]:
+    """Send the block's work to the scheduler at ``address``, if there is one."""
+    if address is None:
+        yield
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'geo-dengue[cluster]'.") from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, "
+            "and give its address, as in tcp://HOST:8786."
+        ) from error
+    token = _client.set(client)
+    try:
+        with client:
+            workers()
+            found = client.run(importlib.metadata.version, "geo-dengue", on_error="return")
+            if strangers := [worker for worker, version in found.items() if version != __version__]:
+                raise InputError(f"Install geo-dengue {__version__} on the worker {strangers[0]}.")
+            yield
+    finally:
+        _client.reset(token)
+
+
+def workers() -> dict[str, int]:
+    """Each worker's threads, by its address; nothing without a scheduler."""
+    if (client := _client.get()) is None:
+        return {}
+    try:
+        client.wait_for_workers(1, _WORKER_SECONDS)
+    except TimeoutError:
+        raise InputError("The scheduler has no workers. Start some with `dask worker`.") from None
+    return dict(sorted(client.nthreads().items()))
+
+
+def memory() -> int:
+    """The workers' limits added up, in bytes; zero without a scheduler or without limits."""
+    if (client := _client.get()) is None:
+        return 0
+    limits = [
+        each["memory_limit"] for each in client.scheduler_info(n_workers=-1)["workers"].values()
+    ]
+    return sum(limits) if all(limits) else 0
+
+
+_unpacked = functools.lru_cache(1)(pickle.loads)  # so that a worker compiles a user's model once
+
+
+def _batch(packed: bytes, items: Sequence[Any]) -> list[Any]:
+    return list(map(_unpacked(packed), items))
+
+
+def fan_out(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """The function of each item, in order. Dask redoes whatever a lost worker had in hand."""
+    items, client = list(items), _client.get()
+    if client is None:
+        with ThreadPoolExecutor(usable_threads()) as pool:
+            yield from pool.map(function, items)
+        return
+    import cloudpickle
+
+    packed = cloudpickle.dumps(function)  # or the scheduler would need the user's modules
+    size = max(1, math.ceil(len(items) / (_BATCHES_PER_THREAD * sum(workers().values()))))
+    batches = [items[first : first + size] for first in range(0, len(items), size)]
+    futures = [client.submit(_batch, packed, batch, pure=False) for batch in batches][::-1]
+    while futures:
+        yield from futures.pop().result()
+
+
+def _settle(key: str, make: Callable[..., Any], *arguments: Any) -> None:
+    _residents[key] = make(*arguments)
+
+
+def _call(key: str, method: str, *arguments: Any) -> Any:
+    if key not in _residents:  # the worker was restarted
+        raise WorkerLostError
+    return getattr(_residents[key], method)(*arguments)
+
+
+def _round(
+    key: str, method: str | None, arguments: Any, inbox: Any, labels: Any, earlier: Any
+) -> list[Any]:
+    """``earlier`` is the member's last round, which this one must follow."""
+    for label, contents in inbox:
+        _call(key, "receive", label, contents)
+    if method:
+        _call(key, method, *arguments)
+    return [(label, _call(key, "send", label)) for label in labels]
+
+
+def _pick(key: str, parcels: Any, place: int) -> Any:
+    return parcels[place]
+
+
+def _evict(keys: Sequence[str]) -> None:
+    for key in keys:
+        if (resident := _residents.pop(key, None)) is not None:
+            resident.close()
+
+
+class Team:
+    """Objects that keep their state between calls: here, or each pinned to one of ``addresses``.
+
+    Member i is ``make(shared, own[i])``. If a worker is lost, calls raise `WorkerLostError`.
+    """
+
+    def __init__(
+        self,
+        make: Callable[..., Any],
+        shared: Any,
+        own: Sequence[Any],
+        addresses: Sequence[str] = (),
+    ) -> None:
+        self._client = _client.get() if addresses else None
+        self._keys = [uuid.uuid4().hex for _ in own]
+        # Consecutive members share a worker, since they are likely to be neighbours.
+        self._homes = [
+            addresses[i * len(addresses) // len(own)] for i in range(len(own) * bool(addresses))
+        ]
+        try:
+            if self._client:
+                shared = self._client.scatter([shared], workers=list(addresses), hash=False)[0]
+            self._wait([self._submit(i, _settle, make, shared, each) for i, each in enumerate(own)])
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        if self._client is None:
+            _evict(self._keys)
+            return
+        with contextlib.suppress(OSError, RuntimeError):  # what has gone needs no clearing
+            self._client.run(_evict, self._keys, on_error="ignore")
+
+    def _submit(self, member: int, function: Callable[..., Any], *arguments: Any) -> Any:
+        if self._client is None:
+            return function(self._keys[member], *arguments)
+        home = [self._homes[member]]
+        return self._client.submit(
+            function, self._keys[member], *arguments, workers=home, pure=False
+        )
+
+    def _wait(self, futures: list[Any]) -> list[Any]:
+        if self._client is None:
+            return futures
+        import distributed
+
+        while True:
+            try:
+                for future in (each for each in futures if not each.done()):
+                    future.exception(timeout=1)
+                return list(self._client.gather(futures))
+            except TimeoutError:  # a task pinned to a lost worker would wait for ever
+                if not set(self._homes) <= set(self._client.nthreads()):
+                    raise WorkerLostError from None
+            except (CancelledError, distributed.KilledWorker) as error:
+                raise WorkerLostError from error
+
+    def all(self, method: str, *arguments: Any) -> list[Any]:
+        """Call the method of every member at once."""
+        members = range(len(self._keys))
+        return self._wait([self._submit(i, _call, method, *arguments) for i in members])
+
+    def one(self, member: int, method: str, *arguments: Any) -> Any:
+        return self._wait([self._submit(member, _call, method, *arguments)])[0]
+
+    def relay(
+        self, method: str, rounds: Sequence[tuple[Any, ...]], parcels: Mapping[tuple[int, int], Any]
+    ) -> None:
+        """Call every member's method once for each round's arguments. After each, for every
+        (sender, receiver) and its label, ``receiver.receive(label, sender.send(label))``.
+
+        Contents go from worker to worker, and a member waits for its neighbours alone.
+        """
+        members = range(len(self._keys))
+        outgoing = [{to: label for (by, to), label in parcels.items() if by == i} for i in members]
+        inboxes: list[list[Any]] = [[] for _ in members]
+        sent: list[Any] = [None] * len(members)
+        for arguments in rounds:
+            sent = [
+                self._submit(
+                    i, _round, method, arguments, inboxes[i], list(outgoing[i].values()), sent[i]
+                )
+                for i in members
+            ]
+            inboxes = [[] for _ in members]
+            for i in members:
+                for place, receiver in enumerate(outgoing[i]):
+                    inboxes[receiver].append(self._submit(i, _pick, sent[i], place))
+        self._wait([self._submit(i, _round, None, (), inboxes[i], [], sent[i]) for i in members])

@@ -1,0 +1,120 @@
+"""A run's rasters and progress on disk, so that no process holds the grid and a run can resume."""
+
+import contextlib
+import hashlib
+import json
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from geo_dengue.errors import InputError
+from geo_dengue.studies.city.patch import District
+
+FORMAT = 1
+_PREFIX = ".checkpoint-"
+
+
+class DiskArray:
+    """A ``.npy`` file that is mapped only while a part of it is read or written."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def create(self, shape: tuple[int, ...], dtype: Any) -> "DiskArray":
+        np.lib.format.open_memmap(self.path, "w+", dtype, shape)
+        if hasattr(os, "posix_fallocate"):  # or a full disk would crash the process on a write
+            with self.path.open("r+b") as file:
+                os.posix_fallocate(file.fileno(), 0, self.path.stat().st_size)
+        return self
+
+    def __getitem__(self, part: Any) -> NDArray[Any]:
+        return np.array(np.load(self.path, "r")[part])
+
+    def __setitem__(self, part: Any, values: NDArray[Any]) -> None:
+        np.load(self.path, "r+")[part] = values
+
+
+@dataclass
+class Record:
+    """A strategy's results up to the dawn of `day`."""
+
+    totals: list[dict[str, float]] = field(default_factory=list)
+    block_adults: list[NDArray[np.float32]] = field(default_factory=list)
+    accounts: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def day(self) -> int:
+        return len(self.totals) - 1
+
+
+class Checkpoint:
+    """Strategies go by their numbers."""
+
+    def __init__(self, folder: Path, seconds: float) -> None:
+        self.folder, self._seconds, self._began = folder, seconds, time.monotonic()
+        self._saved: dict[int, float] = {}
+
+    def array(self, *key: object) -> DiskArray:
+        return DiskArray(self.folder / f"{'-'.join(map(str, key))}.npy")
+
+    def is_due(self, strategy: int, is_last_day: bool) -> bool:
+        since = self._began if is_last_day else self._saved.get(strategy, self._began)
+        return time.monotonic() - since >= self._seconds
+
+    def save(self, strategy: int, record: Record) -> None:
+        """After the day's densities are on disk. The record appears whole or not at all."""
+        header = {"format": FORMAT, "totals": record.totals, "accounts": record.accounts}
+        with (draft := self.folder / f"{strategy}-draft").open("wb") as file:
+            np.savez(file, header=json.dumps(header), block_adults=record.block_adults)
+        for path in self.folder.glob(f"{strategy}-*"):
+            with path.open("r+b") as written:
+                os.fsync(written.fileno())
+        draft.replace(self.folder / f"{strategy}.npz")
+        for path in self.folder.glob(f"{strategy}-densities-*"):
+            if path != self.array(strategy, "densities", record.day).path:
+                path.unlink()
+        self._saved[strategy] = time.monotonic()
+
+    def load(self, strategy: int) -> Record:
+        if not (path := self.folder / f"{strategy}.npz").exists():
+            return Record()
+        with np.load(path) as saved:
+            header = json.loads(str(saved["header"]))
+            if header["format"] > FORMAT:
+                raise InputError(
+                    f"{path} is from a later release. Upgrade geo-dengue, or delete it."
+                )
+            return Record(header["totals"], list(saved["block_adults"]), header["accounts"])
+
+
+def _fingerprint(district: District) -> str:
+    """Of the scenario and of the map itself, since a file may change under its name."""
+    digest = hashlib.sha256(district.scenario.model_dump_json(exclude_none=True).encode())
+    grounds = [each.ground.shapes for plan in district.plans.values() for each in plan]
+    for shapes in [*district.land_use.cover.values(), *grounds, district.first_ground]:
+        digest.update(b"".join(shapely.to_wkb([] if shapes is None else shapes)))
+    digest.update(district.land_use.buildings["support"].to_numpy(float).tobytes())
+    return digest.hexdigest()[:16]
+
+
+@contextlib.contextmanager
+def checkpointing(out: Path, district: District, seconds: float) -> Iterator[Checkpoint]:
+    """The folder outlives a failure only if it holds something to resume from."""
+    (folder := out / f"{_PREFIX}{_fingerprint(district)}").mkdir(exist_ok=True)
+    try:
+        yield Checkpoint(folder, seconds)
+    except BaseException:
+        if not any(folder.glob("*.npz")):
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    for each in out.glob(f"{_PREFIX}*"):  # and what killed runs left before their first checkpoint
+        if each == folder or not any(each.glob("*.npz")):
+            shutil.rmtree(each, ignore_errors=True)
