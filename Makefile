@@ -30,5 +30,13 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: setup
-	for script in benchmarks/[a-z]*.py; do GEO_DENGUE_OFFLINE=1 $(BIN)/python $$script || exit; done
+# Devito needs an older NumPy than the tests do, so the rivals get an environment of their own.
+.venv/bench/installed: .venv/installed
+	$(PYTHON) -m venv .venv/bench
+	.venv/bench/bin/pip install --quiet --editable '.[bench]'
+	touch $@
+
+bench: .venv/bench/installed
+	GEO_DENGUE_OFFLINE=1 .venv/bench/bin/python benchmarks/solver.py
+	for script in $(filter-out %/solver.py,$(wildcard benchmarks/[a-z]*.py)); do \
+		GEO_DENGUE_OFFLINE=1 $(BIN)/python $$script || exit; done

@@ -57,26 +57,22 @@ def with_devito(problem: Problem) -> Run:
         Eq(aquatic.forward, aquatic + STEP * pace * changes[1]),
     ]
     blocked = {"openmp": True, "blockinner": True, "blockrelax": True}
-    operators = [
-        Operator(equations, opt=("advanced", options)) for options in ({"openmp": True}, blocked)
-    ]
+    kinds = {"plain": {"openmp": True}, "blocked": blocked}
+    operators = [Operator(equations, name=k, opt=("advanced", v)) for k, v in kinds.items()]
+    tuned = {}
 
     def timed(operator: Operator) -> float:
         adults.data[0], aquatic.data[0] = problem.start
-        summary = operator(
-            time_M=problem.steps - 1,
-            nthreads=usable_threads(),
-            autotune=("aggressive", "preemptive"),
-        )
-        return sum(
-            section.time for section in summary.values()
-        )  # its own clock, without the tuning
+        options = tuned.get(operator.name, {"autotune": ("aggressive", "preemptive")})
+        summary = operator(time_M=problem.steps - 1, **{"nthreads": usable_threads(), **options})
+        tuned[operator.name] = operator._state.get("autotuning", [{}])[-1].get("tuned", {})
+        return sum(section.time for section in summary.values())  # without the tuning
 
     return lambda: (min(map(timed, operators)), np.array(adults.data[problem.steps % 2]))
 
 
 def with_py_pde(problem: Problem) -> Run:
-    """Its compiled Euler stepper, round a threaded right-hand side."""
+    """Its Euler stepper, round a threaded right-hand side."""
     import numba
     import pde
 
@@ -108,7 +104,9 @@ def with_py_pde(problem: Problem) -> Run:
     start = pde.FieldCollection(
         [pde.ScalarField(grid, each, dtype="f4") for each in problem.start], dtype="f4"
     )
-    stepper = pde.EulerSolver(Aedes(), backend="numba").make_stepper(start, STEP)
+    # Its compiled stepper would hold the weights as constants, which LLVM cannot take by millions.
+    backend = "numba" if problem.side <= 1000 else "numpy"
+    stepper = pde.EulerSolver(Aedes(), backend=backend).make_stepper(start, STEP)
 
     def run() -> tuple[float, np.ndarray]:
         state, started = start.copy(dtype="f4"), time.perf_counter()

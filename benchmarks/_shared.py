@@ -20,7 +20,7 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
 
 
 def report(what: str, value: float, unit: str, target: str = "") -> None:
-    print(f"{what:<64}{value:>10,.4g} {unit:<12}{target and 'target ' + target}", flush=True)
+    print(f"{what:<64}{value:>10,.4g} {unit:<11} {target and 'target ' + target}", flush=True)
 
 
 def heading(title: str) -> None:

@@ -50,11 +50,11 @@ class Stencil:
 
 
 class Coefficient:
-    """A value per cell. A uniform one is a single vector, which never leaves the cache."""
+    """A value per cell. A uniform one is a single row, which never leaves the cache."""
 
     def __init__(self, value: NDArray[Any] | float, shape: tuple[int, ...], dtype: DTypeLike):
         self._shape, self._dtype = shape, dtype
-        self._uniform = aligned_zeros(_padded(1, dtype), dtype)
+        self._uniform = aligned_zeros(_padded(shape[1], dtype), dtype)
         self._varying: Planes | None = None
         self.assign(value)
 
@@ -62,9 +62,9 @@ class Coefficient:
         self.peak = float(np.max(value))
         if self.peak == np.min(value):
             self._uniform[...] = self.peak
-            self.layout = (self._uniform.ctypes.data, 0, 0)
-            """Address of the first value, and bytes to the next row and the next vector."""
+            self.layout = (self._uniform.ctypes.data, 0)
+            """Address of the first value, and bytes to the next row."""
             return
         self._varying = self._varying or Planes(1, self._shape[0], self._shape[1], self._dtype)
         self._varying.values[0] = value
-        self.layout = (self._varying.layout[0], self._varying.layout[2], VECTOR_BYTES)
+        self.layout = (self._varying.layout[0], self._varying.layout[2])

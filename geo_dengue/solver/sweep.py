@@ -108,8 +108,8 @@ def sweep_for(reaction: type[Reaction]) -> Callable[..., Any]:
         origin = max(left - MAX_STAGES, 0) * cell
         length = min(right + MAX_STAGES, shape[1]) * cell - origin
         begin, end = left * cell - origin, right * cell - origin
-        local_addresses, local_row_bytes, local_vector_bytes = local
-        local_origin = _moved(local_addresses, local_vector_bytes, origin // VECTOR_BYTES)
+        local_addresses, local_row_bytes = local
+        local_origin = _moved(local_addresses, _spaced(local_addresses, 1, 0), origin)
 
         def grid_rows(layout: Any, row: int) -> Any:
             return _spaced(per_field, layout[0] + row * layout[2] + origin, layout[1])
@@ -138,7 +138,7 @@ def sweep_for(reaction: type[Reaction]) -> Callable[..., Any]:
             counted_end = end if top <= row < bottom else begin  # a halo is another tile's
             for at in range(0, length, VECTOR_BYTES):
                 lanes.prefetch(ahead + at)
-                state, values = load_each(days, here, at), load_each(days, local_rows, 0)
+                state, values = load_each(days, here, at), load_each(days, local_rows, at)
                 weights = load_each(days, weight_rows, at * WEIGHTS)
                 changes, flows = rates(state, values[2:], constants)
                 for field in range(fields):
@@ -150,7 +150,6 @@ def sweep_for(reaction: type[Reaction]) -> Callable[..., Any]:
                 if begin <= at < counted_end:
                     for flow in range(len(per_flow)):
                         sums = tuple_setitem(sums, flow, sums[flow] + values[1] * flows[flow])
-                local_rows = _moved(local_rows, local_vector_bytes, 1)
             return sums
 
         def finish(step: int, row: int) -> None:
