@@ -30,7 +30,7 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-# Devito needs an older NumPy than the tests do, so the rivals get an environment of their own.
+# Devito does not install with the tests' NumPy, so the rivals get an environment of their own.
 .venv/bench/installed: .venv/installed
 	$(PYTHON) -m venv .venv/bench
 	.venv/bench/bin/pip install --quiet --editable '.[bench]'

@@ -37,7 +37,8 @@ def with_numpy(problem: Problem) -> Run:
 
 
 def with_devito(problem: Problem) -> Run:
-    """OpenMP, with the better of its plain and its blocked, autotuned loops."""
+    """OpenMP, with the better of its plain and its blocked, autotuned loops. On the largest grid
+    the tuning is Devito's basic one, since the aggressive one takes minutes there."""
     os.environ |= {"DEVITO_LANGUAGE": "openmp", "DEVITO_LOGGING": "ERROR"}
     from devito import Eq, Function, Grid, Operator, TimeFunction
 
@@ -63,12 +64,16 @@ def with_devito(problem: Problem) -> Run:
 
     def timed(operator: Operator) -> float:
         adults.data[0], aquatic.data[0] = problem.start
-        options = tuned.get(operator.name, {"autotune": ("aggressive", "preemptive")})
+        options = tuned.get(
+            operator.name,
+            {"autotune": ("basic" if problem.side > 1000 else "aggressive", "preemptive")},
+        )
         summary = operator(time_M=problem.steps - 1, **{"nthreads": usable_threads(), **options})
         tuned[operator.name] = operator._state.get("autotuning", [{}])[-1].get("tuned", {})
         return sum(section.time for section in summary.values())  # without the tuning
 
-    return lambda: (min(map(timed, operators)), np.array(adults.data[problem.steps % 2]))
+    best = min(operators, key=timed)
+    return lambda: (timed(best), np.array(adults.data[problem.steps % 2]))
 
 
 def with_py_pde(problem: Problem) -> Run:
@@ -94,7 +99,10 @@ def with_py_pde(problem: Problem) -> Run:
     class Aedes(pde.PDEBase):
         def evolution_rate(self, state, t=0):
             return pde.FieldCollection.from_data(
-                [pde.ScalarField] * 2, state.grid, rates(state.data, weights, pace)
+                [pde.ScalarField] * 2,
+                state.grid,
+                rates(state.data, weights, pace),
+                with_ghost_cells=False,
             )
 
         def make_evolution_rate(self, state, backend):

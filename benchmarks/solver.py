@@ -47,7 +47,7 @@ def compare(problem: Problem) -> None:
     seconds = dict.fromkeys(runs, np.inf)
     for turn in range(ROUNDS):
         for name, run in runs.items():
-            if turn < 2 or seconds[name] < 3:
+            if not turn or seconds[name] < 3:
                 taken, adults = run()
                 seconds[name] = min(seconds[name], taken)
                 if name != "default":
@@ -124,7 +124,7 @@ SCENARIO = (
     .joinpath("city/juizdefora.toml")
     .read_text("utf-8")
 )
-for side, days in ((100, 50), (1000, 2), (4000, 0.5)):
+for side, days in ((100, 50), (1000, 2), (4000, 0.32)):
     compare(Problem(side, days))
 heading("Yardsticks")
 report_plain_twin(Problem(1000, 1))

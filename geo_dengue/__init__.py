@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from geo_dengue.models.shape import Model, Parameter
     from geo_dengue.studies.city.api import city
     from geo_dengue.studies.city.result import CityResult
+    from geo_dengue.studies.fit.api import FitResult, fit
+    from geo_dengue.studies.inspection import inspect
     from geo_dengue.studies.model.api import model
     from geo_dengue.studies.model.result import ModelResult
     from geo_dengue.studies.network.api import backtest, network
@@ -28,6 +30,7 @@ __all__ = [
     "CityResult",
     "DataWarning",
     "DownloadError",
+    "FitResult",
     "GeoDengueError",
     "GeoDengueWarning",
     "InputError",
@@ -40,6 +43,8 @@ __all__ = [
     "__version__",
     "backtest",
     "city",
+    "fit",
+    "inspect",
     "model",
     "network",
     "reproduce",
@@ -56,6 +61,9 @@ _MODULES = {
     "ModelResult": "studies.model.result",
     "Model": "models.shape",
     "Parameter": "models.shape",
+    "fit": "studies.fit.api",
+    "FitResult": "studies.fit.api",
+    "inspect": "studies.inspection",
     "reproduce": "studies.reproduce.api",
 }
 

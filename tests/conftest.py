@@ -99,6 +99,7 @@ def server(monkeypatch):
         monkeypatch.setenv("GEO_DENGUE_OVERPASS_URL", f"{stand_in.url}/api/interpreter")
         monkeypatch.setenv("GEO_DENGUE_NOMINATIM_URL", stand_in.url)
         monkeypatch.setenv("GEO_DENGUE_IBGE_URL", stand_in.url)
+        monkeypatch.setenv("GEO_DENGUE_INFODENGUE_URL", stand_in.url)
         monkeypatch.setenv("GEO_DENGUE_RETRY_PAUSE", "0.01")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("GEO_DENGUE_OFFLINE")

@@ -4,6 +4,8 @@ import click
 
 from geo_dengue.cli.backtest import backtest
 from geo_dengue.cli.city import city
+from geo_dengue.cli.fit import fit
+from geo_dengue.cli.inspect import inspect
 from geo_dengue.cli.model import model
 from geo_dengue.cli.network import network
 from geo_dengue.cli.reproduce import reproduce
@@ -16,5 +18,5 @@ def main() -> None:
     """Maps of Aedes aegypti and dengue under control strategies. Metres and days throughout."""
 
 
-for command in (city, network, backtest, model, reproduce):
+for command in (city, network, backtest, model, reproduce, fit, inspect):
     main.add_command(command)

@@ -110,6 +110,8 @@ def _report(result: "geo_dengue.ModelResult") -> None:
     callback=_parse_sweeps,
     help="Or NAME=A,B,C. Give it twice for every combination.",
 )
+@click.option("--weather", metavar="FILE", help="Rain and temperature, from the file's first day.")
+@click.option("--fill-gaps", is_flag=True, help="Fill its long gaps from other years.")
 @click.option("--sensitivity", is_flag=True, help="How each result answers to each parameter.")
 @click.option("--phase", metavar="X,Y", help="Also plot one column against another.")
 @scheduler_option

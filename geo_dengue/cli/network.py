@@ -103,6 +103,7 @@ def _report(result: "geo_dengue.NetworkResult") -> None:
     type=click.Choice(["A", "B"], case_sensitive=False),
     help="B gives São Paulo a tenth of its size, as the thesis seems to have.  [default: A]",
 )
+@click.option("--parameters", metavar="FILE", help="The parameters.toml of a fit, for every town.")
 @click.option("--start", metavar="TOWN", multiple=True, help="A name or code. May be repeated.")
 @click.option("--cases", metavar="FILE", help="Start from observed weekly cases instead.")
 @click.option("--week", type=int, metavar="YYYYWW", help="The last week of cases to use.")

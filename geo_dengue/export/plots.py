@@ -28,6 +28,8 @@ class Plot(NamedTuple):
     log: bool = False
     marks: str = ""
     """A matplotlib marker, for points in place of lines."""
+    dotted: Sequence[str] = ()
+    """The labels of curves that alone are drawn as points."""
 
 
 class Picture(NamedTuple):
@@ -58,13 +60,14 @@ def _label_axes(axes: Any, x_label: str) -> None:
 
 def _draw_plot(axes: Any, plot: Plot) -> None:
     lines = []
-    for index, (x, y) in enumerate(plot.curves.values()):
+    for index, (label, (x, y)) in enumerate(plot.curves.items()):
+        marks = "o" if label in plot.dotted else plot.marks
         colour = SERIES_COLOURS[(index + 1) % len(SERIES_COLOURS)]
         if np.ndim(y) == 2:
             low, y, high = np.asarray(y)
             axes.fill_between(x, low, high, color=colour, alpha=0.18, lw=0)
-        style = "" if plot.marks else LINE_STYLES[(index + 1) % len(LINE_STYLES)]
-        lines += axes.plot(x, y, color=colour, ls=style, lw=1.5, marker=plot.marks, ms=3.5)
+        style = "" if marks else LINE_STYLES[(index + 1) % len(LINE_STYLES)]
+        lines += axes.plot(x, y, color=colour, ls=style, lw=1.5, marker=marks, ms=3.5)
     if any(plot.curves):
         labels = [literal(label) for label in plot.curves]
         axes.legend(
@@ -76,10 +79,12 @@ def _draw_plot(axes: Any, plot: Plot) -> None:
     axes.grid(axis="y", color="#e4e7eb")
 
 
-def panels_png(panels: Sequence[Panel], title: str = "", footer: str = "") -> bytes:
+def panels_png(
+    panels: Sequence[Panel], title: str = "", footer: str = "", width: float = 7
+) -> bytes:
     columns = 2 if len(panels) == 4 else min(len(panels), _COLUMNS)
     rows = math.ceil(len(panels) / columns)
-    width = max(7, 4.2 * columns)
+    width = max(width, 4.2 * columns)
     figure = Figure(figsize=(width, 3.2 * rows + 0.4 * bool(title)), dpi=110, layout="constrained")
     for number, panel in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, number)

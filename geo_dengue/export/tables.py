@@ -14,13 +14,16 @@ def _as_plain_text(value: object) -> object:
     return f"'{value}" if is_formula else value
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """UTF-8, with an apostrophe before any text that a spreadsheet would run as a formula."""
-    text_columns = table.select_dtypes(exclude=["number", "bool"]).columns
+def csv_text(table: pd.DataFrame) -> str:
+    """With an apostrophe before any text that a spreadsheet would run as a formula."""
+    text_columns = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns
     safe = table.assign(**{name: table[name].map(_as_plain_text) for name in text_columns})
-    safe.rename(columns=_as_plain_text).to_csv(
-        path, index=False, float_format="%.10g", lineterminator="\n"
-    )
+    options = {"index": False, "float_format": "%.10g", "lineterminator": "\n"}
+    return str(safe.rename(columns=_as_plain_text).to_csv(**options))
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    path.write_bytes(csv_text(table).encode())
 
 
 def write_geopackage(layers: Mapping[str, tuple[gpd.GeoDataFrame, str]], path: Path) -> None:

@@ -1,6 +1,7 @@
 """The models that ship."""
 
 from geo_dengue.models.automaton import AUTOMATON
+from geo_dengue.models.climate import CLIMATE
 from geo_dengue.models.introductory import SEIR, SEIR_BIRTHS, SIR
 from geo_dengue.models.life_cycle import LIFE_CYCLE
 from geo_dengue.models.life_cycle_dengue import LIFE_CYCLE_DENGUE
@@ -19,6 +20,7 @@ MODELS = {
         LIFE_CYCLE_DENGUE,
         SALVADOR,
         AUTOMATON,
+        CLIMATE,
         SIR,
         SEIR,
         SEIR_BIRTHS,

@@ -16,6 +16,7 @@ from geo_dengue.models.shape import Forcing, Model, Solution, Values, changed
 
 _KNOTS_PER_DAY = 2  # forcing is linear between them
 _ATOL = 1e-12
+_counted: set[tuple[Any, int]] = set()
 
 
 @jitable
@@ -63,8 +64,10 @@ def _integrate(
     model: Model, values: Values, start: Floats, times: Floats, forcing: Forcing, rtol: float
 ) -> Floats:
     assert model.rates
-    if len(rates_at(model, values, start)) != len(start):
-        raise InputError(f"{model.name}: its rates must be {len(start)}, one for each state.")
+    if (model.rates, len(start)) not in _counted:  # compiled code would write past the end
+        if len(rates_at(model, values, start)) != len(start):
+            raise InputError(f"{model.name}: its rates must be {len(start)}, one for each state.")
+        _counted.add((model.rates, len(start)))
     days = np.arange(int(times[-1] * _KNOTS_PER_DAY) + 2) / _KNOTS_PER_DAY
     knots = np.reshape([series(days) for series in forcing.values()], (len(forcing), len(days)))
     forced = np.array([list(model.parameters).index(name) for name in forcing], np.int64)

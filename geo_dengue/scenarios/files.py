@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import tomli_w
 from pydantic import (
@@ -63,6 +63,10 @@ class Table(BaseModel):
                 raise ValueError(
                     f"unknown key {key!r}{guess}. Valid keys: {', '.join(cls.model_fields)}"
                 )
+            annotation = cls.model_fields[key].annotation
+            for choice in get_args(annotation) if get_origin(annotation) is Literal else ():
+                if str(values[key]).casefold() == choice.casefold():
+                    values = values | {key: choice}
         return values
 
 
@@ -79,13 +83,22 @@ def shipped_names(command: str) -> list[str]:
     return sorted(file.name.removesuffix(".toml") for file in folder.iterdir())
 
 
+def _parsed(text: str) -> dict[str, Any]:
+    """Text that is not TOML gets a second chance, as pasted from a word processor or a chat."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        plain = text.translate(str.maketrans("\xa0“”", ' ""'))
+        return tomllib.loads(re.sub(r"(?m)^```\w*$", "", plain))
+
+
 def read_document(path: Path) -> dict[str, Any]:
     """A user's TOML file, in any usual encoding."""
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, so it is not a scenario.")
         text, encoding = decode(path.read_bytes())
-        document = tomllib.loads(re.sub(r"\r+\n?", "\n", text).rstrip("\x1a"))
+        document = _parsed(re.sub(r"\r+\n?", "\n", text).rstrip("\x1a"))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
     except tomllib.TOMLDecodeError as error:

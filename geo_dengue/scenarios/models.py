@@ -1,5 +1,6 @@
 """The schema of a ``model`` scenario: a model's name and the values to run it with."""
 
+import datetime
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from geo_dengue.scenarios import files
-from geo_dengue.scenarios.files import Count, Name, Table
+from geo_dengue.scenarios.files import Count, FilePath, Name, Number, Table
 
 MAX_DAYS = 50_000
 
@@ -17,6 +18,12 @@ class ModelScenario(Table):
     model: Name
     """A shipped model, or a Python file."""
     days: Annotated[Count, Field(le=MAX_DAYS)] | None = None
+    weather: FilePath | None = None
+    start_date: datetime.date | None = None
+    """Of the weather; by default its first day."""
+    fill_gaps: bool | None = None
+    network: dict[str, Number] | None = None
+    """From a fit: the keys that ``network --parameters`` takes."""
     parameters: dict[str, bool | int | float | str] = Field(default_factory=dict)
 
 

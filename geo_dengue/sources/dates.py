@@ -108,3 +108,25 @@ def sundays_of(texts: Iterable[str], years: Iterable[str]) -> list[datetime.date
         for key in set(keys)
     }
     return [known[key] for key in keys]
+
+
+def month_of(text: str, year: str = "") -> datetime.date | None:
+    """The first day of 2024-03, 03/2024, mar/24, a date, or of Março or 3 in ``year``."""
+    if date := dates_of([text])[text]:
+        return date.replace(day=1)
+    words, name = re.findall(r"[0-9]+", text), fold(text)[:3]
+    try:
+        if name in MONTH_NUMBERS:
+            numbers = [MONTH_NUMBERS[name], _full_year(words[0]) if words else int(year)]
+        elif len(words) == 1:
+            numbers = (
+                list(divmod(int(words[0]), 100))
+                if len(words[0]) == 6
+                else [int(words[0]), int(year)]
+            )
+        else:
+            numbers = list(map(int, words))
+        month, year_number = sorted(numbers)
+        return datetime.date(year_number, month, 1) if 1900 < year_number < 2200 else None
+    except (ValueError, OverflowError):
+        return None

@@ -41,7 +41,12 @@ def _volume_column(sheet: Sheet) -> str:
     )
 
 
-def _listed(sheet: Sheet, index: TownIndex, column: str | None) -> Any:
+def is_list(row: list[str]) -> bool:
+    origins, destinations = (heading_like(row, pattern) for pattern in _ENDS)
+    return bool(origins and destinations and origins != destinations)
+
+
+def listed(sheet: Sheet, index: TownIndex, column: str | None) -> Any:
     ends = []
     for pattern in _ENDS:
         texts = sheet.cells[_best_column(sheet, pattern, index)]
@@ -72,15 +77,11 @@ def _from_matrix(sheet: Sheet) -> Any:
 def read_flows(path: Path, index: TownIndex, column: str | None = None) -> pd.DataFrame:
     """``first``, ``second`` (positions, the lower first) and ``flow``, both ways together."""
 
-    def is_list(row: Any) -> bool:
-        origins, destinations = (heading_like(row, pattern) for pattern in _ENDS)
-        return bool(origins and destinations and origins != destinations)
-
     def is_matrix(row: list[str]) -> bool:
         return sum(map(index.knows, row[1:])) > max(1, (len(row) - 1) / 2)
 
     sheet = read_sheet(path, lambda row: is_list(row) or is_matrix(row), "origin and destination")
-    table = _from_matrix(sheet) if is_matrix(list(sheet.cells)) else _listed(sheet, index, column)
+    table = _from_matrix(sheet) if is_matrix(list(sheet.cells)) else listed(sheet, index, column)
     ends = np.array([places_of(table[end], index, path) for end in ("origin", "destination")])
     texts = table[["origin", "destination"]].to_numpy().T
     is_inside, file = (ends >= 0).all(axis=0), path.name

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -60,9 +61,15 @@ def _sheets(path: Path) -> tuple[list[Rows], str]:
     if mark in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         sheets = pd.read_excel(path, None, header=None, dtype=object, engine="calamine")
         return [sheet.map(_as_text).to_numpy().tolist() for sheet in sheets.values()], ""
-    if mark == b"PAR1":
+    if path.suffix.lower() in {".json", ".geojson"}:
+        data = json.loads(decode(path.read_bytes())[0])
+        is_layer = isinstance(data, dict) and "features" in data
+        table = pd.DataFrame(
+            [each["properties"] for each in data["features"]] if is_layer else data
+        )
+    elif mark == b"PAR1":
         table = pd.read_parquet(path).drop(columns="geometry", errors="ignore")
-    elif path.suffix.lower() in {".dbf", ".gpkg", ".shp", ".geojson"}:
+    elif path.suffix.lower() in {".dbf", ".gpkg", ".shp"}:
         table = pyogrio.read_dataframe(path, read_geometry=False)
     else:
         rows, separator = _split(path)
@@ -116,16 +123,16 @@ class Sheet:
             return "," if texts.str.fullmatch(_GROUPED["."]).sum() else "."
         return "," if self.separator == ";" else "."
 
-    def numbers(self, headings: list[str], *, counts: bool = False) -> Any:
-        """An array with NaN for blanks. ``-`` is zero, and footnote marks are dropped.
+    def numbers(self, headings: list[str], *, counts: bool = False, dash: float = 0.0) -> Any:
+        """An array with NaN for blanks. ``-`` is ``dash``, and footnote marks are dropped.
 
         ``counts`` cannot be negative, and in them 1.234 is a thousand and more.
         """
         which, distinct = pd.factorize(self.cells[headings].to_numpy(object).ravel())
         texts = pd.Series(distinct, dtype=str).str.replace(
-            r"\s|(?<=\d)\s*\([\d*]+\)$", "", regex=True
+            r"\s|(?<=\d)\s*\([\d*]+\)$|(%|mm|[°º]C)$", "", regex=True
         )
-        texts = texts.str.replace("−", "-").replace(["-", "–"], "0")
+        texts = texts.str.replace("−", "-").replace(["-", "–"], "" if np.isnan(dash) else "0")
         is_blank = texts.str.lower().isin(_BLANKS)
         mark = self._decimal_mark(texts[~is_blank], counts)
         other = "." if mark == "," else ","
@@ -179,7 +186,11 @@ def read_sheet(path: Path, is_heading: Callable[[list[str]], Any], wanted: str) 
         raise InputError(f"{path} cannot be read as a table: {error}. Save it as CSV.") from error
     for rows in sorted(sheets, key=len, reverse=True):
         for top, row in enumerate(rows[:_TITLE_ROWS]):
-            if sum(map(bool, row)) > 1 and is_heading([cell.strip() for cell in row]):
+            # A title line such as "DATA DE FUNDACAO:;26/05/07" is far narrower than the table.
+            widest = max(sum(map(bool, each)) for each in rows[top : top + _TITLE_ROWS])
+            if sum(map(bool, row)) > max(1, widest / 2) and is_heading(
+                [cell.strip() for cell in row]
+            ):
                 if (sheet := _sheet(path, rows, top, separator)).cells.empty:
                     raise InputError(f"{path} has headings but no rows. Export it again.")
                 return sheet

@@ -92,6 +92,9 @@ class TownIndex:
         code = full_code(text)
         return code // 10 in self._by_code if code else _sound(text) in self._by_sound
 
+    def states_with(self, name: str) -> set[int]:
+        return {self._codes[place] // 100_000 for place in self._by_sound.get(_sound(name), [])}
+
     def is_elsewhere(self, text: str) -> bool:
         """Whether a text that `find` does not know is a code from beyond the run's states."""
         return (code := full_code(text)) is not None and code // 100_000 not in self._states

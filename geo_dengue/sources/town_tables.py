@@ -1,7 +1,7 @@
 """Tables with a row for each town: populations, seats, and the user's own lists."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,10 @@ def names_a_town(headings: Iterable[str]) -> bool:
     return bool(heading_like(headings, "|".join([*CODE, NAME])))
 
 
+def is_population_heading(row: list[str]) -> bool:
+    return names_a_town(row) and bool(heading_like(row, _NUMBERS["population"]))
+
+
 def town_texts(sheet: Sheet) -> Any:
     """For each row, the text that best identifies its town."""
     cells, code, name = sheet.cells, sheet.column(*CODE), sheet.column(NAME)
@@ -78,15 +82,27 @@ def read_town_table(path: Path, *needed: str, known: Any = None) -> pd.DataFrame
     def is_heading(row: list[str]) -> bool:
         return names_a_town(row) and all(heading_like(row, _NUMBERS[key]) for key in needed)
 
-    sheet = read_sheet(path, is_heading, " and ".join(["a town's code", *needed]))
+    def look_up(texts: Any) -> Any:
+        if known is None:
+            return np.nan
+        places = places_of(texts, TownIndex(known.index, known), path)
+        return np.where(places < 0, np.nan, known.index[places])
+
+    return town_table_of(
+        read_sheet(path, is_heading, " and ".join(["a town's code", *needed])), look_up
+    )
+
+
+def town_table_of(sheet: Sheet, look_up: Callable[[Any], Any]) -> pd.DataFrame:
+    """``look_up`` gives the codes of names."""
+    path = sheet.path
     texts = town_texts(sheet)
     # A footnote fills one cell of its row.
     is_row = ~texts.map(is_not_a_town) & ((sheet.cells != "").sum(axis=1) > 1)
     sheet, texts = sheet.only(is_row), texts[is_row]
     codes = texts.map(full_code).astype(float)
-    if codes.isna().all() and known is not None:
-        places = places_of(texts, TownIndex(known.index, known), path)
-        codes[:] = np.where(places < 0, np.nan, known.index[places])
+    if codes.isna().all():
+        codes[:] = pd.Series(look_up(texts), texts.index).astype(float)
     if codes.isna().all():
         raise InputError(f"{path} has no IBGE codes. Add a column ibge_code.")
     strays = texts[codes.isna()]

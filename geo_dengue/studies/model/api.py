@@ -9,7 +9,7 @@ from geo_dengue.language import Language
 from geo_dengue.models.shape import Model
 from geo_dengue.notices import collecting
 from geo_dengue.scenarios.models import load_model_scenario
-from geo_dengue.studies.calls import PathLike, Progress, no_progress, output_folder
+from geo_dengue.studies.calls import PathLike, Progress, absolute, no_progress, output_folder
 from geo_dengue.studies.model.finding import find_model
 from geo_dengue.studies.model.result import ModelResult
 from geo_dengue.studies.model.study import run_study
@@ -20,6 +20,8 @@ def model(
     settings: Mapping[str, object] | None = None,
     *,
     days: int | None = None,
+    weather: PathLike | None = None,
+    fill_gaps: bool = False,
     sweep: Mapping[str, Sequence[object]] | None = None,
     sensitivity: bool = False,
     phase: tuple[str, str] | None = None,
@@ -41,7 +43,9 @@ def model(
     language = Language(lang)
     with collecting() as notices, connected(scheduler):
         text = name.name if isinstance(name, Model) else os.fspath(name)
-        scenario = load_model_scenario(text, {"days": days})
+        scenario = load_model_scenario(
+            text, {"days": days, "weather": absolute(weather), "fill_gaps": fill_gaps or None}
+        )
         found = name if isinstance(name, Model) else find_model(scenario.model)
         if scenario.model.endswith(".py"):
             scenario.model = str(Path(scenario.model).expanduser().resolve())

@@ -1,5 +1,6 @@
 """The steps of a model's run, in order."""
 
+import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -20,6 +21,7 @@ from geo_dengue.scenarios.files import write_scenario
 from geo_dengue.scenarios.models import ModelScenario
 from geo_dengue.studies.calls import Progress, require_choice
 from geo_dengue.studies.model.result import ModelResult
+from geo_dengue.studies.weather import weather_for
 
 MOST_SWEEP_POINTS = 10_000
 
@@ -106,6 +108,10 @@ def run_study(
 ) -> ModelResult:
     settings, ranges = model.checked(scenario.parameters), _ranges(model, sweep)
     scenario.days = scenario.days or model.days
+    if scenario.weather:
+        dates = scenario.start_date, scenario.days
+        weather = weather_for(model, scenario.weather, *dates, fill_gaps=bool(scenario.fill_gaps))
+        model = dataclasses.replace(model, forcing={**model.forcing, **weather.forcing})
     values, times = model.values(settings), np.arange(scenario.days + 1.0)
     thresholds = model.thresholds(values)
     progress("solving", 0.0)

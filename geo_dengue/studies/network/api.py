@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geo_dengue.cluster import connected
+from geo_dengue.errors import InputError
 from geo_dengue.language import Language
 from geo_dengue.notices import collecting
+from geo_dengue.scenarios.models import load_model_scenario
 from geo_dengue.scenarios.towns import load_network_scenario
 from geo_dengue.studies.calls import PathLike, Progress, absolute, no_progress, output_folder
 
@@ -16,6 +18,14 @@ if TYPE_CHECKING:
     from geo_dengue.studies.network.result import NetworkResult
 
 Towns = str | int | Sequence[str | int]
+
+
+def _fitted_keys(file: PathLike | None) -> dict[str, float] | None:
+    if file is None:
+        return None
+    if Path(file).suffix != ".toml" or not (keys := load_model_scenario(str(file), {}).network):
+        raise InputError(f"{file} has no [network] table. Give the parameters.toml of a fit.")
+    return keys
 
 
 def network(
@@ -29,6 +39,7 @@ def network(
     flows: PathLike | None = None,
     flow_column: str | None = None,
     form: str | None = None,
+    parameters: PathLike | None = None,
     reading: str | None = None,
     start: Towns | None = None,
     cases: PathLike | None = None,
@@ -60,7 +71,8 @@ def network(
         "days": days,
         "towns": {"state": state} | {key: absolute(path) for key, path in files.items()},
         "flows": {"file": absolute(flows), "column": flow_column},
-        "model": {"form": form},
+        "model": {"form": form or ("scaled" if parameters else None)},
+        "scaled": _fitted_keys(parameters),
         "published": {"reading": reading},
         "start": {
             "towns": start or None,

@@ -1,0 +1,149 @@
+"""Dengue in one town, driven by temperature and rain. Mosquitoes are counted per person.
+
+    W′ = (rain − W) / memory                      the rain that containers still hold
+    M′ = m (1 − larvicide)(1 − removal) ((W + 10) / 40)^e · v(T) / 10 days − μ M
+    Me′ = a c (I/N)(M − Me − Mi) − (ε + μ) Me     Mi′ = ε Me − μ Mi
+    S′ = −(a b Mi + imports) S, and on through E and I to R
+
+a, b, c, ε, the lifespan and v (survival times development, relative to 26 °C) follow temperature
+as in Mordecai et al. (2017), whose coefficients we have at second hand. The rest is illustrative.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from geo_dengue.compiled import jitable
+from geo_dengue.models.salvador import STAND_IN_RAIN, stand_in_rain, weekly
+from geo_dengue.models.shape import Answers, Model, Parameter, Table, Values
+
+_PARAMETERS = {
+    "rain": Parameter(
+        float(STAND_IN_RAIN.mean()), "mm/week", "constant if set; else a made-up year", high=5000
+    ),
+    "temperature": Parameter(26, "°C", "the day's mean", "T", low=-20, high=50),
+    "people": Parameter(500_000, "people", "the population", "N", low=2),
+    "immune": Parameter(0.3, "", "share immune at the start", high=0.999),
+    "density": Parameter(
+        1, "", "females a person, at 30 mm a week and a 10-day life", "m", high=1000
+    ),
+    "rain_effect": Parameter(0.5, "", "breeding goes as rain to this power", "e", high=3),
+    "rain_memory_days": Parameter(21, "days", "how long containers stay wet", low=1, high=365),
+    "warmer_by": Parameter(0, "°C", "where mosquitoes live, than at the station", low=-10, high=10),
+    "field_survival": Parameter(
+        0.35, "", "lifespan, over that in the laboratory", low=0.01, high=1
+    ),
+    "human_incubation_days": Parameter(5.5, "days", "latency", low=0.5, high=30),
+    "infectious_days": Parameter(5, "days", "viraemia", low=0.5, high=30),
+    "first_infectious": Parameter(1e-5, "", "share infectious at the start", high=0.05),
+    "imports": Parameter(1e-7, "1/day", "infections from elsewhere, per person", high=0.01),
+    "adulticide": Parameter(0, "1/day", "extra deaths of adults", high=2),
+    "larvicide": Parameter(0, "", "share of larvae killed", high=1),
+    "site_removal": Parameter(0, "", "share of breeding sites removed", high=1),
+}
+
+
+@jitable
+def _briere(t: float, scale: float, low: float, high: float) -> float:
+    return scale * t * (t - low) * math.sqrt(high - t) if low < t < high else 0.0
+
+
+@jitable
+def _vigour(t: float) -> float:
+    return max(5.99e-3 * (t - 13.56) * (38.29 - t), 0.0) * _briere(t, 7.86e-5, 11.36, 39.17)
+
+
+@jitable
+def _traits(
+    temperature: float, wetness: float, p: Values
+) -> tuple[float, float, float, float, float]:
+    """Emergence, a·b, a·c, ε and μ."""
+    t = temperature + p.warmer_by
+    bites, life = _briere(t, 2.02e-4, 13.35, 40.08), 0.148 * (t - 9.16) * (37.73 - t)
+    sites = ((max(wetness, 0.0) + 10) / 40) ** p.rain_effect * (1 - p.site_removal)
+    return (
+        p.density * sites * (1 - p.larvicide) * _vigour(t) / _vigour(26.0) / 10,
+        bites * _briere(t, 8.49e-4, 17.05, 35.83),
+        bites * _briere(t, 4.91e-4, 12.22, 37.46),
+        _briere(t, 6.65e-5, 10.68, 45.90),
+        1 / max(p.field_survival * life, 1.0) + p.adulticide,
+    )
+
+
+def _rates(day: float, state: Any, p: Values) -> tuple[float, ...]:
+    wetness, adults, incubating, carriers, susceptible, exposed, infectious, _, _ = state
+    emerging, to_people, to_mosquitoes, ripening, dying = _traits(p.temperature, wetness, p)
+    caught = to_mosquitoes * infectious / p.people * (adults - incubating - carriers)
+    bitten, ill = (
+        (to_people * carriers + p.imports) * susceptible,
+        exposed / p.human_incubation_days,
+    )
+    return (
+        (p.rain - wetness) / p.rain_memory_days,
+        emerging - dying * adults,
+        caught - (ripening + dying) * incubating,
+        ripening * incubating - dying * carriers,
+        -bitten,
+        bitten - ill,
+        ill - infectious / p.infectious_days,
+        infectious / p.infectious_days,
+        ill,
+    )
+
+
+def _adults_at_rest(p: Values) -> float:
+    emerging, *_, dying = _traits(p.temperature, p.rain, p)
+    return emerging / dying
+
+
+def r0_for_each_adult(temperature: float, p: Values) -> float:
+    """a² b c ε / (μ (ε + μ)) times the days infectious."""
+    _, to_people, to_mosquitoes, ripening, dying = _traits(temperature, 0.0, p)
+    return float(
+        to_people * to_mosquitoes * ripening / (dying * (ripening + dying)) * p.infectious_days
+    )
+
+
+def _thresholds(p: Values) -> Answers:
+    r0 = r0_for_each_adult(p.temperature, p) * _adults_at_rest(p)
+    return {"R0": r0, "at_constant_rain": p.rain, "adults_a_person": _adults_at_rest(p)}
+
+
+def _first_cases(p: Values) -> float:
+    return float(p.first_infectious * p.people * (1 - p.immune))
+
+
+def _derived(series: Table, p: Values) -> Table:
+    return {"weekly_cases": weekly(series["day"], series["cases"])}
+
+
+def r0_series(series: Table, p: Values) -> Any:
+    temperatures = series.get("temperature", np.full(len(series["day"]), p.temperature))
+    return series["adults"] * [r0_for_each_adult(each, p) for each in temperatures]
+
+
+CLIMATE = Model(
+    "climate",
+    "Dengue driven by temperature and rain",
+    _PARAMETERS,
+    {
+        "wetness": lambda p: p.rain,
+        "adults": _adults_at_rest,
+        "incubating_mosquitoes": 0,
+        "infectious_mosquitoes": 0,
+        "susceptible": lambda p: p.people * (1 - p.immune) - _first_cases(p),
+        "incubating": 0,
+        "infectious": _first_cases,
+        "recovered": lambda p: p.people * p.immune,
+        "cases": 0,
+    },
+    _rates,
+    days=364,
+    source="after Mordecai et al. (2017)",
+    thresholds=_thresholds,
+    forcing={"rain": stand_in_rain},
+    derived=_derived,
+    charts={"weekly_cases": ["weekly_cases"], "mosquitoes": ["adults"], "rain": ["rain"]},
+    headline=["peak_weekly_cases", "final_cases"],
+)

@@ -1,0 +1,55 @@
+"""Brazil's towns, for files that give only a name or only a code."""
+
+import re
+import warnings
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from geo_dengue.errors import DownloadError, GeoDengueWarning
+from geo_dengue.notices import notify
+from geo_dengue.sources import ibge
+from geo_dengue.sources.town_names import TownIndex, examples, full_code, state_code
+from geo_dengue.sources.town_tables import read_town_table
+
+
+def known_towns(*, offline: bool) -> pd.DataFrame:
+    """``name`` and ``population`` by code; empty if they cannot be had."""
+    try:
+        path = ibge.find_population(None) or ibge.download_population(None, offline=offline)
+    except DownloadError:
+        return pd.DataFrame({"name": [], "population": []})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", GeoDengueWarning)  # it is not the file in question
+        return (
+            read_town_table(path, "population").reindex(columns=["name", "population"]).fillna("")
+        )
+
+
+def identify(texts: Any, known: pd.DataFrame, path: Path, state: str | None = None) -> pd.DataFrame:
+    """``ibge_code`` and ``name`` for each text. Names are sought in ``state``; without one, in the
+    state that holds nine in ten of them, if there is such a state."""
+    firsts = texts.drop_duplicates()
+    names = [text for text in firsts if text and not full_code(text)]
+    index, only = TownIndex(known.index, known["name"]), state_code(state) if state else None
+    if len(names) > 3 and not state:
+        tally = Counter(s for name in names for s in index.states_with(name))
+        only = next((s for s, count in tally.most_common(1) if count >= 0.9 * len(names)), None)
+    if only:
+        known = known[known.index // 100_000 == only]
+        index = TownIndex(known.index, known["name"])
+    found = {}
+    for line, text in firsts.items():
+        place = index.find(text, f"{path}, line {line}") if text else None
+        written = re.sub(r"^\d{6,7}(\.0)?\W*", "", text)
+        found[text] = (
+            (full_code(text), written)
+            if place is None
+            else (known.index[place], known["name"].iloc[place])
+        )
+    strays = [text for text, (code, _) in found.items() if text and code is None]
+    notify("towns_uncoded", count=len(strays), file=path.name, examples=examples(strays))
+    table = pd.DataFrame(list(found.values()), list(found), ["ibge_code", "name"])
+    return table.astype({"ibge_code": "Int64"}).loc[texts].set_axis(texts.index)
