@@ -144,7 +144,9 @@ def fit_equations(problem: Problem, seed: int, steps: int) -> Fitted:
         emcee.State(walkers, random_state=np.random.RandomState(seed).get_state()), steps
     )
     chain, heights = sampler.get_chain(discard=steps // 2), sampler.get_log_prob(discard=steps // 2)
-    memory = np.nanmax(emcee.autocorr.integrated_time(chain, tol=0))
+    with np.errstate(invalid="ignore"):  # a walker that never moved remembers the whole chain
+        memories = emcee.autocorr.integrated_time(chain, tol=0)
+    memory = max(np.nan_to_num(memories, nan=len(chain)).max(), 1)
     points = chain.reshape(-1, size)
     best = max(best, points[heights.argmax()], key=problem.log_posterior)
     return Fitted(best, points[random.choice(len(points), _DRAWS)], float(len(points) / memory))
