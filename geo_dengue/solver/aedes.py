@@ -8,26 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geo_dengue.compiled import jitable
-from geo_dengue.solver.reaction import RateBounds, Rates
-
-
-@jitable
-def _rates(state: Any, coefficients: Any, parameters: Any) -> tuple[Any, Any]:
-    adults, aquatic = state
-    adulticide, larvicide, laying, aquatic_crowding = coefficients
-    maturation, adult_mortality, aquatic_mortality, adult_crowding = parameters
-
-    born = laying * adults * (1 - aquatic * aquatic_crowding)
-    matured = maturation * aquatic
-    adults_died = (matured * adult_crowding + adult_mortality) * adults
-    aquatic_died = aquatic_mortality * aquatic
-    adults_killed = adulticide * adults
-    aquatic_killed = larvicide * aquatic
-    return (
-        (matured - adults_died - adults_killed, born - matured - aquatic_died - aquatic_killed),
-        (born, adults_died + aquatic_died, adults_killed + aquatic_killed),
-    )
+from geo_dengue.solver.reaction import RateBounds
 
 
 @dataclass(frozen=True)
@@ -52,13 +33,30 @@ class Aedes:
 
     fields: ClassVar[tuple[str, ...]] = ("adults", "aquatic")
     mobile: ClassVar[int] = 1
-    flows: ClassVar[Mapping[str, int]] = {"born": +1, "died": -1, "killed": -1}
-    rates: ClassVar[Rates] = staticmethod(_rates)
+    counted: ClassVar[tuple[str, ...]] = fields
+
+    def rates(self, at: Any) -> Mapping[str, Any]:
+        born = at.laying * at.adults * (1 - at.aquatic * at.aquatic_crowding)
+        matured = at.maturation * at.aquatic
+        adults_died = (matured * at.adult_crowding + at.adult_mortality) * at.adults
+        aquatic_died = at.aquatic_mortality * at.aquatic
+        adults_killed, aquatic_killed = at.adulticide * at.adults, at.larvicide * at.aquatic
+        return {
+            "adults": matured - adults_died - adults_killed,
+            "aquatic": born - matured - aquatic_died - aquatic_killed,
+            "born": born,
+            "died": adults_died + aquatic_died,
+            "killed": adults_killed + aquatic_killed,
+        }
 
     @property
-    def parameters(self) -> tuple[float, ...]:
-        crowding = 1 / self.adult_capacity
-        return self.maturation, self.adult_mortality, self.aquatic_mortality, crowding
+    def parameters(self) -> Mapping[str, float]:
+        return {
+            "maturation": self.maturation,
+            "adult_mortality": self.adult_mortality,
+            "aquatic_mortality": self.aquatic_mortality,
+            "adult_crowding": 1 / self.adult_capacity,
+        }
 
     @property
     def coefficients(self) -> Mapping[str, float]:

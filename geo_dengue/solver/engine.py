@@ -12,13 +12,14 @@ from scipy.ndimage import binary_dilation
 
 from geo_dengue.cluster import usable_threads
 from geo_dengue.solver.planes import Coefficient, Planes, Stencil, aligned_zeros
-from geo_dengue.solver.reaction import Reaction
+from geo_dengue.solver.reaction import FLOWS, Reaction
 from geo_dengue.solver.stencil import Medium
 from geo_dengue.solver.stepping import Pass, Scheme, passes_within, spans
 from geo_dengue.solver.sweep import sweep_for, workspace_bytes
 from geo_dengue.solver.tiles import Tile, share_tiles
 
 SQUARE_METRES_PER_HECTARE = 1e4
+_NO_TAPE = (0, 0, 0)
 
 
 class Engine:
@@ -30,6 +31,8 @@ class Engine:
     the last term only. ``winds`` maps the name of each regime to v, shaped like the diffusion.
     Where the grid is a part of a larger one, only the cells that it ``owns`` are counted.
     """
+
+    _is_transposed = False
 
     def __init__(
         self,
@@ -44,6 +47,7 @@ class Engine:
         owns: tuple[slice, slice] = (slice(None), slice(None)),
     ) -> None:
         self.reaction = reaction
+        """May be replaced by one that differs in its parameters alone."""
         self.updates = 0
         """Cells times stages computed so far, not counting halos or ground that was skipped."""
         self.seconds = 0.0
@@ -61,7 +65,9 @@ class Engine:
         self._hectares = medium.cell_size**2 / SQUARE_METRES_PER_HECTARE
         self._support = np.where(medium.land, medium.support, 0).astype(dtype)
         self._stencils = {
-            name: Stencil(medium, wind, dtype, fitted=scheme == "fitted")
+            name: Stencil(
+                medium, wind, dtype, fitted=scheme == "fitted", transposed=self._is_transposed
+            )
             for name, wind in winds.items()
         }
 
@@ -78,7 +84,8 @@ class Engine:
         fields = len(reaction.fields)
         self._now, self._next = (Planes(fields, rows, columns, dtype) for _ in range(2))
         item_bytes = np.dtype(dtype).itemsize
-        self._shares = share_tiles(medium.land, item_bytes, threads or usable_threads())
+        self._shares = share_tiles(medium.land, item_bytes, threads or usable_threads(), fields)
+        self._tape = _NO_TAPE
         self._cells = sum(
             is_owned[top:bottom, left:right].sum().item()
             for top, bottom, left, right in itertools.chain(*self._shares)
@@ -87,7 +94,7 @@ class Engine:
             aligned_zeros((workspace_bytes(reaction),), np.uint8) for _ in self._shares
         ]
         self._pool = ThreadPoolExecutor(max(1, len(self._shares) - 1))
-        self._sweep = sweep_for(type(reaction))
+        self._sweep = sweep_for(reaction)
         # An empty tile compiles or loads the kernel now, so that `seconds` is stepping alone.
         arguments = self._arguments(next(iter(self._stencils.values())))
         self._sweep_tiles([(0, 0, 0, 0)], self._workspaces[0], arguments, Pass(0, 1, 0.0, 0.0))
@@ -107,8 +114,8 @@ class Engine:
         for plane, density in zip(self._now.values, densities, strict=True):
             plane[...] = np.where(self._land, density, 0)
         self.set(**self.reaction.coefficients)
-        self._flows = dict.fromkeys([*self.reaction.flows, "lost_to_sea"], 0.0)
-        self._start_total = sum(self.totals().values())
+        self._flows = dict.fromkeys([*FLOWS, "released", "lost_to_sea"], 0.0)
+        self._start_total = self._mosquitoes()
 
     def set(self, **coefficients: NDArray[Any] | float) -> None:
         """Change some of the reaction's coefficients from now on."""
@@ -123,21 +130,33 @@ class Engine:
         """ψu per hectare in the cells owned; zero off the land."""
         return np.asarray(self._support[self._owned] * self.density(field)[self._owned])
 
-    def totals(self) -> dict[str, float]:
-        """∫ψu for each field, in individuals."""
-        return {field: self._count(self.population(field)) for field in self.reaction.fields}
+    def total(self, field: str, weight: NDArray[Any] | None = None) -> float:
+        """∫ψu in individuals, each times the ``weight`` of its cell if there is one."""
+        population = self.population(field)
+        return self._count(population if weight is None else population * weight[self._owned])
 
-    def kill(self, field: str, share: NDArray[Any] | float) -> None:
-        """Remove at once this share of a field in each cell."""
-        self._flows["killed"] += self._count(
-            self.population(field) * np.broadcast_to(share, self._shape)[self._owned]
-        )
+    def totals(self) -> dict[str, float]:
+        return {field: self.total(field) for field in self.reaction.fields}
+
+    def kill(self, field: str, share: NDArray[Any] | float, into: str | None = None) -> None:
+        """Remove at once this share of a field in each cell, or move it ``into`` another."""
+        if into:
+            self.density(into)[...] += self.density(field) * share
+        elif field in self.reaction.counted:
+            self._flows["killed"] += self.total(field, np.broadcast_to(share, self._shape))
         self.density(field)[...] *= 1 - share
+
+    def release(self, field: str, population: NDArray[Any]) -> None:
+        """Add at once so many individuals per hectare of land."""
+        population = np.where(self._land, population, 0)
+        self.density(field)[...] += population / np.where(self._land, self._support, 1)
+        if field in self.reaction.counted:
+            self._flows["released"] += self._count(population[self._owned])
 
     def ledger(self) -> dict[str, float]:
         """Individuals at the start and now, each flow between, and what is unaccounted for."""
-        end = sum(self.totals().values())
-        signs = {**self.reaction.flows, "lost_to_sea": -1}
+        end = self._mosquitoes()
+        signs = {**FLOWS, "released": +1, "lost_to_sea": -1}
         expected = self._start_total + sum(signs[name] * self._flows[name] for name in signs)
         return {"start": self._start_total, **self._flows, "end": end, "residual": end - expected}
 
@@ -164,19 +183,27 @@ class Engine:
         self.seconds += time.perf_counter() - started
 
     def empty_the_sea(self) -> None:
-        for plane in self._now.values[: self.reaction.mobile]:
-            self._flows["lost_to_sea"] += self._count(plane[self._owned_sea])
+        for field in self.reaction.fields[: self.reaction.mobile] if self._sea[0].size else ():
+            plane = self.density(field)
+            if field in self.reaction.counted:
+                self._flows["lost_to_sea"] += self._count(plane[self._owned_sea])
             plane[self._sea] = 0
+
+    def _mosquitoes(self) -> float:
+        return sum(map(self.total, self.reaction.counted))
 
     def _count(self, population: NDArray[Any]) -> float:
         return float(population.sum(dtype=np.float64)) * self._hectares
 
+    def _coefficient_layouts(self) -> list[tuple[int, int, int]]:
+        return [coefficient.layout for coefficient in self._coefficients.values()]
+
     def _arguments(self, stencil: Stencil) -> tuple[Any, ...]:
-        local = [self._pace, self._ledger_weight, *self._coefficients.values()]
+        local = [self._pace.layout, self._ledger_weight.layout, *self._coefficient_layouts()]
         return (
             stencil.layout,
-            tuple(zip(*(coefficient.layout for coefficient in local), strict=True)),
-            tuple(self._real(value) for value in self.reaction.parameters),
+            tuple(zip(*local, strict=True)),
+            tuple(self._real(value) for value in self.reaction.parameters.values()),
         )
 
     def _take(self, step: Pass, arguments: tuple[Any, ...]) -> None:
@@ -186,7 +213,7 @@ class Engine:
             sums = self._sweep_tiles(*own, arguments, step)
         finally:  # the other threads hold bare addresses, so the arrays must outlive them
             results = [future.result() for future in running]
-        for name, amount in zip(self.reaction.flows, sum(results, sums).tolist(), strict=True):
+        for name, amount in zip(FLOWS, sum(results, sums).tolist(), strict=True):
             self._flows[name] += amount * step.weight * self._hectares
         self._now, self._next = self._next, self._now
         self.updates += step.steps * step.stages * self._cells
@@ -198,8 +225,8 @@ class Engine:
         arguments: tuple[Any, ...],
         step: Pass,
     ) -> NDArray[np.float64]:
-        sums = np.zeros(len(self.reaction.flows))
-        layouts = workspace.ctypes.data, self._now.layout, self._next.layout
+        sums = np.zeros(len(FLOWS))
+        layouts = workspace.ctypes.data, self._now.layout, self._next.layout, self._tape
         timing = step.steps, step.stages, self._real(step.stage_days), self._real(step.keep)
         for tile in tiles:
             self._sweep(tile, self._shape, *layouts, *arguments, *timing, sums)

@@ -1,11 +1,11 @@
 """A numba type for one SIMD register's worth of neighbouring cells.
 
 LLVM's auto-vectoriser gives up on a loop that reads a dozen arrays and keeps running sums.
-With ``Lanes`` the sweep is vectorised by construction, and a reaction written with
-``+ - * /`` runs unchanged on lanes, floats and NumPy arrays. LLVM splits the vectors on
+With ``Lanes`` the sweep is vectorised by construction. LLVM splits the vectors on
 processors with narrower registers.
 """
 
+import json
 import operator
 import platform
 from collections.abc import Callable
@@ -84,7 +84,6 @@ def _define(python_operator: Callable[..., Any], instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")
 
 
 @intrinsic
@@ -122,19 +121,67 @@ def splat_each(_: Any, values: Any) -> Any:
     return result(values), generate
 
 
+_INSTRUCTIONS = {"+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv"}
+
+
+@extending.intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
+def run(_: Any, program: Any, addresses: Any, given: Any) -> Any:
+    """Carry out a `terms.listing`, which must be a constant. Its steps are, besides arithmetic:
+
+    - ``given n``: item n of ``given``;
+    - ``load n bytes cells``: the memory so many bytes and cells past ``addresses[n]``. Unchecked;
+    - ``store n bytes cells value``: likewise;
+    - ``return value``: the next item of the result.
+    """
+    if not isinstance(program, types.StringLiteral):
+        return None
+    steps, lanes = json.loads(program.literal_value), given.dtype
+    result = types.UniTuple(lanes, sum(step[0] == "return" for step in steps))
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        bases, known = (cgutils.unpack_tuple(builder, each) for each in arguments[1:])
+        values: list[Any] = []
+
+        def value(operand: Any) -> Any:
+            if isinstance(operand, list):
+                return values[operand[0]]
+            return context.get_value_type(lanes)(float(operand))
+
+        def pointer(base: int, size: int, cells: int) -> Any:
+            offset = bases[base].type(size + cells * VECTOR_BYTES // lanes.count)
+            return _pointer(context, builder, lanes, builder.add(bases[base], offset))
+
+        for operation, *operands in steps:
+            if operation in _INSTRUCTIONS:
+                emit = getattr(builder, _INSTRUCTIONS[operation])
+                values.append(emit(*map(value, operands), flags=_FUSE_MULTIPLY_ADD))
+            elif operation == "load":
+                values.append(builder.load(pointer(*operands), align=4))
+            elif operation == "store":
+                values.append(builder.store(value(operands[3]), pointer(*operands[:3]), align=4))
+            else:
+                values.append(known[operands[0]] if operation == "given" else value(operands[0]))
+        returned = [each for each, step in zip(values, steps, strict=True) if step[0] == "return"]
+        return context.make_tuple(builder, result, returned)
+
+    return result(program, addresses, given), generate
+
+
 @intrinsic
-def load_each(_: Any, like: Any, addresses: Any, offset: Any) -> Any:
-    """`load` at ``offset`` bytes past each of a tuple of addresses."""
-    result = types.UniTuple(like, addresses.count)
+def offset_each(_: Any, addresses: Any, strides: Any, times: Any) -> Any:
+    """Each address plus ``times`` its own stride; or plus ``times`` × one stride for all."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        vectors = [
-            builder.load(_pointer(context, builder, like, builder.add(address, values[2])), align=4)
-            for address in cgutils.unpack_tuple(builder, values[1])
+        firsts = cgutils.unpack_tuple(builder, values[0])
+        is_one = isinstance(strides, types.Integer)
+        steps = [values[1]] * len(firsts) if is_one else cgutils.unpack_tuple(builder, values[1])
+        moved = [
+            builder.add(first, builder.mul(step, values[2]))
+            for first, step in zip(firsts, steps, strict=True)
         ]
-        return context.make_tuple(builder, result, vectors)
+        return context.make_tuple(builder, addresses, moved)
 
-    return result(like, addresses, types.intp), generate
+    return addresses(addresses, strides, types.intp), generate
 
 
 @intrinsic

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from geo_dengue.solver.lanes import VECTOR_BYTES
-from geo_dengue.solver.stencil import OUTFLOW, WEIGHTS, Medium, fill_stencil
+from geo_dengue.solver.stencil import OUTFLOW, WEIGHTS, Medium, fill_stencil, transpose_stencil
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
@@ -37,11 +37,22 @@ class Planes:
 class Stencil:
     """The weights for one wind, with the five vectors of each run of cells side by side."""
 
-    def __init__(self, medium: Medium, wind: NDArray[Any], dtype: DTypeLike, *, fitted: bool):
+    def __init__(
+        self,
+        medium: Medium,
+        wind: NDArray[Any],
+        dtype: DTypeLike,
+        *,
+        fitted: bool,
+        transposed: bool,
+    ) -> None:
         rows, columns = medium.land.shape
         vectors, lanes = _padded(columns, dtype)
         self._weights = aligned_zeros((rows, WEIGHTS, vectors * lanes), dtype)
-        fill_stencil(self._weights.transpose(1, 0, 2)[..., :columns], medium, wind, fitted=fitted)
+        weights = self._weights.transpose(1, 0, 2)[..., :columns]
+        fill_stencil(weights, medium, wind, fitted=fitted)
+        if transposed:
+            transpose_stencil(weights)
         self.fastest_outflow = float(self._weights[:, OUTFLOW].max())
         for row in self._weights:
             row.reshape(-1)[:] = row.reshape(WEIGHTS, vectors, lanes).transpose(1, 0, 2).flatten()
@@ -59,12 +70,12 @@ class Coefficient:
         self.assign(value)
 
     def assign(self, value: NDArray[Any] | float) -> None:
-        self.peak = float(np.max(value))
-        if self.peak == np.min(value):
+        self.peak = float(value if np.isscalar(value) else np.max(value))  # type: ignore[arg-type]
+        if np.isscalar(value) or self.peak == np.min(value):
             self._uniform[...] = self.peak
-            self.layout = (self._uniform.ctypes.data, 0)
-            """Address of the first value, and bytes to the next row."""
+            self.layout = (self._uniform.ctypes.data, 0, 0)
+            """Address of the first value, and bytes to the next row and the next stage."""
             return
         self._varying = self._varying or Planes(1, self._shape[0], self._shape[1], self._dtype)
         self._varying.values[0] = value
-        self.layout = (self._varying.layout[0], self._varying.layout[2])
+        self.layout = (self._varying.layout[0], self._varying.layout[2], 0)

@@ -1,9 +1,7 @@
 """What the engine needs to know about the biology inside a cell."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, NamedTuple, Protocol
-
-Rates = Callable[[Any, Any, Any], tuple[tuple[Any, ...], tuple[Any, ...]]]
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Protocol
 
 
 class RateBounds(NamedTuple):
@@ -15,27 +13,39 @@ class RateBounds(NamedTuple):
     """The fastest growth or decline that must be followed accurately."""
 
 
+FLOWS = {"born": +1, "died": -1, "killed": -1}
+"""The ledger's entries for a reaction: +1 for what adds individuals and −1 for what removes."""
+
+
 class Reaction(Protocol):
     """The local terms R(u) of ``∂(ψu)/∂t = transport + R``."""
 
-    fields: ClassVar[tuple[str, ...]]
-    """Names of the densities. The first ``mobile`` of them fly and the rest stay put."""
-    mobile: ClassVar[int]
-    flows: ClassVar[Mapping[str, int]]
-    """Ledger entries, with +1 for those that add individuals and −1 for those that remove."""
-    rates: ClassVar[Rates]
-    """(state, coefficients, parameters) → (R for each field, each flow), all as tuples.
-
-    A `jitable` static method that uses only ``+ - * /``: it is compiled into the sweep.
-    """
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """Names of the densities, with those that fly first."""
 
     @property
-    def parameters(self) -> tuple[float, ...]:
+    def mobile(self) -> int:
+        """How many of them fly."""
+
+    @property
+    def counted(self) -> tuple[str, ...]:
+        """The fields that hold each mosquito once. Others are parts of them, or people."""
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
         """Numbers that are the same in every cell."""
 
     @property
     def coefficients(self) -> Mapping[str, float]:
-        """Numbers that may vary in space and time, with their starting values."""
+        """Numbers that may vary in space, with their starting values."""
+
+    def rates(self, at: Any) -> Mapping[str, Any]:
+        """R for each field, and each of `FLOWS`, by name.
+
+        ``at`` has the fields, coefficients and parameters as attributes. Only ``+ - * /`` may be
+        used on them, since they may be numbers, arrays, or the terms that the sweep compiles.
+        """
 
     def bounds(self, peaks: Mapping[str, float]) -> RateBounds:
         """Bounds on the rates while no field or coefficient exceeds its entry in ``peaks``."""

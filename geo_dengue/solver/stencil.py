@@ -106,3 +106,9 @@ def fill_stencil(
         float(medium.cell_size),
         fitted,
     )
+
+
+def transpose_stencil(weights: NDArray[Any]) -> None:
+    """Make it the adjoint's: each cell takes from a neighbour what that neighbour took from it."""
+    for first, second in ((weights[0], weights[1]), (weights[2].T, weights[3].T)):
+        first[1:], second[:-1] = second[:-1].copy(), first[1:].copy()

@@ -13,16 +13,17 @@ each other.
 """
 
 import functools
+import hashlib
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
-
-from numba.cpython.unsafe.tuple import tuple_setitem
 
 from geo_dengue.compiled import compiled_with, jitable
 from geo_dengue.solver import lanes
-from geo_dengue.solver.lanes import VECTOR_BYTES, load, load_each, store
-from geo_dengue.solver.reaction import Reaction
+from geo_dengue.solver.lanes import VECTOR_BYTES, load, offset_each, store
+from geo_dengue.solver.reaction import FLOWS, Reaction
 from geo_dengue.solver.stencil import OUTFLOW, WEIGHTS
+from geo_dengue.solver.terms import Term, listing
 
 MAX_STAGES = 16
 """Per pass. Also the halo's width in columns: whole vectors in either precision."""
@@ -31,7 +32,7 @@ TILE_BYTES = 2048
 
 _ROW = TILE_BYTES + 5 * VECTOR_BYTES  # with both halos, and an odd number of cache lines
 _SLOTS = 2 * MAX_STAGES + 1  # rows of each field in flight
-_PER_WEIGHT = (0,) * WEIGHTS
+_PER_FLOW = (0,) * len(FLOWS)
 
 
 def workspace_bytes(reaction: Reaction) -> int:
@@ -39,49 +40,65 @@ def workspace_bytes(reaction: Reaction) -> int:
     return 2 * _SLOTS * len(reaction.fields) * _ROW
 
 
-@jitable
-def _spaced(like: Any, first: int, step: int) -> Any:
-    for index in range(len(like)):
-        like = tuple_setitem(like, index, first + index * step)
-    return like
+def _stage_program(reaction: Reaction) -> str:
+    """One Euler stage for one vector of cells, which returns the flows' new running sums."""
+    still, above, here, below, weights, *local = range(7 + len(reaction.coefficients))
+    pace, ledger_weight, *coefficients = (Term("load", base, 0, 0) for base in local)
+    days, *given = (Term("given", n) for n in range(1 + len(FLOWS) + len(reaction.parameters)))
+    sums, parameters = given[: len(FLOWS)], given[len(FLOWS) :]
+    weight = [Term("load", weights, side * VECTOR_BYTES, 0) for side in range(WEIGHTS)]
+    state = [
+        Term("load", here if index < reaction.mobile else still, index * _ROW, 0)
+        for index in range(len(reaction.fields))
+    ]
+    names = *reaction.fields, *reaction.coefficients, *reaction.parameters
+    values = dict(zip(names, [*state, *coefficients, *parameters], strict=True))
+    rates = reaction.rates(SimpleNamespace(**values))
+
+    steps = []
+    for index, field in enumerate(reaction.fields):
+        change, row, target = pace * rates[field], index * _ROW, still
+        if index < reaction.mobile:
+            neighbours = (above, 0), (below, 0), (here, -1), (here, 1)
+            inflow = sum(
+                weight[side] * Term("load", base, row, cells)
+                for side, (base, cells) in enumerate(neighbours)
+            )
+            change, target = change + (inflow - weight[OUTFLOW] * state[index]), above
+        steps.append(Term("store", target, row, 0, state[index] + days * change))
+    for flow, total in zip(FLOWS, sums, strict=True):
+        steps.append(Term("return", total + ledger_weight * rates.get(flow, 0)))
+    return listing(steps)
 
 
 @jitable
-def _moved(addresses: Any, strides: Any, times: int) -> Any:
-    for index in range(len(addresses)):
-        addresses = tuple_setitem(addresses, index, addresses[index] + times * strides[index])
-    return addresses
+def _row_of(rows: Any, field: int, mobile: int) -> int:
+    """``rows`` holds where field 0 would be for those that fly, for the rest, and the spacing."""
+    return int((rows[0] if field < mobile else rows[1]) + field * rows[2])
 
 
 @jitable
-def _blend(kept: Any, earlier: Any, later: Any, targets: Any, begin: int, end: int) -> None:
-    """Write later + kept·(earlier − later) to each of ``targets``."""
-    for at in range(begin, end, VECTOR_BYTES):
-        for field in range(len(later)):
-            value = load(kept, later[field] + at)
-            value = value + kept * (load(kept, earlier[field] + at) - value)
-            for target in targets:
-                store(value, target[field] + at)
+def _blend(kept: Any, earlier: Any, later: Any, targets: Any, span: Any, counts: Any) -> None:
+    """Write later + kept·(earlier − later) to both ``targets``, which may be the same."""
+    mobile, fields = counts
+    for field in range(fields):
+        old, new = _row_of(earlier, field, mobile), _row_of(later, field, mobile)
+        first, second = _row_of(targets[0], field, mobile), _row_of(targets[1], field, mobile)
+        for at in range(span[0], span[1], VECTOR_BYTES):
+            value = load(kept, new + at)
+            value = value + kept * (load(kept, old + at) - value)
+            store(value, first + at)
+            store(value, second + at)
 
 
-@jitable
-def _transport(weights: Any, above: int, here: int, below: int) -> Any:
-    like = weights[0]
-    cell = VECTOR_BYTES // lanes.count(like)
-    return (
-        weights[0] * load(like, above)
-        + weights[1] * load(like, below)
-        + weights[2] * load(like, here - cell)
-        + weights[3] * load(like, here + cell)
-        - weights[OUTFLOW] * load(like, here)
-    )
+def sweep_for(reaction: Reaction) -> Callable[..., Any]:
+    """The kernel with ``reaction``'s equations compiled into it."""
+    return _kernel(_stage_program(reaction), reaction.mobile, len(reaction.fields))
 
 
 @functools.cache
-def sweep_for(reaction: type[Reaction]) -> Callable[..., Any]:
-    """The kernel with ``reaction`` compiled into it."""
-    rates, mobile, fields = reaction.rates, reaction.mobile, len(reaction.fields)
-    per_field, per_flow = (0,) * fields, (0,) * len(reaction.flows)
+def _kernel(program: str, mobile: int, fields: int) -> Callable[..., Any]:
+    counts = mobile, fields
 
     def sweep(
         tile: Any,  # first and past-the-last row, then column
@@ -89,6 +106,7 @@ def sweep_for(reaction: type[Reaction]) -> Callable[..., Any]:
         workspace: int,
         source: Any,  # a `Planes.layout`, like the target
         target: Any,
+        tape: Any,  # planes that receive the fields before each stage, unless at address 0
         stencil: Any,  # a `Stencil.layout`
         local: Any,  # `Coefficient.layout`s, transposed: pace, ledger weight, the reaction's own
         parameters: Any,
@@ -108,11 +126,12 @@ def sweep_for(reaction: type[Reaction]) -> Callable[..., Any]:
         origin = max(left - MAX_STAGES, 0) * cell
         length = min(right + MAX_STAGES, shape[1]) * cell - origin
         begin, end = left * cell - origin, right * cell - origin
-        local_addresses, local_row_bytes = local
-        local_origin = _moved(local_addresses, _spaced(local_addresses, 1, 0), origin)
+        local_addresses, local_row_bytes, local_stage_bytes = local
+        local_origin = offset_each(local_addresses, origin, 1)
 
-        def grid_rows(layout: Any, row: int) -> Any:
-            return _spaced(per_field, layout[0] + row * layout[2] + origin, layout[1])
+        def grid_rows(layout: Any, row: int, first_plane: int) -> Any:
+            first = layout[0] + first_plane * layout[1] + row * layout[2] + origin
+            return first, first, layout[1]
 
         def weight_row(row: int) -> Any:
             return stencil[0] + row * stencil[1] + origin * WEIGHTS
@@ -121,67 +140,67 @@ def sweep_for(reaction: type[Reaction]) -> Callable[..., Any]:
             return workspace + (index + _SLOTS) % _SLOTS * fields * _ROW
 
         def live_rows(stage: int, row: int) -> Any:
-            rows = _spaced(per_field, slot(row), _ROW)
-            for field in range(mobile):
-                rows = tuple_setitem(rows, field, slot(row - stage) + field * _ROW)
-            return rows
+            return slot(row - stage), slot(row), _ROW
 
         def starting_rows(step: int, row: int) -> Any:
             index = _SLOTS + step * (stages + 1) + row % (stages + 1)
-            return _spaced(per_field, workspace + index * fields * _ROW, _ROW)
+            first = workspace + index * fields * _ROW
+            return first, first, _ROW
+
+        def upcoming(stage: int, front: int) -> Any:
+            """Each stage fetches a part of what the next front would otherwise wait for."""
+            if stage < WEIGHTS:
+                return weight_row(front) + stage * length
+            if stage < WEIGHTS + fields:
+                return grid_rows(source, front + 1, stage - WEIGHTS)[0]
+            if stage < WEIGHTS + 2 * fields:
+                return grid_rows(target, front + 1 - depth, stage - WEIGHTS - fields)[0]
+            index = min(stage - WEIGHTS - 2 * fields, len(local_origin) - 1)
+            return local_origin[index] + front * local_row_bytes[index]
 
         def advance(stage: int, row: int, ahead: int, sums: Any) -> Any:
-            here, out = live_rows(stage, row), live_rows(stage + 1, row)
-            below = live_rows(stage, row + 1)
-            weight_rows = _spaced(_PER_WEIGHT, weight_row(row), VECTOR_BYTES)
-            local_rows = _moved(local_origin, local_row_bytes, row)
+            here = row - stage
+            rows = slot(row), slot(here - 1), slot(here), slot(here + 1)
+            weights = weight_row(row)
+            local_rows = offset_each(local_origin, local_row_bytes, row)
+            local_rows = offset_each(local_rows, local_stage_bytes, stage)
             counted_end = end if top <= row < bottom else begin  # a halo is another tile's
+            if tape[0]:
+                live, taped = live_rows(stage, row), grid_rows(tape, row, stage * fields)
+                _blend(kept, live, live, (taped, taped), (begin, counted_end), counts)
             for at in range(0, length, VECTOR_BYTES):
                 lanes.prefetch(ahead + at)
-                state, values = load_each(days, here, at), load_each(days, local_rows, at)
-                weights = load_each(days, weight_rows, at * WEIGHTS)
-                changes, flows = rates(state, values[2:], constants)
-                for field in range(fields):
-                    change = values[0] * changes[field]
-                    if field < mobile:
-                        neighbours = out[field] + at, here[field] + at, below[field] + at
-                        change = change + _transport(weights, *neighbours)
-                    store(state[field] + days * change, out[field] + at)
+                addresses = offset_each(rows, at, 1) + (weights + at * WEIGHTS,)  # noqa: RUF005
+                given = (days,) + sums + constants  # noqa: RUF005
+                added = lanes.run(program, addresses + offset_each(local_rows, at, 1), given)
                 if begin <= at < counted_end:
-                    for flow in range(len(per_flow)):
-                        sums = tuple_setitem(sums, flow, sums[flow] + values[1] * flows[flow])
+                    sums = added
             return sums
 
         def finish(step: int, row: int) -> None:
             earlier, later = starting_rows(step, row), live_rows((step + 1) * stages, row)
             if step + 1 < steps:
-                _blend(kept, earlier, later, (later, starting_rows(step + 1, row)), 0, length)
+                targets, span = (later, starting_rows(step + 1, row)), (0, length)
             else:
-                _blend(kept, earlier, later, (grid_rows(target, row),), begin, end)
+                targets, span = (later, grid_rows(target, row, 0)), (begin, end)
+            _blend(kept, earlier, later, targets, span, counts)
 
         for front in range(max(top - depth, 0), bottom + depth):
             if front < shape[0]:
-                fresh = grid_rows(source, front)
-                _blend(
-                    kept, fresh, fresh, (live_rows(0, front), starting_rows(0, front)), 0, length
-                )
-            # Each stage fetches a part of what the next front would otherwise wait for.
-            upcoming = (
-                grid_rows(source, front + 1)
-                + _spaced(_PER_WEIGHT, weight_row(front), length)
-                + grid_rows(target, front + 1 - depth)
-                + _moved(local_origin, local_row_bytes, front)
-            )
-            sums = lanes.repeat(0 * days, per_flow)
+                fresh = grid_rows(source, front, 0)
+                copies = live_rows(0, front), starting_rows(0, front)
+                _blend(kept, fresh, fresh, copies, (0, length), counts)
+            sums = lanes.repeat(0 * days, _PER_FLOW)
             for step in range(steps):
                 for stage in range(step * stages, (step + 1) * stages):
                     row, halo = front - stage - 1, depth - stage - 1
                     if max(top - halo, 0) <= row < min(bottom + halo, shape[0]):
-                        sums = advance(stage, row, upcoming[min(stage, len(upcoming) - 1)], sums)
+                        sums = advance(stage, row, upcoming(stage, front), sums)
                         if stage + 1 == (step + 1) * stages:
                             finish(step, row)
-            for flow in range(len(per_flow)):
+            for flow in range(len(_PER_FLOW)):
                 flow_sums[flow] += lanes.total(sums[flow])
         lanes.restore_float_mode(float_mode)
 
-    return compiled_with(sweep, rates, lanes)
+    sweep.__name__ += hashlib.sha256(program.encode()).hexdigest()[:12]
+    return compiled_with(sweep, lanes)

@@ -11,7 +11,7 @@ from geo_dengue.solver.windows import cuts
 Tile = tuple[int, int, int, int]
 """First and past-the-last row, then column."""
 
-_CELLS_PER_THREAD = 30_000  # below this, waking a thread costs more than it saves
+_VALUES_PER_THREAD = 60_000  # below this, waking a thread costs more than it saves
 
 
 def _rows_in_use(land: NDArray[np.bool_], left: int, right: int) -> list[tuple[int, int]]:
@@ -22,11 +22,13 @@ def _rows_in_use(land: NDArray[np.bool_], left: int, right: int) -> list[tuple[i
     return [(max(int(run[0]) - 1, 0), min(int(run[-1]) + 2, len(land))) for run in runs if len(run)]
 
 
-def share_tiles(land: NDArray[np.bool_], item_bytes: int, threads: int) -> list[list[Tile]]:
+def share_tiles(
+    land: NDArray[np.bool_], item_bytes: int, threads: int, fields: int = 2
+) -> list[list[Tile]]:
     """One list of tiles, of equal work, for each thread worth starting. No cell is in two."""
     strips = cuts(land.shape[1], math.ceil(land.shape[1] * item_bytes / TILE_BYTES), MAX_STAGES)
     tiles = [(*rows, *strip) for strip in strips for rows in _rows_in_use(land, *strip)]
-    threads = max(1, min(threads, cells_in(tiles) // _CELLS_PER_THREAD))
+    threads = max(1, min(threads, cells_in(tiles) * fields // _VALUES_PER_THREAD))
     shares: list[list[Tile]] = [[] for _ in range(threads)]
     each, done = cells_in(tiles) / threads, 0
     for top, bottom, left, right in tiles:

@@ -1,5 +1,7 @@
 """The engine against closed forms, an ODE solver and published front speeds."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -129,8 +131,9 @@ def test_closed_forms_of_the_life_cycle():
     aedes = Aedes(laying=12, adult_mortality=0.1)
     for breeding in (1, 0.2):
         state = aedes.equilibrium(breeding)
-        changes, _ = aedes.rates(state, (0, 0, 12 * breeding, 0.01), aedes.parameters)
+        values = {**aedes.parameters, **aedes.coefficients, "laying": 12 * breeding}
+        rates = aedes.rates(SimpleNamespace(adults=state[0], aquatic=state[1], **values))
         assert min(state) > 1
-        assert changes == pytest.approx((0, 0), abs=1e-12)
+        assert (rates["adults"], rates["aquatic"]) == pytest.approx((0, 0), abs=1e-12)
     assert aedes.equilibrium(0.001) == (0, 0)
     assert aedes.growth_rate == pytest.approx(np.linalg.eigvals([[-0.1, 0.2], [12, -0.21]]).max())

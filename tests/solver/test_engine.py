@@ -155,7 +155,8 @@ from geo_dengue.solver.engine import Engine, Medium
 from geo_dengue.solver.sweep import sweep_for
 ones = np.ones((2, 3, 3))
 Engine(Medium(1, ones[0], ones, ones[0] > 0, ones[0] < 0), Aedes(), {"day": ones}).advance(1, "day")
-print(len(sweep_for(Aedes).stats.cache_misses), bool(sweep_for(Aedes).stats.cache_path))
+stats = sweep_for(Aedes()).stats
+print(len(stats.cache_misses), bool(stats.cache_path))
 """
 
 
