@@ -8,7 +8,7 @@ import shapely
 
 from geo_dengue.domain.area import StudyArea
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
-from geo_dengue.studies.city.district import locate, read_district
+from geo_dengue.studies.city.mapping import locate, read_district
 
 CENTER = (-22.5, -43.2)
 ORIGIN = StudyArea.square(*CENTER, 100).point()

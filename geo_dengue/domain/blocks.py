@@ -62,11 +62,20 @@ def _add_up(sums: NDArray[np.float64], labels: NDArray[np.int32], values: NDArra
 class BlockSums:
     """Adds a raster up by block, so that the sums of a grid's parts make the whole's."""
 
-    def __init__(self, blocks: gpd.GeoDataFrame, grid: Grid, land: NDArray[np.bool_]) -> None:
+    def __init__(
+        self,
+        blocks: gpd.GeoDataFrame,
+        grid: Grid,
+        land: NDArray[np.bool_],
+        *,
+        with_edges: bool = False,
+    ) -> None:
+        """``with_edges`` also gives a block the cells that it only touches, if they are free."""
         self._labels, self._count = np.zeros(grid.shape, np.int32), len(blocks)
         if len(near := blocks.sindex.query(shapely.box(*grid.bounds), sort=True)):
-            numbered = zip(blocks.geometry.iloc[near], (near + 1).tolist(), strict=True)
-            rasterize(numbered, out=self._labels, transform=grid.transform)
+            numbered = list(zip(blocks.geometry.iloc[near], (near + 1).tolist(), strict=True))
+            for touched in [True, False] if with_edges else [False]:
+                rasterize(numbered, out=self._labels, transform=grid.transform, all_touched=touched)
         self._labels *= land
         inside = blocks.representative_point()
         cells = np.array([grid.north - inside.y, inside.x - grid.west]) // grid.cell_size

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geo_dengue.domain.coverage import coverage
 from geo_dengue.domain.fields import Field, Fields
 from geo_dengue.domain.land_use import LandUse
 from geo_dengue.domain.shapes import Shapes, clipped, disjoint, polygons
@@ -19,14 +20,16 @@ from geo_dengue.scenarios.strategies import (
     BASELINE,
     MAX_RATE,
     MAX_REMOVAL,
+    RELEASES,
+    TREATMENTS,
     Costs,
     Fogging,
     Houses,
     Strategy,
-    Treatment,
 )
 
-KINDS = ("fogging", "larvicide", "removal")
+_STRENGTH_KEYS = dict(zip(TREATMENTS, ("rate", "rate", "share"), strict=True))
+_STRENGTH_KEYS |= dict.fromkeys(RELEASES, "number")
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,16 @@ class Application:
     ground: Ground
     timing: Timing
     strength: float
-    """The extra death rate per day, or the share of breeding sites removed."""
-    houses_shut: bool
+    """The extra death rate per day, the share of breeding sites removed, or the number let go."""
+    houses_shut: bool = False
+    overlaps_add: bool = False
+    """Whether ground in two of the shapes gets the dose twice, as where a truck's passes cross."""
+    is_residual: bool = False
+    """Whether it lasts from one visit, instead of being kept up day by day."""
+
+    @property
+    def strength_key(self) -> str:
+        return _STRENGTH_KEYS[self.kind]
 
     @property
     def hectares(self) -> float:
@@ -46,13 +57,18 @@ class Application:
 
     def dose(self, days: int) -> float:
         """∫∫ h dA dt as applied, whether or not it gets indoors: rate × hectares × days."""
-        if self.kind == "removal":
+        if self.strength_key != "rate":
             return 0.0
         return self.strength * self.hectares * self.timing.integral(0, days)
 
     def cost(self, days: int, costs: Costs) -> float:
         price = getattr(costs, self.kind)
-        labour = price.per_hectare * self.hectares * self.timing.applications(days)
+        visits = len(self.timing.starts) if self.is_residual else self.timing.applications(days)
+        labour = price.per_hectare * self.hectares * visits
+        if self.kind in RELEASES:
+            return float(
+                labour + price.per_thousand * self.strength * len(self.timing.starts) / 1e3
+            )
         return float(labour + price.per_dose * self.dose(days))
 
 
@@ -61,20 +77,22 @@ Plans = dict[str, list[Application]]
 
 
 def _applications(
-    strategy: Strategy, days: int, land_use: LandUse, drawn: Mapping[int, Any]
+    strategy: Strategy, scenario: CityScenario, land_use: LandUse, drawn: Mapping[int, Any]
 ) -> list[Application]:
-    applications = []
-    for kind in KINDS:
-        treatments: list[Treatment] = getattr(strategy, kind)
-        for number, treatment in enumerate(treatments, 1):
-            where = f"Strategy {strategy.name!r}, {kind}[{number}]"
-            timing = Timing.of(treatment, days)
-            late = len(treatment.days or timing.starts) - len(timing.starts)
-            notify("applications_too_late", count=late, strategy=strategy.name, days=days)
-            strength = getattr(treatment, "share" if kind == "removal" else "rate") or 1.0
-            shut = isinstance(treatment, Fogging) and treatment.houses == "shut"
-            ground = ground_of(treatment, land_use, drawn, where, treatment.reach or 0)
-            applications.append(Application(kind, ground, timing, strength, shut))
+    applications, late, early = [], 0, 0
+    for kind, number, part in strategy.parts:
+        where = f"Strategy {strategy.name!r}, {kind}[{number}]"
+        if part.dates and not scenario.start_date:
+            raise InputError(f"{where} has dates, and the run has none. Give --start-date.")
+        occasions = np.array(part.occasions(scenario.start_date))
+        late, early = late + (occasions >= scenario.days).sum(), early + (occasions < 0).sum()
+        timing = Timing.of(part, scenario.days, scenario.start_date)
+        strength = getattr(part, _STRENGTH_KEYS[kind]) or 1.0
+        shut = isinstance(part, Fogging) and part.houses == "shut"
+        ground = ground_of(part, land_use, drawn, where, part.reach or 0)
+        applications.append(Application(kind, ground, timing, strength, shut))
+    notify("applications_too_late", count=int(late), strategy=strategy.name, days=scenario.days)
+    notify("applications_too_early", count=int(early), strategy=strategy.name)
     return applications
 
 
@@ -84,7 +102,9 @@ def plans_from_scenario(
     """Each strategy's applications, with the rates that ``same_dose_as`` asks for."""
     days = scenario.days
     plans: Plans = {BASELINE: []}
-    plans |= {each.name: _applications(each, days, land_use, drawn) for each in scenario.strategies}
+    plans |= {
+        each.name: _applications(each, scenario, land_use, drawn) for each in scenario.strategies
+    }
     for strategy in scenario.strategies:
         if strategy.same_dose_as is None:
             continue
@@ -96,7 +116,8 @@ def plans_from_scenario(
             replace(each, strength=each.strength * wanted / own) if each.dose(days) else each
             for each in plans[strategy.name]
         ]
-        if (wanted and not own) or max(each.strength for each in plans[strategy.name]) > MAX_RATE:
+        rates = [each.strength for each in plans[strategy.name] if each.strength_key == "rate"]
+        if (wanted and not own) or max(rates) > MAX_RATE:
             raise InputError(
                 f"Strategy {strategy.name!r} cannot spend the dose of {strategy.same_dose_as!r} "
                 f"within the run at a rate under {MAX_RATE:g} a day. Give it more ground or days."
@@ -116,19 +137,29 @@ def _indoors(shapes: Shapes, land_use: LandUse, fields: Fields, houses: Houses) 
 
 
 class ControlFields:
-    """h1, h2 and the share of breeding sites removed, at any time, for one strategy."""
+    """h1, h2 and the share of breeding sites removed, and the releases, of one strategy."""
 
     def __init__(self, plan: list[Application], land_use: LandUse, fields: Fields, houses: Houses):
         self._shape = fields.grid.shape
-        self._parts: dict[str, list[tuple[Timing, Field]]] = {kind: [] for kind in KINDS}
+        self._parts: dict[str, list[tuple[Timing, Field]]] = {kind: [] for kind in _STRENGTH_KEYS}
         for application in plan:
-            reached = fields.share_in(application.ground.shapes)
+            if application.overlaps_add:
+                reached = coverage(application.ground.shapes, fields.grid)
+            else:
+                reached = fields.share_in(application.ground.shapes)
+            if application.kind in RELEASES:
+                reached /= application.hectares
             if application.houses_shut:
                 indoors = _indoors(application.ground.shapes, land_use, fields, houses)
                 reached -= np.minimum(indoors, reached) * (1 - houses.shut_penetration)
             self._parts[application.kind].append(
                 (application.timing, reached * application.strength)
             )
+
+    def released(self, kind: str, moment: float) -> list[Field]:
+        """Mosquitoes per hectare, for each release at this moment."""
+        parts = self._parts[kind]
+        return [full for when, full in parts for day in when.starts if round(day, 9) == moment]
 
     def levels(self, kind: str, begin: float, end: float) -> list[float]:
         """Each treatment's mean s(t), so that every period gets its exact dose."""
@@ -142,5 +173,7 @@ class ControlFields:
         total = np.zeros(self._shape, np.float32)
         for index, (_, full) in enumerate(self._parts[kind]):
             level = 1.0 if levels is None else levels[index]
+            if not level:
+                continue
             total += (1 - total) * full * min(level, 1) if kind == "removal" else full * level
         return np.minimum(total, MAX_REMOVAL) if kind == "removal" else total

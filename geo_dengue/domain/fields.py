@@ -81,11 +81,8 @@ def fields_from_land_use(
     np.minimum(support, 1, out=support)
     breeding[breeding > 1 - 1e-5] = 1
 
-    regimes = {"day": wind.day}
-    if wind.night not in (None, wind.day):
-        regimes["night"] = wind.night or wind.day
     winds = {}
-    for regime, (east, north) in regimes.items():
+    for regime, (east, north) in wind.regimes.items():
         drift = in_streets = np.array([east, north], np.float32)[:, None, None]
         if wind.along_streets and drift.any():
             in_streets = along_streets((east, north), land_use.streets, grid)

@@ -38,7 +38,8 @@ class LandUse:
     parks: gpd.GeoDataFrame
     """As mapped, with their paths and ponds."""
     sea: Shapes
-    """Within the frame."""
+    water: Shapes
+    """The sea and the inland water, within the frame."""
     buildings: gpd.GeoDataFrame
     """Disjoint footprints within the area: ``kind``, ``storeys``, ``support``."""
     cover: dict[str, Shapes]
@@ -151,4 +152,6 @@ def land_use_from_features(features: Any, area: StudyArea, scenario: CityScenari
         ids = np.arange(1, len(shapes) + 1).astype(str)
     blocks = describe_blocks(shapes, ids, streets, cover["building"])
 
-    return LandUse(area, streets, plazas, parks, sea, buildings, cover, blocks)
+    return LandUse(
+        area, streets, plazas, parks, sea, open_ground["water"], buildings, cover, blocks
+    )

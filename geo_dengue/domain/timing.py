@@ -1,12 +1,13 @@
 """When a treatment acts, and the periods of constant conditions that follow from it."""
 
+import datetime
 import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from geo_dengue.scenarios.strategies import Removal, Treatment
+from geo_dengue.scenarios.strategies import Removal, Scheduled, Treatment
 
 # A decay is followed in pieces that end after so many half-lives. A millionth is left at the last.
 _DECAY_PIECES = (0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 5, 7, 10, 14, 20)
@@ -24,10 +25,12 @@ class Timing:
     pieces: tuple[float, ...] = _DECAY_PIECES
 
     @classmethod
-    def of(cls, treatment: Treatment, days: int) -> "Timing":
-        if treatment.days is None:
+    def of(cls, treatment: Scheduled, days: int, start: datetime.date | None = None) -> "Timing":
+        if not treatment.is_timed:
             return cls((0.0,), days, None)
-        starts = tuple(day for day in treatment.days if day < days)
+        starts = tuple(day for day in treatment.occasions(start) if 0 <= day < days)
+        if not isinstance(treatment, Treatment):
+            return cls(starts, 0.0, None)
         pieces = _RETURN_PIECES if isinstance(treatment, Removal) else _DECAY_PIECES
         return cls(starts, treatment.duration or 0.0, treatment.half_life, pieces)
 
@@ -55,6 +58,10 @@ class Timing:
         for day in self.starts:
             yield day
             yield from (day + self.duration + time for time in [0, *decay])
+
+
+DAWN = 6.0
+"""The hour at which a day of the run begins."""
 
 
 class Period(NamedTuple):

@@ -70,6 +70,23 @@ class Scale:
     def of(cls, edges: Sequence[float], ramp: str, *, reverse: bool = False) -> "Scale":
         return cls(tuple(edges), tuple(_ramp(ramp, len(edges) - 1, 0.95)[:: -1 if reverse else 1]))
 
+    @classmethod
+    def round_one(cls) -> "Scale":
+        """For a reproduction number: green below 1, and pink above."""
+        colours = (CLEAR, "#7fbc41", "#d9f0b5", *_ramp("RdPu", 4, 0.85))
+        return cls((0.0, 0.05, 0.5, 1.0, 1.5, 2.0, 3.0, math.inf), colours)
+
+    @classmethod
+    def of_counts(cls, peak: float, ramp: str) -> "Scale":
+        """Steps of 1, 2 and 5, for counts that are high in few places.
+
+        >>> Scale.of_counts(34, "Reds").edges
+        (0.0, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
+        """
+        steps = _round_numbers(peak := max(peak, 0.1), (1, 2, 5))
+        last = next(index for index, step in enumerate(steps) if step >= peak)
+        return cls.of([0.0, *steps[last - 6 : last + 1]], ramp)
+
     def reaching(self, peak: float, colour: str) -> "Scale":
         """With one more class, if the few highest values lie beyond the last."""
         if peak <= self.edges[-1]:

@@ -9,7 +9,6 @@ a, b, c, ε, the lifespan and v (survival times development, relative to 26 °C)
 as in Mordecai et al. (2017), whose coefficients we have at second hand. The rest is illustrative.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,14 @@ import numpy as np
 from geo_dengue.compiled import jitable
 from geo_dengue.models.salvador import STAND_IN_RAIN, stand_in_rain, weekly
 from geo_dengue.models.shape import Answers, Model, Parameter, Table, Values
+from geo_dengue.models.traits import (
+    USUAL_TEMPERATURE,
+    adult_mortality,
+    aquatic_survival,
+    breeding_sites,
+    development,
+    transmission,
+)
 
 _PARAMETERS = {
     "rain": Parameter(
@@ -45,13 +52,8 @@ _PARAMETERS = {
 
 
 @jitable
-def _briere(t: float, scale: float, low: float, high: float) -> float:
-    return scale * t * (t - low) * math.sqrt(high - t) if low < t < high else 0.0
-
-
-@jitable
 def _vigour(t: float) -> float:
-    return max(5.99e-3 * (t - 13.56) * (38.29 - t), 0.0) * _briere(t, 7.86e-5, 11.36, 39.17)
+    return aquatic_survival(t) * development(t)
 
 
 @jitable
@@ -60,14 +62,14 @@ def _traits(
 ) -> tuple[float, float, float, float, float]:
     """Emergence, a·b, a·c, ε and μ."""
     t = temperature + p.warmer_by
-    bites, life = _briere(t, 2.02e-4, 13.35, 40.08), 0.148 * (t - 9.16) * (37.73 - t)
-    sites = ((max(wetness, 0.0) + 10) / 40) ** p.rain_effect * (1 - p.site_removal)
+    to_people, to_mosquitoes, ripening = transmission(t)
+    sites = breeding_sites(wetness, p.rain_effect) * (1 - p.site_removal)
     return (
-        p.density * sites * (1 - p.larvicide) * _vigour(t) / _vigour(26.0) / 10,
-        bites * _briere(t, 8.49e-4, 17.05, 35.83),
-        bites * _briere(t, 4.91e-4, 12.22, 37.46),
-        _briere(t, 6.65e-5, 10.68, 45.90),
-        1 / max(p.field_survival * life, 1.0) + p.adulticide,
+        p.density * sites * (1 - p.larvicide) * _vigour(t) / _vigour(USUAL_TEMPERATURE) / 10,
+        to_people,
+        to_mosquitoes,
+        ripening,
+        adult_mortality(t, p.field_survival) + p.adulticide,
     )
 
 

@@ -122,7 +122,7 @@ def named_document(command: str, name: str | Path) -> tuple[dict[str, Any], Path
     """A shipped scenario, a TOML file or just a new name; and the folder that its paths are in."""
     path = Path(name)
     if isinstance(name, str) and name in shipped_names(command):
-        return packaged(f"{command}/{name}"), Path()
+        return packaged(f"{command}/{name}"), Path(__file__).parent / command
     if isinstance(name, Path) or path.suffix.lower() == ".toml":
         return {"name": path.stem} | read_document(path), path.parent
     return {"name": name}, Path()

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from geo_dengue.scenarios import files
+from geo_dengue.scenarios import field, files
 from geo_dengue.scenarios.files import (
     Count,
     FilePath,
@@ -18,7 +18,8 @@ from geo_dengue.scenarios.files import (
     Share,
     Table,
 )
-from geo_dengue.scenarios.strategies import Costs, Houses, Strategy, check_together
+from geo_dengue.scenarios.planning import BUDGETS, Plan
+from geo_dengue.scenarios.strategies import RELEASES, Costs, Houses, Strategy, check_together
 from geo_dengue.scenarios.zones import LatLon, Zone
 
 MAX_SIZE = 100_000
@@ -30,6 +31,7 @@ Rate = Annotated[NonNegative, Field(le=1000)]
 Speed = Annotated[Number, Field(ge=-10_000, le=10_000)]
 Width = Annotated[NonNegative, Field(le=200)]
 LayerKind = Literal["buildings", "blocks", "streets", "parks", "beach", "water", "sea"]
+_FIELD_ONLY = ("life", "weather", "traps", "larvae", "dengue", "releases")
 _LOCATION_KEYS = ("place", "center", "boundary")
 
 
@@ -91,6 +93,12 @@ class Wind(Table):
     day_hours: Annotated[Number, Field(ge=0, le=24)]
     along_streets: bool | None = None
 
+    @property
+    def regimes(self) -> dict[str, tuple[float, float]]:
+        """The day's drift, and the night's if it differs."""
+        has_night = self.night is not None and self.night != self.day
+        return {"day": self.day} | ({"night": self.night} if self.night and has_night else {})
+
 
 class Start(Zone):
     established: bool | None = None
@@ -147,13 +155,16 @@ class CityScenario(Table):
     format: int = files.FORMAT
     name: Name
     title: Name | None = None
+    note: Name | None = None
+    preset: Literal["thesis", "field"] | None = None
     days: Annotated[Count, Field(le=MAX_DAYS)]
     save_every: Count | None = None
     start_date: datetime.date | None = None
     area: Area
     layers: list[Layer] = Field(default_factory=list)
     solver: Solver
-    mosquito: Mosquito
+    mosquito: Mosquito | None = None
+    life: field.Life | None = None
     wind: Wind
     start: Start = Field(default_factory=lambda: Start())
     classes: Classes
@@ -162,10 +173,34 @@ class CityScenario(Table):
     houses: Houses
     costs: Costs
     strategies: Annotated[list[Strategy], Field(max_length=50)] = Field(default_factory=list)
+    weather: field.Weather | None = None
+    traps: field.Traps | None = None
+    larvae: field.Larvae | None = None
+    people: field.People | None = None
+    dengue: field.Dengue | None = None
+    releases: field.Releases | None = None
+    uncertainty: field.Uncertainty | None = None
+    plan: Plan | None = None
+
+    @property
+    def has_releases(self) -> bool:
+        return any(kind in RELEASES for each in self.strategies for kind, *_ in each.parts)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_together(self.strategies)
+        if self.traps and self.larvae:
+            raise ValueError("traps and larvae both set the map of breeding sites; keep one")
+        if self.preset == "field" and self.mosquito:
+            raise ValueError(
+                "[mosquito] holds the thesis's fixed rates, which weather, traps, dengue and "
+                "releases cannot use. Remove it, or give --preset field"
+            )
+        if not self.mosquito:
+            return self
+        needs = [key for key in _FIELD_ONLY if getattr(self, key)]
+        if needs := needs + ["a release"] * self.has_releases:
+            raise ValueError(f'{needs[0]} needs preset = "field" (--preset field)')
         if (self.start.aquatic or 0) > self.mosquito.aquatic_capacity:
             raise ValueError("start.aquatic cannot exceed mosquito.aquatic_capacity")
         if (self.start.adults or 0) > 10 * self.mosquito.adult_capacity:
@@ -173,12 +208,10 @@ class CityScenario(Table):
         return self
 
 
-def load_city_scenario(name: str | Path, options: Mapping[str, Any]) -> CityScenario:
-    """A shipped scenario, a TOML file or a new name, under ``options`` shaped like the file."""
-    document, folder = files.named_document("city", name)
-    area, new_area = document.get("area"), options["area"]
+def _forget_what_options_replace(document: dict[str, Any], options: Mapping[str, Any]) -> None:
+    area, new_area = document.get("area"), options.get("area", {})
     if isinstance(area, dict):
-        if any(new_area.get(key) is not None for key in _LOCATION_KEYS):
+        if any(key in new_area for key in _LOCATION_KEYS):
             # What described the old place would misdescribe the new one.
             document.pop("title", None)
             stale = {*_LOCATION_KEYS, "source", "boundary_layer", "boundary_crs"}
@@ -188,7 +221,54 @@ def load_city_scenario(name: str | Path, options: Mapping[str, Any]) -> CityScen
             area.pop("source", None)
     if options.get("start"):
         document.pop("start", None)
+    if len(options.keys() & {"traps", "larvae"}) == 1:
+        document.pop("larvae" if "traps" in options else "traps", None)
+    if options.get("plan", {}).keys() & BUDGETS and isinstance(document.get("plan"), dict):
+        document["plan"] = {k: v for k, v in document["plan"].items() if k not in BUDGETS}
+    if options.get("preset") == "field" != document.get("preset"):
+        document.pop("start", None)
+        if "mosquito" in document:  # as a run wrote it, with the thesis's dispersal too
+            del document["mosquito"]
+            document.pop("classes", None)
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the options that are None, nor the tables that this leaves empty."""
+    pruned = {k: _given(v) or None if isinstance(v, Mapping) else v for k, v in options.items()}
+    return {key: value for key, value in pruned.items() if value is not None}
+
+
+def _preset(document: Mapping[str, Any], is_plan: bool) -> str | None:
+    """The one named; else ``field`` for whatever needs it, and for a plan with no rates given."""
+    if "preset" in document:
+        return str(document["preset"]).casefold()
+    strategies = document.get("strategies")
+    tables = [document, *(strategies if isinstance(strategies, list) else [])]
+    keys = {key for table in tables if isinstance(table, Mapping) for key in table}
+    is_field = keys & {*_FIELD_ONLY, *RELEASES} or (is_plan and "mosquito" not in document)
+    return "field" if is_field else None
+
+
+def load_city_scenario(
+    name: str | Path, options: Mapping[str, Any], *, is_plan: bool = False
+) -> CityScenario:
+    """A shipped scenario, a TOML file or a new name, under ``options`` shaped like the file."""
+    document, folder = files.named_document("city", name)
+    options = _given(options)
+    _forget_what_options_replace(document, options)
     if isinstance(layers := document.get("layers", []), list):
-        options = {**options, "layers": layers + options.get("layers", [])}
-    document = files.merged(files.merged(files.packaged("city_defaults"), document), options)
-    return files.validated(CityScenario, document, str(name), folder)
+        options["layers"] = layers + options.get("layers", [])
+    document = files.merged(document, options)
+    plan = document.pop("plan", {})
+    document |= {"plan": plan} if is_plan else {}
+
+    defaults, preset = files.packaged("city_defaults"), _preset(document, is_plan)
+    if preset == "field":
+        del defaults["mosquito"]
+        defaults = files.merged(defaults, files.packaged("city_field")) | {"preset": preset}
+    is_shipped = name in files.shipped_names("city")
+    if is_shipped and (is_plan or preset == "field"):  # their invasions are the thesis's examples
+        document.pop("start", None)
+    asked = {*document, *(["people"] if is_plan or "dengue" in document else [])}
+    defaults |= {key: table for key, table in files.packaged("city_tables").items() if key in asked}
+    return files.validated(CityScenario, files.merged(defaults, document), str(name), folder)

@@ -1,33 +1,73 @@
 """The keys of control strategies."""
 
+import datetime
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geo_dengue.scenarios.files import Name, NonNegative, Number, Positive, Share, Table
+from geo_dengue.scenarios.files import Count, Name, NonNegative, Number, Positive, Share, Table
 from geo_dengue.scenarios.zones import Zone
 
 BASELINE = "baseline"
+TREATMENTS = ("fogging", "larvicide", "removal")
+RELEASES = ("wolbachia", "sterile_males")
 MAX_REMOVAL = 0.95
 MAX_RATE = 1000.0
 _KERB_REACH = 5.0  # metres (Yamashita 2018)
 
 
-class Treatment(Zone):
-    """Continuous, unless ``days`` are given. Each application then acts in full for
-    ``duration`` days, after which it stops, or halves every ``half_life`` days."""
+class Scheduled(Zone):
+    """On ``days`` or ``dates``; each of them repeated, if asked, ``every`` so many days."""
 
     reach: Annotated[NonNegative, Field(le=1000)] | None = None
     days: Annotated[list[NonNegative], Field(min_length=1)] | None = None
+    dates: Annotated[list[datetime.date], Field(min_length=1)] | None = None
+    every: Annotated[Number, Field(ge=0.5)] | None = None
+    times: Annotated[Count, Field(le=1000)] | None = None
+
+    @property
+    def is_timed(self) -> bool:
+        return bool(self.days or self.dates)
+
+    def occasions(self, start: datetime.date | None) -> list[float]:
+        """In days from ``start``, which dates need."""
+        firsts = self.days or [(date - start).days for date in self.dates or [] if start]
+        return [day + n * (self.every or 0) for day in firsts for n in range(self.times or 1)]
+
+    @model_validator(mode="after")
+    def _one_schedule(self) -> Self:
+        if self.reach is None:
+            self.reach = _KERB_REACH if self.follows_streets else 0.0
+        if self.days and self.dates:
+            raise ValueError("give only one of days and dates")
+        if (self.every or self.times) and not (self.every and self.times and self.is_timed):
+            raise ValueError("every and times go together, after a first day such as days = [0]")
+        return self
+
+
+class Release(Scheduled):
+    """``number`` is for each occasion, spread evenly over the zone."""
+
+    number: Annotated[Positive, Field(le=1e10)]
+
+    @model_validator(mode="after")
+    def _timed(self) -> Self:
+        if not self.is_timed:
+            raise ValueError("a release needs days or dates, such as days = [0]")
+        return self
+
+
+class Treatment(Scheduled):
+    """Continuous, unless it is timed. Each application then acts in full for ``duration`` days,
+    after which it stops, or halves every ``half_life`` days."""
+
     duration: NonNegative | None = None
     half_life: Annotated[Number, Field(ge=0.001)] | None = None
 
     @model_validator(mode="after")
     def _fill_in(self) -> Self:
-        if self.reach is None:
-            self.reach = _KERB_REACH if self.follows_streets else 0.0
-        if self.days is None:
+        if not self.is_timed:
             if self.duration is not None or self.half_life is not None:
                 raise ValueError("duration and half_life need days, such as days = [0]")
         elif self.duration is None:
@@ -55,14 +95,28 @@ class Strategy(Table):
     fogging: list[Fogging] = Field(default_factory=list)
     larvicide: list[Insecticide] = Field(default_factory=list)
     removal: list[Removal] = Field(default_factory=list)
+    wolbachia: list[Release] | None = None
+    sterile_males: list[Release] | None = None
+
+    @property
+    def parts(self) -> list[tuple[str, int, Scheduled]]:
+        """Each treatment and release, with its kind and its number among that kind."""
+        return [
+            (kind, number, part)
+            for kind in (*TREATMENTS, *RELEASES)
+            for number, part in enumerate(getattr(self, kind) or [], 1)
+        ]
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         insecticides = [*self.fogging, *self.larvicide]
         if self.name.casefold() == BASELINE:
             raise ValueError(f"{BASELINE!r} is the run without control; choose another name")
-        if not insecticides and not self.removal:
-            raise ValueError("needs at least one fogging, larvicide or removal table")
+        if not self.parts:
+            raise ValueError(
+                "needs at least one fogging, larvicide or removal table, "
+                "or a release of wolbachia or sterile_males"
+            )
         if self.same_dose_as is None and any(each.rate is None for each in insecticides):
             raise ValueError("each fogging and larvicide needs a rate, unless same_dose_as is set")
         if self.same_dose_as is not None and not insecticides:
@@ -80,11 +134,18 @@ class Price(Table):
     per_dose: NonNegative = 0.0
 
 
+class ReleasePrice(Table):
+    per_hectare: NonNegative
+    per_thousand: NonNegative
+
+
 class Costs(Table):
     currency: Name
     fogging: Price
     larvicide: Price
     removal: Price
+    wolbachia: ReleasePrice | None = None
+    sterile_males: ReleasePrice | None = None
 
 
 def check_together(strategies: Sequence[Strategy]) -> None:

@@ -130,20 +130,19 @@ class Engine:
         """ψu per hectare in the cells owned; zero off the land."""
         return np.asarray(self._support[self._owned] * self.density(field)[self._owned])
 
-    def total(self, field: str, weight: NDArray[Any] | None = None) -> float:
+    def total(self, field: str, weight: NDArray[Any] | float | None = None) -> float:
         """∫ψu in individuals, each times the ``weight`` of its cell if there is one."""
         population = self.population(field)
-        return self._count(population if weight is None else population * weight[self._owned])
-
-    def totals(self) -> dict[str, float]:
-        return {field: self.total(field) for field in self.reaction.fields}
+        if isinstance(weight, np.ndarray):
+            return self._count(population * weight[self._owned])
+        return self._count(population) * (1 if weight is None else weight)
 
     def kill(self, field: str, share: NDArray[Any] | float, into: str | None = None) -> None:
         """Remove at once this share of a field in each cell, or move it ``into`` another."""
         if into:
             self.density(into)[...] += self.density(field) * share
         elif field in self.reaction.counted:
-            self._flows["killed"] += self.total(field, np.broadcast_to(share, self._shape))
+            self._flows["killed"] += self.total(field, share)
         self.density(field)[...] *= 1 - share
 
     def release(self, field: str, population: NDArray[Any]) -> None:

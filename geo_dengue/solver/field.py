@@ -25,7 +25,7 @@ class Releases:
         wild mothers      W (M − s_h C) / (M + η Z)
         carriers          (1 − s_f) C M / (M + η Z)
 
-    Carriers die at μ/(1 − s_l). Alone, they spread above the share 1 − (1 − s_f)(1 − s_l), over s_h.
+    Carriers die at μ/(1 − s_l). They spread above the share (1 − (1 − s_f)(1 − s_l))/s_h.
     """
 
     incompatibility: float  # s_h

@@ -19,6 +19,7 @@ from geo_dengue.sources.folders import require_file
 from geo_dengue.text import LEGACY_ENCODING, decode, fold
 
 POINTS, LINES, POLYGONS = 0, 1, 2
+SUFFIXES = (".gpkg", ".shp", ".geojson", ".kml", ".gpx", ".fgb", ".geoparquet", ".zip")
 _USUAL_COLUMNS = {
     "id": ("id", "block id", "quarteirao", "quadra", "codigo", "osmid", "osm id"),
     "name": ("name", "nome", "logradouro"),
@@ -116,7 +117,7 @@ def read_layer(
     return table
 
 
-def _as_text(value: object) -> str | None:
+def as_text(value: object) -> str | None:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return None if pd.isna(value) is True else str(value).strip() or None
@@ -133,5 +134,5 @@ def with_usual_columns(table: gpd.GeoDataFrame, chosen: Mapping[Any, str], path:
             )
         names = [fold(chosen[ours])] if ours in chosen else usual
         theirs = next((by_fold[name] for name in names if name in by_fold), None)
-        result[ours] = None if theirs is None else table[theirs].map(_as_text)
+        result[ours] = None if theirs is None else table[theirs].map(as_text)
     return result

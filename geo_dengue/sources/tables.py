@@ -36,6 +36,10 @@ def _as_text(value: Any) -> str:
     return "" if pd.isna(value) is True else str(value).removesuffix(" 00:00:00")
 
 
+def _rows_of(table: pd.DataFrame) -> Rows:
+    return [list(map(str, table)), *table.map(_as_text).to_numpy().tolist()]
+
+
 def _split(path: Path) -> tuple[Rows, str]:
     text, encoding = decode(path.read_bytes())
     if encoding == LEGACY_ENCODING:
@@ -74,7 +78,7 @@ def _sheets(path: Path) -> tuple[list[Rows], str]:
     else:
         rows, separator = _split(path)
         return [rows], separator
-    return [[list(map(str, table)), *table.map(_as_text).to_numpy().tolist()]], ""
+    return [_rows_of(table)], ""
 
 
 def heading_like(headings: Iterable[str], pattern: str) -> list[str]:
@@ -123,10 +127,18 @@ class Sheet:
             return "," if texts.str.fullmatch(_GROUPED["."]).sum() else "."
         return "," if self.separator == ";" else "."
 
-    def numbers(self, headings: list[str], *, counts: bool = False, dash: float = 0.0) -> Any:
+    def numbers(
+        self,
+        headings: list[str],
+        *,
+        counts: bool = False,
+        dash: float = 0.0,
+        below_1000: bool = False,
+    ) -> Any:
         """An array with NaN for blanks. ``-`` is ``dash``, and footnote marks are dropped.
 
-        ``counts`` cannot be negative, and in them 1.234 is a thousand and more.
+        ``counts`` cannot be negative, and in them 1.234 is a thousand and more. In values
+        ``below_1000``, such as degrees, either mark is a decimal one.
         """
         which, distinct = pd.factorize(self.cells[headings].to_numpy(object).ravel())
         texts = pd.Series(distinct, dtype=str).str.replace(
@@ -134,7 +146,8 @@ class Sheet:
         )
         texts = texts.str.replace("−", "-").replace(["-", "–"], "" if np.isnan(dash) else "0")
         is_blank = texts.str.lower().isin(_BLANKS)
-        mark = self._decimal_mark(texts[~is_blank], counts)
+        texts = texts.str.replace(",", ".") if below_1000 else texts
+        mark = "." if below_1000 else self._decimal_mark(texts[~is_blank], counts)
         other = "." if mark == "," else ","
         is_grouped = texts.str.fullmatch(_GROUPED[other])
         plain = texts.str.replace(other, "").str.replace(mark, ".")
@@ -168,6 +181,11 @@ def _sheet(path: Path, rows: Rows, top: int, separator: str) -> Sheet:
     if repeated := list(cells.columns[cells.columns.duplicated()]):
         raise InputError(f"{path} has two columns named {repeated[0]!r}. Remove or rename one.")
     return Sheet(path, " ".join(cell for row in rows[:top] for cell in row), cells, separator)
+
+
+def sheet_of(path: Path, table: pd.DataFrame) -> Sheet:
+    """A layer's attributes, to be read like any other table."""
+    return _sheet(path, _rows_of(table), 0, "")
 
 
 def read_sheet(path: Path, is_heading: Callable[[list[str]], Any], wanted: str) -> Sheet:

@@ -81,10 +81,15 @@ def weather_of(sheet: Sheet) -> pd.DataFrame:
     return table.sort_values("time", ignore_index=True)
 
 
-def read_daily_weather(path: Path) -> pd.DataFrame:
-    """``rain_mm`` and ``temperature_c`` for every day from the first to the last; NaN in gaps."""
+def read_weather(path: Path) -> pd.DataFrame:
+    """Every quantity by local time, with NaN for those that the file lacks."""
     sheet = read_sheet(path, is_weather_heading, "a date, and rain or temperature")
-    table = weather_of(sheet).set_index("time").reindex(columns=["rain_mm", "temperature_c"])
+    return weather_of(sheet).set_index("time").reindex(columns=list(_QUANTITIES))
+
+
+def daily_weather(records: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """``rain_mm`` and ``temperature_c`` for every day from the first to the last; NaN in gaps."""
+    table = records[["rain_mm", "temperature_c"]]
     days = table.index.to_series().diff().median() / pd.Timedelta(days=1)
     if days < 1:
         groups = table.resample("D")

@@ -1,10 +1,12 @@
 """What the public calls share."""
 
+import datetime
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from geo_dengue.errors import InputError
+from geo_dengue.sources.dates import dates_of
 from geo_dengue.text import file_name
 
 PathLike = str | os.PathLike[str]
@@ -29,3 +31,17 @@ def require_choice(what: str, value: object, valid: Iterable[object]) -> None:
         raise InputError(
             f"There is no {what} {value!r}. Choose from: {', '.join(map(str, valid))}."
         )
+
+
+def part_of(progress: Progress, begin: float, end: float) -> Progress:
+    """For a step that takes the run from one share to another."""
+    return lambda doing, share: progress(doing, begin + (end - begin) * share)
+
+
+def as_date(value: datetime.date | str | None, option: str) -> datetime.date | None:
+    """From a date, or from text such as 2024-01-21 or 21/01/2024."""
+    if not isinstance(value, str):
+        return value
+    if date := dates_of([value])[value]:
+        return date
+    raise InputError(f"{option}: {value!r} is not a date. Write 2024-01-21 or 21/01/2024.")

@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,10 +12,10 @@ import pandas as pd
 from geo_dengue.errors import InputError
 from geo_dengue.models.shape import Forcing, Model
 from geo_dengue.notices import notify
-from geo_dengue.sources.weather import read_daily_weather
+from geo_dengue.sources.weather import daily_weather, read_weather
 
 MOST_MISSING_SHARE = 0.1
-_COLUMNS = {"rain": "rain_mm", "temperature": "temperature_c"}
+COLUMNS = {"rain": "rain_mm", "temperature": "temperature_c"}
 
 
 class Weather(NamedTuple):
@@ -23,13 +24,57 @@ class Weather(NamedTuple):
     """Daily values as used, with ``filled`` where one came from other days."""
 
 
-def _usual(values: Any, dates: Any) -> Any:
-    """The mean, over the years, of the fortnight round each date's day of the year."""
+def _usual(values: Any, dates: Any, reach: int) -> Any:
+    """The mean, over the years, of the days within ``reach`` of each date's day of the year."""
     known = values.dropna()
     days = known.index.dayofyear.to_numpy()
-    near = abs((dates.dayofyear.to_numpy()[:, None] - days + 182) % 365 - 182) <= 7
+    near = abs((dates.dayofyear.to_numpy()[:, None] - days + 182) % 365 - 182) <= reach
     counts = near.sum(axis=1)
     return pd.Series(np.where(counts > 0, near @ known.to_numpy() / counts.clip(1), np.nan), dates)
+
+
+def without_gaps(
+    table: pd.DataFrame,
+    path: Path,
+    needed: Iterable[str],
+    dates: Any,
+    *,
+    fill_gaps: bool,
+    known_days: int | None = None,
+    reaches: Iterable[int] = (7,),
+) -> pd.DataFrame:
+    """The ``needed`` quantities of a daily table on ``dates``, and which days were ``filled``.
+
+    A gap takes the mean of that time of year, within the first of ``reaches`` that has data.
+    """
+    known = dates[:known_days]
+    if not (
+        table.index[0] - pd.Timedelta(days=7) <= known[0]
+        and known[-1] <= table.index[-1] + pd.Timedelta(days=7)
+    ):
+        raise InputError(
+            f"{path} runs from {table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}, and does "
+            f"not cover {known[0]:%Y-%m-%d} to {known[-1]:%Y-%m-%d}. "
+            "Give another file, or other dates."
+        )
+    table = table[: known[-1]] if len(known) < len(dates) else table
+    used = table.reindex(dates)[[COLUMNS[name] for name in needed]]
+    used["filled"] = used.isna().any(axis=1)
+    for name in needed:
+        missing = int(used[column := COLUMNS[name]][known].isna().sum())
+        if missing > MOST_MISSING_SHARE * len(known) and not fill_gaps:
+            raise InputError(
+                f"{path} lacks the {name} of {missing} of the {len(known)} days from "
+                f"{known[0]:%Y-%m-%d}. Use another station, or --fill-gaps to take the mean for "
+                "that time of year."
+            )
+        for reach in reaches:
+            used[column] = used[column].fillna(_usual(table[column], dates, reach))
+        if used[column][known].isna().any():
+            raise InputError(f"{path} has a gap in its {name}, and no other year to fill it from.")
+        used[column] = used[column].fillna(used[column][known][-28:].mean())
+        notify("weather_filled", count=missing, column=column, file=path.name)
+    return used
 
 
 def weather_for(
@@ -42,38 +87,11 @@ def weather_for(
     known_days: int | None = None,
 ) -> Weather:
     """From ``start``, or the file's first day. After ``known_days``, the earlier years' mean."""
-    if not (
-        needed := {name: column for name, column in _COLUMNS.items() if name in model.parameters}
-    ):
+    if not (needed := {name: COLUMNS[name] for name in COLUMNS if name in model.parameters}):
         raise InputError(f"{model.name} is not driven by weather. Leave --weather out.")
-    table = read_daily_weather(path)
+    table = daily_weather(read_weather(path), path)
     dates = pd.date_range(start or table.index[0], periods=days)
-    known = dates[:known_days]
-    if not (
-        table.index[0] - pd.Timedelta(days=7) <= known[0]
-        and known[-1] <= table.index[-1] + pd.Timedelta(days=7)
-    ):
-        raise InputError(
-            f"{path} runs from {table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}, and does "
-            "not "
-            f"cover {known[0]:%Y-%m-%d} to {known[-1]:%Y-%m-%d}. Give another file, or other dates."
-        )
-    table = table[: known[-1]] if len(known) < days else table
-    used = table.reindex(dates)[list(needed.values())]
-    used["filled"] = used.isna().any(axis=1)
-    for name, column in needed.items():
-        missing = int(used[column][known].isna().sum())
-        if missing > MOST_MISSING_SHARE * len(known) and not fill_gaps:
-            raise InputError(
-                f"{path} lacks the {name} of {missing} of the {len(known)} days from "
-                f"{known[0]:%Y-%m-%d}. Use another station, or --fill-gaps to take other years' "
-                "mean."
-            )
-        used[column] = used[column].fillna(_usual(table[column], dates))
-        if used[column][known].isna().any():
-            raise InputError(f"{path} has a gap in its {name}, and no other year to fill it from.")
-        used[column] = used[column].fillna(used[column][known][-28:].mean())
-        notify("weather_filled", count=missing, column=column, file=path.name)
+    used = without_gaps(table, path, needed, dates, fill_gaps=fill_gaps, known_days=known_days)
     series = {name: used[column] for name, column in needed.items()}
     if "rain" in series:  # the models take mm a week
         series["rain"] = 7 * series["rain"].rolling(7, min_periods=1).mean()

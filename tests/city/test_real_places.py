@@ -8,7 +8,7 @@ from geo_dengue import InputError
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.fields import fields_from_land_use
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
-from geo_dengue.studies.city.district import locate, read_district
+from geo_dengue.studies.city.mapping import locate, read_district
 
 # Centre, size, then a point at sea and one on land, as latitude and longitude.
 PLACES = {

@@ -11,7 +11,7 @@ import geo_dengue
 from geo_dengue import InputError
 from geo_dengue.cli import main
 from geo_dengue.scenarios.towns import load_network_scenario
-from geo_dengue.sources.weather import read_daily_weather
+from geo_dengue.sources.weather import daily_weather, read_weather
 from toy_state import State, write_csv
 
 STATE = State()
@@ -80,7 +80,8 @@ def test_hourly_weather_is_in_local_time_and_gaps_stay_gaps():
 def test_a_day_with_few_hours_is_a_gap_and_not_a_dry_day():
     hours = pd.date_range("2020-01-01", periods=30, freq="h")
     pd.DataFrame({"time": hours, "rain_mm": 0.5, "temp": 20}).to_csv("w.csv", index=False)
-    np.testing.assert_array_equal(read_daily_weather(Path("w.csv")), [[12, 20], [np.nan, np.nan]])
+    daily = daily_weather(read_weather(Path("w.csv")), Path("w.csv"))
+    np.testing.assert_array_equal(daily, [[12, 20], [np.nan, np.nan]])
 
 
 def test_surveys():

@@ -44,7 +44,7 @@ def _drifting_puff_error(cells, scheme):
     engine = uniform((cells, cells), size, diffusion, wind, support=support, scheme=scheme)
     engine.start([puff(0), 0])
     engine.advance(3, "day")
-    assert engine.totals()["adults"] == pytest.approx(engine.ledger()["start"], rel=1e-12)
+    assert engine.total("adults") == pytest.approx(engine.ledger()["start"], rel=1e-12)
     return np.sqrt(np.mean((engine.density("adults") - puff(3)) ** 2))
 
 

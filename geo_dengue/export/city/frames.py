@@ -4,7 +4,7 @@ import functools
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from geo_dengue.export.city.run import STAGES, Band, CityRun, Outcome
+from geo_dengue.export.city.run import Band, CityRun, Outcome
 from geo_dengue.export.geotiff import read_band
 from geo_dengue.export.web.images import MercatorView
 
@@ -30,12 +30,10 @@ class Frames:
         images: dict[str, dict[str, str]] = {}
         baseline = self._read(run.stage_band(run.baseline, "adults", day))
         for outcome in run.outcomes:
-            bands = {stage: run.stage_band(outcome, stage, day) for stage in STAGES}
-            adults = self._read(bands["adults"])
-            images[outcome.name] = {
-                "adults": self.view.image(adults, bands["adults"].scale),
-                "aquatic": self.still(bands["aquatic"]),
-            }
+            bands = {stage: run.stage_band(outcome, stage, day) for stage in run.maps}
+            adults = self._read(bands.pop("adults"))
+            images[outcome.name] = {"adults": self.view.image(adults, run.scale("adults"))}
+            images[outcome.name] |= {name: self.still(band) for name, band in bands.items()}
             if outcome is not run.baseline:
                 change = self.view.image(adults - baseline, run.change_scale)
                 images[outcome.name]["change"] = change

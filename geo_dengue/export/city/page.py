@@ -1,5 +1,6 @@
 """``map.html`` for a neighbourhood."""
 
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -9,8 +10,8 @@ from rasterio.warp import transform_bounds
 
 from geo_dengue.export.city import words
 from geo_dengue.export.city.frames import Frames
-from geo_dengue.export.city.overview import overview_png
-from geo_dengue.export.city.run import STAGES, CityRun, time_mean
+from geo_dengue.export.city.overview import overview_png, traps_png
+from geo_dengue.export.city.run import CityRun
 from geo_dengue.export.web.geometry import encode
 from geo_dengue.export.web.page import legend, png_address, rounded, write_map_page
 from geo_dengue.language import Language
@@ -34,7 +35,7 @@ def _tolerance(run: CityRun) -> float:
     return max(0.2, max(east - west, north - south) / 10_000)
 
 
-def _shapes(run: CityRun, shapes: Any) -> list[Any]:
+def shapes_for(run: CityRun, shapes: Any) -> list[Any]:
     return encode(shapes, run.where.crs, _tolerance(run))
 
 
@@ -44,11 +45,12 @@ def _named_streets(run: CityRun) -> list[Any]:
     return list(zip(whole.index, encode(whole, run.where.crs, 1.5), strict=True))
 
 
-def _blocks(run: CityRun, curve_days: list[int]) -> list[dict[str, Any]]:
+def _blocks(run: CityRun, curve_days: list[int], days: list[int]) -> list[dict[str, Any]]:
     blocks = run.layers["blocks"]
     points = shapely.get_coordinates(blocks.representative_point().to_crs(4326))[:, ::-1]
-    means = np.array([time_mean(outcome.block_adults) for outcome in run.outcomes])
-    shapes = _shapes(run, blocks.geometry)
+    means = np.array([words.block_risk(run, outcome) for outcome in run.outcomes])
+    shapes, frames = shapes_for(run, blocks.geometry), np.searchsorted(run.frame_days, days)
+    with_cases = run.outcomes if run.measure == "cases" else []
     return [
         {
             "id": block.block_id,
@@ -57,18 +59,23 @@ def _blocks(run: CityRun, curve_days: list[int]) -> list[dict[str, Any]]:
             "point": rounded(points[index], 6),
             "shape": shapes[index],
             "means": rounded(means[:, index], 4),
-            "curves": [rounded(each.block_adults[curve_days, index], 2) for each in run.outcomes],
+            "curves": [
+                rounded(each.blocks["adults"][curve_days, index], 2) for each in run.outcomes
+            ],
+            "cases": [rounded(each.blocks["cases"][frames, index], 3) for each in with_cases],
         }
         for index, block in enumerate(blocks.itertuples())
-        if not np.isnan(means[0, index])
+        if not np.isnan(run.baseline.blocks["adults"][0, index])
     ]
 
 
 def _views(run: CityRun, frames: Frames, language: Language) -> dict[str, dict[str, Any]]:
     """In the order of the menu. A view with no image of its own has one for each strategy."""
-    scales = {stage: run.scale(stage) for stage in STAGES}
+    scales = {stage: run.scale(stage) for stage in run.maps}
     if run.ranked:
         scales = {"adults": scales["adults"], "change": run.change_scale} | scales
+    if run.measure == "cases":
+        scales = {"cases": run.scale("cases")} | scales
     scales |= {band.key: band.scale for bands in run.control_bands.values() for band in bands}
     scales |= {band.key: band.scale for band in run.field_bands}
     views = {
@@ -78,19 +85,37 @@ def _views(run: CityRun, frames: Frames, language: Language) -> dict[str, dict[s
         }
         for key, scale in scales.items()
     }
+    if "cases" in scales:
+        views["cases"]["breaks"] = scales["cases"].edges[1:-1]
     for band in run.field_bands:
         views[band.key]["image"] = frames.still(band)
     return views
 
 
-def write_page(run: CityRun, language: Language) -> None:
+def _traps(run: CityRun, language: Language) -> dict[str, str] | None:
+    if not run.traps:
+        return None
+    errors = {key: words.count(run.traps.error(key), language) for key in ("held_out", "uniform")}
+    return {
+        "text": language("city.traps_text", traps=len(run.traps.traps), **errors),
+        "picture": png_address(traps_png(run.traps, language)),
+    }
+
+
+def write_page(
+    run: CityRun,
+    language: Language,
+    template: str = "city.html",
+    more_data: Mapping[str, Any] | None = None,
+    **more_context: Any,
+) -> None:
     """Also writes ``overview.png``, which the page shows where scripts cannot run."""
     frames = Frames(run)
     with ThreadPoolExecutor(1) as helper:
         drawing = helper.submit(frames.choose_days)
         (run.folder / "overview.png").write_bytes(overview := overview_png(run, language))
     days = drawing.result()
-    daily_points = len(run.outcomes) * run.baseline.block_adults.size
+    daily_points = len(run.outcomes) * run.baseline.blocks["adults"].size
     curve_days = list(range(run.days + 1)) if daily_points <= _MOST_CURVE_POINTS else days
     buildings = run.layers["buildings"].geometry
     notes = [
@@ -105,7 +130,8 @@ def write_page(run: CityRun, language: Language) -> None:
             "label": words.strategy_label(outcome, language),
             "colour": run.colour(outcome),
             "totals": [float(f"{total:.10g}") for total in outcome.totals["adults"]],
-            "treated": _shapes(run, run.treated(outcome).geometry),
+            "cases": rounded(outcome.totals["cases"], 2) if run.measure == "cases" else None,
+            "treated": shapes_for(run, run.treated(outcome).geometry),
             "images": frames.series(outcome, days)
             | {band.key: frames.still(band) for band in run.control_bands[outcome.name]},
         }
@@ -121,18 +147,19 @@ def write_page(run: CityRun, language: Language) -> None:
         "curveDays": curve_days,
         "opening": {
             "day": run.telling_day(days),
-            "view": run.telling_view,
+            "view": "cases" if run.measure == "cases" else run.telling_view,
             "strategy": [outcome.name for outcome in run.outcomes].index(run.best.name),
         },
         "strategies": strategies,
         "views": views,
-        "area": _shapes(run, run.layers["area"].geometry),
+        "area": shapes_for(run, run.layers["area"].geometry),
         "ground": {
-            name: _shapes(run, run.layers[layer].geometry) for name, layer in _GROUND.items()
+            name: shapes_for(run, run.layers[layer].geometry) for name, layer in _GROUND.items()
         },
-        "buildings": _shapes(run, buildings),
+        "buildings": shapes_for(run, buildings),
         "streets": _named_streets(run),
-        "blocks": _blocks(run, curve_days),
+        "blocks": _blocks(run, curve_days, days),
+        **(more_data or {}),
     }
     rows = [
         {
@@ -143,21 +170,26 @@ def write_page(run: CityRun, language: Language) -> None:
         }
         for outcome in run.outcomes
     ]
+    context = {
+        "title": run.title,
+        "subject": language("city.subject"),
+        "banner": words.banner(run, language),
+        "answer": words.answer(run, language),
+        "overview": png_address(overview),
+        "strategies": rows,
+        "views": {key: language(f"layers.{key}") for key in views},
+        "has_cases": run.measure == "cases",
+        "has_ranges": bool(run.ensemble),
+        "traps": _traps(run, language),
+        "limits": language("city.limits"),
+        "warnings": notes,
+        "credit": credit,
+    }
     write_map_page(
         run.folder / "map.html",
-        "city.html",
+        template,
         language,
         bounds=transform_bounds(run.where.crs, 4326, *run.where.bounds),
         data=data,
-        title=run.title,
-        subject=language("city.subject"),
-        banner=language("city.schematic_banner") if run.is_schematic else None,
-        answer=words.answer(run, language),
-        overview=png_address(overview),
-        strategies=rows,
-        views={key: language(f"layers.{key}") for key in views},
-        days=run.days,
-        limits=language("city.limits"),
-        warnings=notes,
-        credit=credit,
+        **context | more_context,
     )

@@ -1,7 +1,7 @@
 """The QGIS project and styles of a neighbourhood run."""
 
 from geo_dengue.export.city import words
-from geo_dengue.export.city.run import LAYERS_FILE, SERIES_FILE, STAGES, Band, CityRun, Outcome
+from geo_dengue.export.city.run import LAYERS_FILE, SERIES_FILE, Band, CityRun, Outcome
 from geo_dengue.export.netcdf import NOMINAL_START
 from geo_dengue.export.qgis import styles
 from geo_dengue.export.qgis.project import Group, Layer, Times, write_project
@@ -26,7 +26,7 @@ def _vectors(
     return [
         Layer(language(f"layers.{table}"), LAYERS_FILE, style, visible, table)
         for table, style, visible in specs
-        if len(run.layers[table])
+        if len(run.layers.get(table, ()))
     ]
 
 
@@ -42,17 +42,21 @@ def _strategy_group(run: CityRun, outcome: Outcome, language: Language) -> Group
     if run.where.shape[0] * run.where.shape[1] <= MOST_MESH_CELLS:
         style = styles.mesh_style(run.scale("adults"), language)
         layers.append(Layer(language("layers.series"), f"{outcome.folder}/{SERIES_FILE}", style))
-    for stage in STAGES:
+    if run.measure == "cases":
+        column = "cases" if outcome is run.baseline else f"cases_{outcome.folder}"
+        style = styles.choropleth(column, run.scale("cases"), language)
+        layers.append(Layer(language("legends.cases"), LAYERS_FILE, style, False, "blocks"))
+    for stage in run.maps:
         band = run.stage_band(outcome, stage, day)
         layers.append(_raster(band, language, day=day, visible=is_shown and stage == "adults"))
     layers += [_raster(band, language) for band in run.control_bands[outcome.name]]
     return Group(words.strategy_label(outcome, language), layers)
 
 
-def write_qgis_files(run: CityRun, file_name: str, language: Language) -> None:
+def write_qgis_files(run: CityRun, file_name: str, language: Language, *on_top: Group) -> None:
     """``NAME.qgz``, and beside each GeoTIFF the style of its first band that has one."""
     day = run.telling_day(run.frame_days)
-    bands = [run.stage_band(outcome, stage, day) for outcome in run.outcomes for stage in STAGES]
+    bands = [run.stage_band(outcome, stage, day) for outcome in run.outcomes for stage in run.maps]
     for controls in run.control_bands.values():
         bands += sorted(controls, key=lambda band: band.is_blank)
     for band in reversed([*bands, *run.field_bands]):
@@ -70,6 +74,7 @@ def write_qgis_files(run: CityRun, file_name: str, language: Language) -> None:
     outlines = _vectors(
         run,
         language,
+        ("traps", styles.plain(styles.marker(MAP_COLOURS["treated"], millimetres=2)), True),
         ("streets", centre_lines, True),
         ("buildings", outlined(0.08), True),
         ("blocks", outlined(0.2), True),
@@ -86,6 +91,7 @@ def write_qgis_files(run: CityRun, file_name: str, language: Language) -> None:
         ("area", filled("land"), True),
     )
     groups = [
+        *on_top,
         Group(language("layers.outlines"), outlines),
         Group(
             language("city.ranking_title"),

@@ -7,13 +7,23 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Self
 
-from geo_dengue.export.city.run import SERIES_FILE, STAGES, Band
+from geo_dengue.export.city.run import SERIES_FILE, Band
 from geo_dengue.export.geotiff import Georeference, GeoTiffWriter, Peak
 from geo_dengue.export.netcdf import NetcdfWriter
 from geo_dengue.export.scales import Scale
 
 FIELDS_FOLDER = "fields"
-_LONG_NAMES = {"adults": "adult females per hectare", "aquatic": "aquatic stage per hectare"}
+# The long name, and the units for a GeoTIFF and for CF.
+_MAPS = {
+    "adults": ("adult females per hectare", "1/ha", "ha-1"),
+    "aquatic": ("aquatic stage per hectare", "1/ha", "ha-1"),
+    "reproduction": ("local reproduction number of dengue", "1", "1"),
+    "wolbachia": ("share of adult females that carry Wolbachia", "%", "percent"),
+}
+_SURVEYED = {
+    "capacity": ("breeding capacity, relative to the mean", "1", "YlGn"),
+    "people": ("residents", "1/ha", "PuBu"),
+}
 _CONTROLS = {
     "fogging": ("h1, extra death rate of adults at full strength", "1/day"),
     "larvicide": ("h2, extra death rate of the aquatic stage at full strength", "1/day"),
@@ -34,15 +44,16 @@ class CityRasters:
         with GeoTiffWriter(self.folder / file, self.where, descriptions, units) as writer:
             return file, [writer.append(values) for values in arrays]
 
-    def write_fields(
-        self,
-        support: Any,
-        diffusion: Sequence[Any],
-        winds: Mapping[str, Sequence[Any]],
-        is_isotropic: bool,
-    ) -> list[Band]:
+    def write_fields(self, fields: Mapping[str, Sequence[Any]], is_isotropic: bool) -> list[Band]:
+        """``fields`` holds each one's components."""
+        (support,), diffusion = fields["support"], fields["diffusion"]
+        winds = {regime: fields[regime] for regime in ("day", "night") if regime in fields}
         file, _ = self._write("psi", [("psi, support for mosquitoes", "1", support)])
         bands = [Band("support", file, 1, Scale.linear(1, "Greens", classes=10))]
+        for key, (description, unit, ramp) in _SURVEYED.items():
+            if key in fields:
+                file, (peak,) = self._write(key, [(description, unit, fields[key][0])])
+                bands.append(Band(key, file, 1, Scale.linear(peak, ramp, clear_zero=True)))
 
         axes = ("Dx, east-west diffusion", "Dy, north-south diffusion")
         file, peaks = self._write("diffusion", [(axes[i], "m2/day", diffusion[i]) for i in (0, 1)])
@@ -86,17 +97,27 @@ class FrameWriter:
     """Streams one strategy's saved days to its GeoTIFFs and its NetCDF file."""
 
     def __init__(
-        self, rasters: CityRasters, strategy: str, days: Sequence[int], start: datetime.date | None
+        self,
+        rasters: CityRasters,
+        strategy: str,
+        maps: Sequence[str],
+        days: Sequence[int],
+        start: datetime.date | None,
     ) -> None:
         folder = rasters.folder / strategy
-        descriptions, units = [f"day {day}" for day in days], ["1/ha"] * len(days)
-        variables = {stage: (_LONG_NAMES[stage], "ha-1") for stage in STAGES}
+        descriptions = [f"day {day}" for day in days]
+        variables = {name: (_MAPS[name][0], _MAPS[name][2]) for name in maps}
         with contextlib.ExitStack() as files:
             self._rasters = {
                 stage: files.enter_context(
-                    GeoTiffWriter(folder / f"{stage}.tif", rasters.where, descriptions, units)
+                    GeoTiffWriter(
+                        folder / f"{stage}.tif",
+                        rasters.where,
+                        descriptions,
+                        [_MAPS[stage][1]] * len(days),
+                    )
                 )
-                for stage in STAGES
+                for stage in maps
             }
             self._series = files.enter_context(
                 NetcdfWriter(folder / SERIES_FILE, rasters.where, days, start, variables)

@@ -3,12 +3,13 @@
 import datetime
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import geopandas as gpd
 import numpy as np
 from numpy.typing import NDArray
 
+from geo_dengue.export.city.evidence import Ensemble, TrapReport
 from geo_dengue.export.geotiff import Georeference, Peak
 from geo_dengue.export.scales import SERIES_COLOURS, Scale
 from geo_dengue.notices import Notice
@@ -17,6 +18,8 @@ STAGES = ("adults", "aquatic")
 LAYERS_FILE = "layers.gpkg"
 SERIES_FILE = "series.nc"
 _RAMPS = {"adults": ("YlOrBr", "#4d1a04"), "aquatic": ("YlGnBu", "#081d58")}
+
+Measure = Literal["adults", "near_people", "cases"]
 
 
 def percent_change(value: Any, reference: Any) -> Any:
@@ -30,6 +33,11 @@ def time_mean(daily: NDArray[Any]) -> Any:
     return np.trapezoid(daily, axis=0) / (len(daily) - 1)
 
 
+def burden(measure: Measure, daily: NDArray[Any]) -> Any:
+    """What control is to lower: the cases by the end, or the adults over the run."""
+    return daily[-1] if measure == "cases" else time_mean(daily)
+
+
 @dataclass(frozen=True)
 class Outcome:
     """One strategy's results. The arrays have a row for each day, from day 0."""
@@ -38,14 +46,18 @@ class Outcome:
     folder: str
     treatments: list[dict[str, Any]]
     totals: dict[str, NDArray[np.float64]]
-    block_adults: NDArray[np.float32]
-    """ψM per hectare, with a column for each block."""
+    blocks: dict[str, NDArray[np.float32]]
+    """With a column for each block: ``adults``, which is ψM per hectare; and with dengue, for the
+    saved days alone, the ``cases`` so far and the residents' mean ``reproduction`` number."""
     peaks: dict[str, Peak]
     ledger: dict[str, float]
 
     def total(self, key: str) -> float:
         """Of the treatments' ``dose`` or ``cost``."""
         return float(sum(treatment[key] for treatment in self.treatments))
+
+    def burden(self, measure: Measure) -> float:
+        return float(burden(measure, self.totals[measure]))
 
     def mean_change(self, baseline: "Outcome", stage: str = "adults") -> float:
         return float(
@@ -83,6 +95,19 @@ class CityRun:
     control_bands: dict[str, list[Band]]
     layers: dict[str, gpd.GeoDataFrame]
     notices: list[Notice]
+    measure: Measure
+    note: str | None
+    traps: TrapReport | None
+    ensemble: Ensemble | None
+
+    @property
+    def maps(self) -> list[str]:
+        return list(self.baseline.peaks)
+
+    def averted(self, outcome: Outcome) -> float:
+        """The percent of the baseline's burden."""
+        burdens = outcome.burden(self.measure), self.baseline.burden(self.measure)
+        return 0.0 - float(percent_change(*burdens))
 
     @property
     def baseline(self) -> Outcome:
@@ -94,8 +119,8 @@ class CityRun:
 
     @property
     def ranked(self) -> list[Outcome]:
-        """The control strategies, starting with the one that leaves the fewest adults."""
-        return sorted(self.outcomes[1:], key=lambda outcome: outcome.mean_change(self.baseline))
+        """The control strategies, starting with the one that averts the most."""
+        return sorted(self.outcomes[1:], key=lambda outcome: -self.averted(outcome))
 
     @property
     def best(self) -> Outcome:
@@ -105,6 +130,8 @@ class CityRun:
         """Of ``days``, the one to show first: when a strategy (the best, unless given) differs
         most from the baseline; without one, when an invasion is half done; else the last."""
         adults = self.baseline.totals["adults"]
+        if self.measure == "cases":
+            return days[-1]
         if self.ranked:
             fewer = adults - (outcome or self.best).totals["adults"]
             return max(days[::-1], key=lambda day: fewer[day])
@@ -131,6 +158,13 @@ class CityRun:
     def scale(self, stage: str) -> Scale:
         """The same for every day and strategy. Wind piles adults up in a few corners, which get
         a class of their own so that they do not wash out the rest of the map."""
+        if stage == "wolbachia":
+            return Scale.linear(100, "GnBu", classes=10, clear_zero=True)
+        if stage == "reproduction":
+            return Scale.round_one()
+        if stage == "cases":
+            most = max(each.blocks["cases"].max(initial=0) for each in self.outcomes)
+            return Scale.of_counts(float(most), "Reds")
         ramp, darkest = _RAMPS[stage]
         peak = self.peak(stage)
         scale = Scale.linear(peak.common or peak.highest, ramp, clear_zero=True)

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from geo_dengue.export.city.run import CityRun, Outcome, time_mean
+from geo_dengue.export.city.evidence import HOLDS
+from geo_dengue.export.city.run import CityRun, Outcome, burden
 from geo_dengue.language import Language
 
-_HARDLY_ANY = 2.0  # percent
+HARDLY_ANY = 2.0  # percent
 _ALIKE = 0.05
 _DAYS_LISTED = 6
 
@@ -21,38 +22,76 @@ def credit(run: CityRun, language: Language) -> str:
     return language("page.schematic_credit" if run.is_schematic else "page.osm_credit")
 
 
-def _percent(change: float, language: Language) -> str:
+def percent(change: float, language: Language) -> str:
     return language.number(change, 0 if abs(change) >= 10 else 1) + "%"
 
 
-def _about_control(run: CityRun, language: Language) -> list[str]:
+def count(value: float, language: Language) -> str:
+    return language.number(value, 0 if abs(value) >= 10 else 1)
+
+
+def _about_no_control(run: CityRun, language: Language) -> str:
     adults = run.baseline.totals["adults"]
+    if run.is_established or adults.max() <= 2 * adults[0]:
+        change = percent(100 * (adults[-1] / adults[0] - 1) if adults[0] else 0, language)
+        return language("city.answer_steady", change=change)
+    return language("city.answer_spread", day=int(np.argmax(adults >= adults.max() / 2)))
+
+
+def _about_control(run: CityRun, language: Language) -> list[str]:
+    def said(key: str, outcome: Outcome) -> str:
+        fall, what = percent(run.averted(outcome), language), language(f"city.fewer_{run.measure}")
+        label = strategy_label(outcome, language)
+        return language(f"city.answer_{key}", strategy=label, fall=fall, what=what)
+
     if not run.ranked:
-        if run.is_established or adults.max() <= 2 * adults[0]:
-            change = _percent(100 * (adults[-1] / adults[0] - 1) if adults[0] else 0, language)
-            return [language("city.answer_steady", change=change)]
-        return [language("city.answer_spread", day=int(np.argmax(adults >= adults.max() / 2)))]
+        return [] if run.measure == "cases" else [_about_no_control(run, language)]
+    if run.averted(run.best) < HARDLY_ANY:
+        return [said("little", run.best)]
+    runners_up = [said("next", each) for each in run.ranked[1:2] if run.averted(each) > 0]
+    return [said("best" if len(run.ranked) > 1 else "only", run.best), *runners_up]
 
-    def values(outcome: Outcome) -> dict[str, str]:
-        fall = _percent(-outcome.mean_change(run.baseline), language)
-        return {"strategy": strategy_label(outcome, language), "fall": fall}
 
-    if -run.best.mean_change(run.baseline) < _HARDLY_ANY:
-        return [language("city.answer_little", **values(run.best))]
-    key = "city.answer_best" if len(run.ranked) > 1 else "city.answer_only"
-    runners_up = [language("city.answer_next", **values(outcome)) for outcome in run.ranked[1:2]]
-    return [language(key, **values(run.best)), *runners_up]
+def _about_ranking(run: CityRun, language: Language) -> list[str]:
+    if not (ensemble := run.ensemble):
+        return []
+    names, runs = [each.name for each in run.ranked], len(ensemble.averted)
+    low, high = (percent(each, language) for each in ensemble.interval(names[0]))
+    label, first = strategy_label(run.best, language), ensemble.runs_first(names[0])
+    sentences = [language("city.answer_range", runs=runs, strategy=label, low=low, high=high)]
+    if len(names) > 1:
+        same = ensemble.runs_in_order(*names)
+        key = "holds" if same >= HOLDS * runs else "best_holds" if first >= HOLDS * runs else "open"
+        sentences.append(language(f"city.ranking_{key}", first=first, same=same))
+    return sentences
+
+
+def _about_dengue(run: CityRun, language: Language) -> list[str]:
+    if run.measure != "cases":
+        return []
+    return [language("city.answer_cases", cases=count(run.baseline.burden("cases"), language))]
+
+
+def block_risk(run: CityRun, outcome: Outcome) -> Any:
+    """What blocks are ranked by: their expected cases, or else their mean adults per hectare."""
+    return burden(run.measure, outcome.blocks["cases" if run.measure == "cases" else "adults"])
 
 
 def _about_blocks(run: CityRun, language: Language) -> list[str]:
-    means = time_mean(run.baseline.block_adults)
+    means = block_risk(run, run.baseline)
     if np.count_nonzero(means > 0) < 2:
         return []
-    if np.nanmedian(means) > (1 - _ALIKE) * np.nanmax(means):
+    if run.measure != "cases" and np.nanmedian(means) > (1 - _ALIKE) * np.nanmax(means):
         return [language("city.answer_alike")]
     worst = run.layers["blocks"].iloc[np.nanargmax(means)]
     name = worst["name"] or language("script.block", id=worst["block_id"])
-    return [language("city.answer_block", block=name)]
+    key = "city.answer_block_cases" if run.measure == "cases" else "city.answer_block"
+    return [language(key, block=name)]
+
+
+def banner(run: CityRun, language: Language) -> str:
+    parts = [run.is_schematic and language("city.schematic_banner"), run.note]
+    return " ".join(part for part in parts if part)
 
 
 def answer(run: CityRun, language: Language) -> list[str]:
@@ -63,9 +102,9 @@ def answer(run: CityRun, language: Language) -> list[str]:
         days=language("page.days", count=run.days),
         hectares=round(hectares, 1 if hectares < 10 else 0),
     )
-    finding, *rest = _about_control(run, language)
-    rest += _about_blocks(run, language)
-    return [simulated, finding, *([" ".join(rest)] if rest else [])]
+    finding, *rest = _about_control(run, language) + _about_dengue(run, language)
+    others = rest + _about_blocks(run, language), _about_ranking(run, language)
+    return [simulated, finding, *(" ".join(each) for each in others if each)]
 
 
 def describe_treatment(treatment: dict[str, Any], language: Language) -> str:
@@ -83,15 +122,27 @@ def describe_treatment(treatment: dict[str, Any], language: Language) -> str:
     else:
         when = language("city.applications", count=len(days))
     shut = [language("city.houses_shut")] if treatment["houses_shut"] else []
-    return ", ".join([f"{language('city.' + treatment['kind'])} {place}", when, *shut])
+    what = language(f"city.{treatment['kind']}", number=treatment.get("number"))
+    return ", ".join([f"{what} {place}", when, *shut])
 
 
-def comparison_figures(run: CityRun, outcome: Outcome, language: Language) -> list[str]:
-    """The mean and final change in adults, the dose and the cost."""
-    dose = outcome.total("dose")
-    return [
-        _percent(outcome.mean_change(run.baseline), language),
-        _percent(outcome.final_change(run.baseline), language),
-        language.number(dose, 0 if dose >= 10 else 1) if dose else "–",
-        f"{run.currency} {language.number(outcome.total('cost'), 0)}",
-    ]
+def comparison_figures(run: CityRun, outcome: Outcome, language: Language) -> dict[str, str]:
+    """A strategy's row of the table, by heading."""
+    figures, dose = {}, outcome.total("dose")
+    if run.measure == "cases":
+        cases = count(run.baseline.burden("cases") - outcome.burden("cases"), language)
+        share = percent(run.averted(outcome), language)
+        figures[language("city.cases_averted")] = f"{cases} ({share})"
+    elif run.measure == "near_people":
+        figures[language("city.near_people_averted")] = percent(run.averted(outcome), language)
+    if run.ensemble and outcome is not run.baseline:
+        low, high = (percent(each, language) for each in run.ensemble.interval(outcome.name))
+        figures[language("city.averted_range")] = language("page.range", low=low, high=high)
+    figures[language("city.mean_change")] = percent(outcome.mean_change(run.baseline), language)
+    if run.measure == "adults":
+        change = percent(outcome.final_change(run.baseline), language)
+        figures[language("city.final_change", day=run.days)] = change
+    return figures | {
+        language("city.dose"): count(dose, language) if dose else "–",
+        language("city.cost"): f"{run.currency} {language.number(outcome.total('cost'), 0)}",
+    }

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import itertools
 import json
 import os
 import shutil
@@ -16,10 +17,12 @@ import shapely
 from numpy.typing import NDArray
 
 from geo_dengue.errors import InputError
-from geo_dengue.studies.city.patch import District
+from geo_dengue.studies.city.district import District
+from geo_dengue.studies.city.sizing import coarse_grid
 
 FORMAT = 1
 _PREFIX = ".checkpoint-"
+_BLOCKS = "block_"
 
 
 class DiskArray:
@@ -47,7 +50,8 @@ class Record:
     """A strategy's results up to the dawn of `day`."""
 
     totals: list[dict[str, float]] = field(default_factory=list)
-    block_adults: list[NDArray[np.float32]] = field(default_factory=list)
+    blocks: dict[str, list[NDArray[np.float32]]] = field(default_factory=dict)
+    """The ``adults`` of each day, and the figures of dengue on each saved day."""
     accounts: dict[str, float] = field(default_factory=dict)
 
     @property
@@ -73,7 +77,8 @@ class Checkpoint:
         """After the day's densities are on disk. The record appears whole or not at all."""
         header = {"format": FORMAT, "totals": record.totals, "accounts": record.accounts}
         with (draft := self.folder / f"{strategy}-draft").open("wb") as file:
-            np.savez(file, header=json.dumps(header), block_adults=record.block_adults)
+            blocks: Any = {_BLOCKS + name: rows for name, rows in record.blocks.items()}
+            np.savez(file, header=json.dumps(header), **blocks)
         for path in self.folder.glob(f"{strategy}-*"):
             with path.open("r+b") as written:
                 os.fsync(written.fileno())
@@ -92,16 +97,26 @@ class Checkpoint:
                 raise InputError(
                     f"{path} is from a later release. Upgrade geo-dengue, or delete it."
                 )
-            return Record(header["totals"], list(saved["block_adults"]), header["accounts"])
+            blocks = {k.removeprefix(_BLOCKS): list(saved[k]) for k in saved if k != "header"}
+            return Record(header["totals"], blocks, header["accounts"])
 
 
 def _fingerprint(district: District) -> str:
-    """Of the scenario and of the map itself, since a file may change under its name."""
+    """Of the scenario and of the data themselves, since a file may change under its name."""
     digest = hashlib.sha256(district.scenario.model_dump_json(exclude_none=True).encode())
     grounds = [each.ground.shapes for plan in district.plans.values() for each in plan]
     for shapes in [*district.land_use.cover.values(), *grounds, district.first_ground]:
         digest.update(b"".join(shapely.to_wkb([] if shapes is None else shapes)))
     digest.update(district.land_use.buildings["support"].to_numpy(float).tobytes())
+    homes, capacity = district.homes, district.capacity
+    series = [
+        district.weather,
+        homes and homes.residents,
+        *itertools.chain(*district.notified.items()),
+    ]
+    series.append(capacity and capacity.on(coarse_grid(district.land_use.area, 1, 2500)).round(4))
+    for values in series:
+        digest.update(b"" if values is None else np.asarray(values, float).tobytes())
     return digest.hexdigest()[:16]
 
 

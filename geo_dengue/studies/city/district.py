@@ -1,170 +1,82 @@
-"""Finding the study area and the map of it."""
+"""Everything that a simulation is made from."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
-import geopandas as gpd
-import pandas as pd
-import shapely
+import numpy as np
+from numpy.typing import NDArray
 
-from geo_dengue.domain.area import StudyArea, is_around_brazil
-from geo_dengue.domain.land_use import (
-    FEATURE_COLUMNS,
-    LandUse,
-    land_use_from_features,
-    report_unmapped_land,
-)
-from geo_dengue.domain.schematics import schematic_features
-from geo_dengue.errors import DownloadError, InputError, SchematicWarning
-from geo_dengue.notices import notify
-from geo_dengue.scenarios.files import shipped_names
-from geo_dengue.scenarios.neighbourhood import MAX_SIZE, CityScenario, Layer
-from geo_dengue.scenarios.zones import Zone
-from geo_dengue.sources import layers
-from geo_dengue.sources.osm import Extract, find_extract, read_extract
-from geo_dengue.sources.overpass import download_osm
-from geo_dengue.sources.places import geometry_from_place
+from geo_dengue.domain.area import Grid
+from geo_dengue.domain.capacity import Capacity
+from geo_dengue.domain.control import Application, Plans
+from geo_dengue.domain.land_use import LandUse
+from geo_dengue.domain.people import Homes
+from geo_dengue.domain.shapes import Shapes
+from geo_dengue.export.city.run import STAGES, Measure
+from geo_dengue.scenarios.neighbourhood import CityScenario
+from geo_dengue.scenarios.strategies import RELEASES
+from geo_dengue.solver.aedes import Aedes
+from geo_dengue.solver.field import FieldAedes
+from geo_dengue.studies.city.biology import reaction_of
 
-DEFAULT_SIZE = 1000.0
-_DIMENSIONS = {"streets": (layers.LINES, layers.POLYGONS), "water": (layers.LINES, layers.POLYGONS)}
-_KIND_IF_UNTOLD = {"streets": "road", "parks": "park", "water": "canal"}
+_FIRST_WEEK = 7
+_MILD = 20.0, 30.0  # °C between which a population is sure to persist
 
 
-class Location(NamedTuple):
-    area: StudyArea
-    extract: Extract | None = None
-    """If it had to be read to know the area."""
+@dataclass(frozen=True)
+class District:
+    """It has vectors and series alone, so it is small, and serves any ``grid``."""
 
+    scenario: CityScenario
+    land_use: LandUse
+    plans: Plans
+    first_ground: Shapes | None
+    """Where an invasion starts."""
+    grid: Grid
+    weather: NDArray[np.float64] | None = None
+    """Temperature and wetness, with a row for each day."""
+    capacity: Capacity | None = None
+    homes: Homes | None = None
+    notified: dict[int, NDArray[Any]] = field(default_factory=dict)
+    """Cases by block, for each day that has any."""
 
-def locate(scenario: CityScenario, *, offline: bool) -> Location:
-    """The study area. With no location in the scenario, it is all that the extract covers."""
-    keys, extract = scenario.area, None
-    if keys.source != "schematic":
-        keys.osm = keys.osm or find_extract(scenario.name)
-    if keys.center:
-        outline = shapely.Point(keys.center[::-1])
-    elif keys.boundary:
-        table = layers.read_layer(keys.boundary, layer=keys.boundary_layer, crs=keys.boundary_crs)
-        outline = table.union_all()
-    elif keys.place:
-        outline = geometry_from_place(keys.place, offline=offline)
-        if not outline.area and not keys.size:
-            notify("place_is_a_point", place=keys.place, metres=DEFAULT_SIZE)
-    elif keys.osm:
-        extract = read_extract(keys.osm)
-        outline = shapely.box(*extract.extent)
-    else:
-        raise InputError(
-            f"{scenario.name!r} has no location. Give --place, --center with --size, --boundary "
-            f"or --osm; or name a TOML file, or one of: {', '.join(shipped_names('city'))}."
-        )
-    if keys.size or not outline.area:
-        keys.size = keys.size or DEFAULT_SIZE
-        return Location(
-            StudyArea.square(outline.centroid.y, outline.centroid.x, keys.size), extract
-        )
+    @property
+    def measure(self) -> Measure:
+        """What strategies are ranked by."""
+        return "cases" if self.notified else "near_people" if self.scenario.plan else "adults"
 
-    west, south, east, north = outline.bounds
-    area = StudyArea.from_degrees(outline) if max(east - west, north - south) < 3 else None
-    if area is None or area.polygon.envelope.length > 4 * MAX_SIZE:
-        raise InputError(
-            f"The area of {scenario.name!r} is over {MAX_SIZE // 1000} km across. "
-            "Choose a part of it with --center and --size."
-        )
-    return Location(area, extract)
+    @property
+    def has_releases(self) -> bool:
+        return any(each.kind in RELEASES for plan in self.plans.values() for each in plan)
 
+    @property
+    def maps(self) -> tuple[str, ...]:
+        """The rasters of each saved day."""
+        carriers = any(each.kind == "wolbachia" for plan in self.plans.values() for each in plan)
+        return *STAGES, *["reproduction"] * bool(self.scenario.dengue), *["wolbachia"] * carriers
 
-def _swap_hint(area: StudyArea, extent: shapely.Geometry | None = None) -> str:
-    centre = area.in_degrees(area.point())
-    if extent:
-        is_swapped = extent.buffer(0.05).contains(shapely.Point(centre.y, centre.x))
-    else:
-        is_swapped = is_around_brazil(centre.x, centre.y) and not is_around_brazil(
-            centre.y, centre.x
-        )
-    hint = f" Are latitude and longitude swapped? Try --center {centre.x:.4f},{centre.y:.4f}."
-    return hint if is_swapped else ""
+    @property
+    def warm_up_days(self) -> int:
+        life = self.scenario.life
+        return life.warm_up_days if life and self.first_ground is None else 0
 
+    def _weather_on(self, day: float) -> tuple[float, float] | None:
+        if self.weather is None:
+            return None
+        if day < 0:
+            return float(self.weather[:_FIRST_WEEK, 0].mean()), float(self.weather[0, 1])
+        temperature, wetness = self.weather[min(int(day), len(self.weather) - 1)].tolist()
+        return temperature, wetness
 
-def _osm_features(scenario: CityScenario, location: Location, offline: bool) -> Any:
-    """None if a schematic is to stand in."""
-    keys, area = scenario.area, location.area
-    if keys.source == "schematic":
-        notify("schematic", SchematicWarning)
-        return None
-    try:
-        keys.osm = keys.osm or download_osm(area.in_degrees(area.frame).bounds, offline=offline)
-    except DownloadError as error:
-        if keys.source == "osm":
-            raise DownloadError(
-                f"There is no map of {scenario.name!r} in data/raw or GEO_DENGUE_DATA, and "
-                f"{error}. Give an extract with --osm FILE.{_swap_hint(area)}"
-            ) from error
-        notify("schematic_instead", SchematicWarning, cause=str(error))
-        return None
-    extract = location.extract or read_extract(keys.osm, area.in_degrees(area.frame).bounds)
-    extent = shapely.box(*extract.extent)
-    if not area.in_degrees(area.frame).intersects(extent):
-        west, south, east, north = extract.extent
-        raise InputError(
-            f"The area lies outside {keys.osm}, whose streets span latitudes {south:.4f} to "
-            f"{north:.4f} and longitudes {west:.4f} to {east:.4f}; beyond them it may be sea."
-            + (_swap_hint(area, extent) or " Move the area, or give another extract with --osm.")
-        )
-    return extract.features.to_crs(area.crs)
+    def reaction(self, plan: list[Application], day: float) -> Aedes | FieldAedes:
+        """Before day 0 the weather is the first week's."""
+        with_releases = any(each.kind in RELEASES for each in plan)
+        return reaction_of(self.scenario, self._weather_on(day), with_releases=with_releases)
 
-
-def _own_features(layer: Layer, scenario: CityScenario, area: StudyArea) -> Any:
-    dimensions = _DIMENSIONS.get(layer.kind, (layers.POLYGONS,))
-    table = layers.read_layer(layer.file, layer=layer.layer, crs=layer.crs, dimensions=dimensions)
-    table = layers.with_usual_columns(table, layer.columns, layer.file)
-    table["id"] = table["id"].astype(object).fillna(pd.Series(table.index + 1).astype(str))
-    table = table[table.intersects(area.in_degrees(area.frame))].to_crs(area.crs)
-    if not table.intersects(area.polygon).any():
-        raise InputError(
-            f"{layer.file} has nothing inside the study area. Check its CRS and the location."
-        )
-    if layer.kind in _KIND_IF_UNTOLD:
-        known = scenario.widths.waterways if layer.kind == "water" else scenario.widths.streets
-        table["kind"] = table["kind"].where(table["kind"].isin(known), _KIND_IF_UNTOLD[layer.kind])
-    return table.assign(layer=layer.kind, geometry=table.make_valid())
-
-
-def read_district(scenario: CityScenario, location: Location, *, offline: bool) -> LandUse:
-    """The land use. The scenario is left saying which source was used."""
-    area, keys = location.area, scenario.area
-    features = _osm_features(scenario, location, offline)
-    keys.source = "schematic" if features is None else "osm"
-    if features is None:
-        features, keys.osm = schematic_features(keys.schematic or "grid", area), None
-    if scenario.wind.along_streets is None:  # the thesis's drawings take the wind as it blows
-        scenario.wind.along_streets = keys.source == "osm"
-
-    replaced = {layer.kind for layer in scenario.layers if layer.replace}
-    features = features[~features["layer"].replace("coastline", "sea").isin(replaced)]
-    tables = [features, *(_own_features(layer, scenario, area) for layer in scenario.layers)]
-    features = pd.concat(tables, ignore_index=True).astype(dict.fromkeys(FEATURE_COLUMNS, object))
-    land_use = land_use_from_features(features, area, scenario)
-
-    if shapely.area(land_use.cover["sea"]).sum() > 0.999 * area.polygon.area:
-        raise InputError(f"The area is all at sea. Move its centre onto land.{_swap_hint(area)}")
-    if not features[features["layer"] != "coastline"].intersects(area.frame).any():
-        raise InputError(
-            f"{keys.osm} has nothing mapped in the area, which lies outside its streets. "
-            "Move the area, or give another extract with --osm."
-        )
-    if keys.source == "osm":
-        report_unmapped_land(land_use)
-    return land_use
-
-
-def read_drawn_zones(scenario: CityScenario) -> dict[int, gpd.GeoDataFrame]:
-    """The layer of each zone that names a file, by the zone's ``id``."""
-    zones: list[Zone] = [scenario.start]
-    for strategy in scenario.strategies:
-        zones += [*strategy.fogging, *strategy.larvicide, *strategy.removal]
-    anything = (layers.POINTS, layers.LINES, layers.POLYGONS)
-    return {
-        id(zone): layers.read_layer(zone.file, layer=zone.layer, crs=zone.crs, dimensions=anything)
-        for zone in zones
-        if zone.file
-    }
+    def first_reaction(self) -> Aedes | FieldAedes:
+        """The one whose equilibrium an established population warms up from. A winter has none."""
+        if not (life := self.scenario.life):
+            return reaction_of(self.scenario)
+        temperature, wetness = self._weather_on(-1) or (life.temperature, life.rain)
+        mild = float(np.clip(temperature + life.warmer_by, *_MILD)) - life.warmer_by
+        return reaction_of(self.scenario, (mild, wetness))

@@ -1,45 +1,33 @@
 """One window of the grid, with its own fields and engine. A run on one machine has just one."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geo_dengue.domain.area import Grid
 from geo_dengue.domain.blocks import BlockSums
-from geo_dengue.domain.control import KINDS, ControlFields, Plans
-from geo_dengue.domain.fields import fields_from_land_use
-from geo_dengue.domain.land_use import LandUse
-from geo_dengue.domain.shapes import Shapes
+from geo_dengue.domain.control import Application, ControlFields
+from geo_dengue.domain.fields import Fields, fields_from_land_use
 from geo_dengue.domain.timing import Period
-from geo_dengue.scenarios.neighbourhood import CityScenario
-from geo_dengue.solver.aedes import Aedes
+from geo_dengue.export.city.run import STAGES
+from geo_dengue.scenarios.strategies import TREATMENTS
 from geo_dengue.solver.engine import Engine
 from geo_dengue.solver.stencil import Medium
 from geo_dengue.solver.stepping import Pass
 from geo_dengue.solver.windows import Window
+from geo_dengue.studies.city.district import District
+from geo_dengue.studies.city.epidemic import Epidemic, Sum
 
 HALO = 64
 """Cells, and so the stages that a patch can take before it needs its neighbours' values."""
-_COEFFICIENT = {"fogging": "adulticide", "larvicide": "larvicide"}
+COEFFICIENTS = {"fogging": "adulticide", "larvicide": "larvicide"}
+_RELEASED = {"wolbachia": ("adults", "carriers"), "sterile_males": ("sterile_males",)}
+_FEWEST = 1e-3  # adults per hectare among which a share of carriers means anything
 
 
-def reaction_of(scenario: CityScenario) -> Aedes:
-    return Aedes(**scenario.mosquito.model_dump(exclude={"per_capita"}))
-
-
-@dataclass(frozen=True)
-class District:
-    """All that a patch is made from. It has vectors alone, so it is small."""
-
-    scenario: CityScenario
-    land_use: LandUse
-    plans: Plans
-    first_ground: Shapes | None
-    """Where an invasion starts."""
-    grid: Grid
+def medium_of(fields: Fields) -> Medium:
+    return Medium(fields.grid.cell_size, fields.support, fields.diffusion, fields.land, fields.sea)
 
 
 class Survey(NamedTuple):
@@ -51,126 +39,213 @@ class Survey(NamedTuple):
 class Patch:
     """It computes a halo too, and reports on its ``window`` alone."""
 
-    def __init__(self, district: District, place: tuple[Window, int | None]) -> None:
-        window, threads = place
-        scenario, grid = district.scenario, district.grid
+    engine: Engine
+
+    def __init__(
+        self,
+        district: District,
+        place: tuple[Window, int | None],
+        make_engine: Callable[..., Engine] = Engine,
+    ) -> None:
+        (window, self._threads), scenario, grid = place, district.scenario, district.grid
         self._district, self._whole = district, window.grown(HALO, grid.shape)
-        self._owned = window.within(self._whole)
-        self._fields = fields = fields_from_land_use(
-            district.land_use,
-            grid.part(*self._whole.slices),
-            scenario.classes,
-            scenario.wind,
-            self._owned,
+        self._owned, self._make_engine = window.within(self._whole), make_engine
+        own_grid, whole_grid = grid.part(*window.slices), grid.part(*self._whole.slices)
+        self.fields = fields = fields_from_land_use(
+            district.land_use, whole_grid, scenario.classes, scenario.wind, self._owned
         )
-        self._land = fields.land[self._owned]
-        self._blocks = BlockSums(district.land_use.blocks, grid.part(*window.slices), self._land)
-        self._engine = Engine(
-            Medium(grid.cell_size, fields.support, fields.diffusion, fields.land, fields.sea),
-            reaction_of(scenario),
-            fields.winds,
+        self._land, blocks = fields.land[self._owned], district.land_use.blocks
+        self._blocks = BlockSums(blocks, own_grid, self._land)
+        self._capacity: Any = (
+            district.capacity.on(whole_grid).astype("f4") if district.capacity else 1.0
+        )
+        people: Any = district.homes.density(whole_grid) if district.homes else None
+        self._people = people
+        self.epidemic = Epidemic(district, fields, people) if scenario.dengue else None
+        if self.epidemic:
+            self._homes = BlockSums(blocks, own_grid, self._land, with_edges=True)
+        self._settled: list[NDArray[Any]] | None = None
+        self._use_engine_for([])
+
+    def close(self) -> None:
+        self.engine.close()
+
+    def _use_engine_for(self, plan: list[Application]) -> None:
+        reaction, scenario = self._district.reaction(plan, 0), self._district.scenario
+        if hasattr(self, "engine"):
+            if self.engine.reaction.fields == reaction.fields:
+                return
+            self.close()
+            del self.engine  # so that two are never in memory
+        self.engine = self._make_engine(
+            medium_of(self.fields),
+            reaction,
+            self.fields.winds,
             scheme=scenario.solver.scheme,
-            per_capita=scenario.mosquito.per_capita,
+            per_capita=scenario.mosquito.per_capita if scenario.mosquito else True,
             dtype=scenario.solver.precision,
-            threads=threads,
+            threads=self._threads,
             owns=self._owned,
         )
 
-    def close(self) -> None:
-        self._engine.close()
-
     def survey(self) -> Survey:
-        return Survey(bool(self._land.any()), self._fields.hectares, self._blocks.cells)
+        return Survey(bool(self._land.any()), self.fields.hectares, self._blocks.cells)
+
+    def _first_densities(self) -> list[Any]:
+        district, scenario = self._district, self._district.scenario
+        if self._settled:
+            stages = self._settled
+        elif district.first_ground is None:
+            equilibrium = district.first_reaction().equilibrium
+            stages = _by_rows(equilibrium, self.fields.breeding, scenario.solver.precision)
+            for stage in stages if district.capacity else ():
+                stage *= self._capacity
+        else:
+            share = self.fields.share_in(district.first_ground)
+            stages = [share * (scenario.start.adults or 0), share * (scenario.start.aquatic or 0)]
+        named: dict[str, Any] = dict(zip(STAGES, stages, strict=True))
+        named["susceptible"] = self.epidemic and self.epidemic.susceptible
+        return [named.get(field, 0.0) for field in self.engine.reaction.fields]
+
+    def settle(self) -> None:
+        """Make the mosquitoes as they are now the start of every later run."""
+        self._settled = [self.engine.density(stage).copy() for stage in STAGES]
 
     def begin(
-        self, strategy: str, densities: Sequence[Any] | None = None, last: Period | None = None
+        self,
+        plan: list[Application],
+        densities: Sequence[Any] | None = None,
+        last: Period | None = None,
     ) -> None:
         """From the start; or from saved ``densities``, halo included, at the end of a period."""
-        district, fields, scenario = self._district, self._fields, self._district.scenario
-        if densities is None and district.first_ground is None:
-            densities = _by_rows(
-                reaction_of(scenario).equilibrium, fields.breeding, scenario.solver.precision
-            )
-        elif densities is None:
-            share = fields.share_in(district.first_ground)
-            densities = [
-                share * (scenario.start.adults or 0),
-                share * (scenario.start.aquatic or 0),
-            ]
-        self._engine.start(densities)
-        self._engine.set(
-            laying=np.where(fields.land, fields.breeding, 1) * scenario.mosquito.laying
+        district, fields, self._plan = self._district, self.fields, plan
+        self._use_engine_for(plan)
+        engine = self.engine
+        engine.reaction = district.reaction(plan, 0)
+        engine.start(self._first_densities() if densities is None else densities)
+        engine.set(
+            laying=np.where(fields.land, fields.breeding, 1)
+            * engine.reaction.coefficients["laying"],
+            **(self.epidemic.coefficients if self.epidemic else {}),
         )
-        self._engine.updates, self._engine.seconds = 0, 0.0
-        self._control = ControlFields(
-            district.plans[strategy], district.land_use, fields, scenario.houses
-        )
-        self._applied: dict[str, list[float]] = {kind: [] for kind in KINDS}
-        self._sites: Any = 1.0
+        engine.updates, engine.seconds = 0, 0.0
+        self._control = ControlFields(plan, district.land_use, fields, district.scenario.houses)
+        self._applied: dict[str, list[float]] = {kind: [] for kind in TREATMENTS}
+        self._set_sites(1.0)
         if last:
-            self.enter(last, is_replay=True)
+            self._treat(last, is_replay=True)
 
-    def enter(self, period: Period, is_replay: bool = False) -> None:
-        """Set the period's treatments."""
-        scenario, engine = self._district.scenario, self._engine
-        self._wind = "night" if period.is_night and "night" in self._fields.winds else "day"
-        for kind in KINDS:
-            if (levels := self._control.levels(kind, period.begin, period.end)) == self._applied[
-                kind
-            ]:
+    def _set_sites(self, share: Any) -> None:
+        self._sites, crowding = share, self.engine.reaction.coefficients["aquatic_crowding"]
+        self.engine.set(aquatic_crowding=crowding / (share * self._capacity))
+
+    def _treat(self, period: Period, is_replay: bool = False) -> None:
+        for kind in TREATMENTS:
+            levels = self._control.levels(kind, period.begin, period.end)
+            if levels == self._applied[kind]:
                 continue
             self._applied[kind], field = levels, self._control.at(kind, levels)
-            if kind in _COEFFICIENT:
-                engine.set(**{_COEFFICIENT[kind]: field})
+            if kind in COEFFICIENTS:
+                self.engine.set(**{COEFFICIENTS[kind]: field})
                 continue
             # Breeding sites go with the larvae in them, and come back empty.
-            earlier, self._sites = self._sites, (1 - field).astype(scenario.solver.precision)
-            if not is_replay:
-                engine.kill("aquatic", np.maximum(1 - self._sites / earlier, 0))
-            engine.set(aquatic_crowding=1 / (self._sites * scenario.mosquito.aquatic_capacity))
+            earlier = self._sites
+            self._set_sites((1 - field).astype(self._district.scenario.solver.precision))
+            for stage in () if is_replay else self.engine.reaction.fields:
+                if stage.endswith("aquatic"):
+                    self.engine.kill(stage, np.maximum(1 - self._sites / earlier, 0))
+
+    def enter(self, period: Period) -> dict[str, float]:
+        """Set the period's weather and treatments, and let in its mosquitoes and cases. Returns
+        this patch's part of the coefficients that `mix` needs."""
+        engine = self.engine
+        engine.reaction = self._district.reaction(self._plan, period.begin)
+        self._wind = "night" if period.is_night and "night" in self.fields.winds else "day"
+        self._treat(period)
+        for kind, names in _RELEASED.items():
+            for population in self._control.released(kind, period.begin):
+                for name in names:
+                    engine.release(name, population)
+        if not self.epidemic:
+            return {}
+        self.epidemic.seed(engine, period.begin)
+        return self._totals(self.epidemic.elsewhere(engine.reaction))
+
+    def mix(self, coefficients: Mapping[str, float]) -> None:
+        self.engine.set(**coefficients)
 
     def peaks(self) -> dict[str, float]:
-        return self._engine.peaks(self._wind)
+        return self.engine.peaks(self._wind)
 
     def take(self, passes: Sequence[Pass], ends_span: bool) -> None:
-        self._engine.take(passes, self._wind)
+        self.engine.take(passes, self._wind)
         if ends_span:
-            self._engine.empty_the_sea()
+            self.engine.empty_the_sea()
 
     def send(self, window: Window) -> NDArray[Any]:
         """The densities there."""
-        engine, part = self._engine, window.within(self._whole)
+        engine, part = self.engine, window.within(self._whole)
         return np.array([engine.density(field)[part] for field in engine.reaction.fields])
 
     def receive(self, window: Window, densities: NDArray[Any]) -> None:
-        for field, values in zip(self._engine.reaction.fields, densities, strict=True):
-            self._engine.density(field)[window.within(self._whole)] = values
+        for field, values in zip(self.engine.reaction.fields, densities, strict=True):
+            self.engine.density(field)[window.within(self._whole)] = values
+
+    def quantities(self) -> dict[str, Sum]:
+        """What is followed day by day."""
+        district, dengue = self._district, self._district.scenario.dengue
+        sums: dict[str, Sum] = {stage: [(stage, None)] for stage in STAGES}
+        for name in ("carriers", "sterile_males") if district.has_releases else ():
+            sums[name] = [(name, None)] if name in self.engine.reaction.fields else []
+        if district.homes:
+            # Adults per hectare round the average resident: ∫ψM·N / ∫N.
+            sums["near_people"] = [("adults", self._people / district.homes.total)]
+        return sums | ({"cases": [("infected", dengue.reported)]} if dengue else {})
+
+    def _totals(self, sums: Mapping[str, Sum]) -> dict[str, float]:
+        return {name: sum(self.engine.total(*part) for part in sums[name]) for name in sums}
 
     def census(self) -> tuple[dict[str, float], NDArray[np.float64]]:
-        """The totals, and the adults by block."""
-        return self._engine.totals(), self._blocks(self._engine.population("adults"))
+        """The `quantities`, and the adults by block."""
+        return self._totals(self.quantities()), self._blocks(self.engine.population("adults"))
+
+    def dengue_by_block(self) -> NDArray[np.float64]:
+        """Three rows: residents, their cases so far, and the sum of their reproduction numbers."""
+        rules = self._district.scenario.dengue
+        assert self.epidemic and rules
+        people, cases = self._people[self._owned], self.engine.population("infected")
+        spreading = people * self.epidemic.reproduction(self.engine)[self._owned]
+        sums = [self._homes(each)[0] for each in (people, rules.reported * cases, spreading)]
+        return np.asarray(np.multiply(sums, self.fields.grid.cell_hectares))
 
     def accounts(self) -> dict[str, float]:
         """The ledger and the work done, since `begin`."""
-        engine = self._engine
+        engine = self.engine
         return engine.ledger() | {"updates": engine.updates, "seconds": engine.seconds}
 
     def raster(self, name: str) -> NDArray[np.float32]:
-        """A population, a kind of control or a field, with NaN off the land."""
-        fields = self._fields
-        if name in self._engine.reaction.fields:
-            values = self._engine.population(name)
-        elif name in KINDS:
-            values = self._control.at(name)[self._owned]
-        else:
-            vectors: Mapping[str, Any] = {
-                "support": [fields.support],
-                "diffusion": fields.diffusion,
-                **fields.winds,
-            }
-            key, axis = name.split("_")
-            values = vectors[key][int(axis)][self._owned]
+        """A map of the day, a kind of control or a field, with NaN off the land."""
+        values = self.engine.population(name) if name in STAGES else self._map(name)[self._owned]
         return np.where(self._land, values, np.nan).astype(np.float32, copy=False)
+
+    def _map(self, name: str) -> Any:
+        fields, engine = self.fields, self.engine
+        if name in TREATMENTS:
+            return self._control.at(name)
+        if name == "reproduction" and self.epidemic:
+            return self.epidemic.reproduction(engine)
+        if name == "wolbachia":
+            carriers = engine.density("carriers") if "carriers" in engine.reaction.fields else 0
+            return np.clip(100 * carriers / np.maximum(engine.density("adults"), _FEWEST), 0, 100)
+        planes: Mapping[str, Any] = {
+            "support": [fields.support],
+            "capacity": [self._capacity],
+            "people": [self._people],
+            "diffusion": fields.diffusion,
+            **fields.winds,
+        }
+        key, axis = name.split("_")
+        return planes[key][int(axis)]
 
 
 def _by_rows(function: Any, values: NDArray[Any], dtype: str) -> list[NDArray[Any]]:

@@ -32,7 +32,7 @@ class CityResult:
 
     @property
     def totals(self) -> pd.DataFrame:
-        """``day``, ``strategy``, ``adults`` (∫ψM) and ``aquatic`` (∫ψA)."""
+        """``day``, ``strategy``, ``adults`` (∫ψM), ``aquatic`` (∫ψA) and whatever else was kept."""
         table = pd.read_csv(self.folder / "totals.csv")
         names = np.repeat(list(self.summary["strategies"]), self.summary["days"] + 1)
         return table.assign(strategy=names)  # as typed, without the guard for spreadsheets
@@ -43,14 +43,18 @@ class CityResult:
         return gpd.read_file(self.folder / LAYERS_FILE, layer=name)
 
     def raster(self, name: str, *, strategy: str = "baseline", day: int | None = None) -> Raster:
-        """``adults`` or ``aquatic`` on a saved day (by default the last), as (rows, columns); or
-        the field ``psi``, ``diffusion``, ``wind`` or ``insecticide``, as (bands, rows, columns)."""
+        """``adults``, ``aquatic``, ``reproduction`` or ``wolbachia`` on a saved day (by default the
+        last), as (rows, columns); or the field ``psi``, ``diffusion``, ``wind``, ``insecticide``,
+        ``capacity`` or ``people``, as (bands, rows, columns)."""
         require_choice("strategy", strategy, list(self.summary["strategies"]))
-        require_choice(
-            "raster", name, ["adults", "aquatic", "psi", "diffusion", "wind", "insecticide"]
-        )
         folder, saved = self.summary["strategies"][strategy]["folder"], self.summary["saved_days"]
-        if name in {"adults", "aquatic"}:
+        rasters = [Path(file) for file in self.summary["files"] if file.endswith(".tif")]
+        maps, fields = (
+            [path.stem.split("_")[0] for path in rasters if path.parent.name == parent]
+            for parent in (folder, "fields")
+        )
+        require_choice("raster", name, dict.fromkeys(maps + fields))
+        if name in maps:
             require_choice("saved day", day := saved[-1] if day is None else day, saved)
             file, band = f"{folder}/{name}", saved.index(day) + 1
         else:

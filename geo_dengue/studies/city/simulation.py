@@ -10,23 +10,17 @@ import numpy as np
 
 from geo_dengue import cluster
 from geo_dengue.domain.blocks import block_means
-from geo_dengue.domain.control import KINDS
-from geo_dengue.domain.timing import Period, periods
 from geo_dengue.errors import InputError
-from geo_dengue.export.city.run import STAGES
-from geo_dengue.solver.stepping import passes_within, spans
-from geo_dengue.solver.sweep import MAX_STAGES
+from geo_dengue.scenarios.strategies import TREATMENTS
 from geo_dengue.solver.windows import Window
 from geo_dengue.studies.city.checkpoint import Checkpoint, Record
-from geo_dengue.studies.city.patch import HALO, District, Patch, Survey, reaction_of
+from geo_dengue.studies.city.district import District
+from geo_dengue.studies.city.driving import Driver, added
+from geo_dengue.studies.city.patch import HALO, Patch, Survey
 from geo_dengue.studies.city.sizing import frame_days
 
 _MOST_LOSSES = 5
 _log = logging.getLogger(__name__)
-
-
-def _added(parts: Sequence[dict[str, float]]) -> dict[str, float]:
-    return {key: sum(part[key] for part in parts) for key in parts[0]}
 
 
 class Simulation:
@@ -63,8 +57,9 @@ class Simulation:
             threads = max(1, sum(workers[each] for each in addresses) // len(self._windows))
             places = [(window, threads if workers else None) for window in self._windows]
             self._team = cluster.Team(Patch, self._district, places, addresses)
+            self._driver = Driver(self._team, self._district, self._halos)
             has_land, hectares, cells = zip(*self._team.all("survey"), strict=True)
-            self.survey = Survey(any(has_land), _added(hectares), np.sum(cells, axis=0))
+            self.survey = Survey(any(has_land), added(hectares), np.sum(cells, axis=0))
             if not self.survey.has_land:
                 raise InputError("No cell is mostly land. Move the area, or lower --resolution.")
         return self._team
@@ -89,55 +84,42 @@ class Simulation:
         for name in names:
             self._despite_losses(lambda name=name: self._store(name, "field", name))  # type: ignore[misc]
 
-    def _advance(self, period: Period) -> None:
-        scenario, team = self._district.scenario, self.team
-        team.all("enter", period)
-        for span in spans(period.end - period.begin):
-            passes = passes_within(
-                span, reaction_of(scenario), team.all("peaks"), scenario.solver.scheme
-            )
-            batch = HALO // MAX_STAGES if self._halos else len(passes)
-            firsts = range(0, len(passes), batch)
-            rounds = [(passes[first : first + batch], first == firsts[-1]) for first in firsts]
-            team.relay("take", rounds, self._halos)
-
     def _observe(self, number: int, record: Record) -> None:
         totals, sums = zip(*self.team.all("census"), strict=True)
         assert self.survey
-        record.totals.append(_added(totals))
-        record.block_adults.append(
-            block_means(np.sum(sums, axis=0), self.survey.block_cells).astype("f4")
-        )
-        if record.day in frame_days(self._district.scenario):
-            for stage in STAGES:
-                self._store(stage, number, stage, record.day)
+        record.totals.append(added(totals))
+        blocks = {"adults": block_means(np.sum(sums, axis=0), self.survey.block_cells)}
+        is_saved = record.day in frame_days(self._district.scenario)
+        for name in self._district.maps if is_saved else ():
+            self._store(name, number, name, record.day)
+        if is_saved and self._district.scenario.dengue:
+            people, cases, spreading = np.sum(self.team.all("dengue_by_block"), axis=0)
+            mean = np.divide(spreading, people, out=np.zeros_like(people), where=people > 0)
+            blocks |= {"cases": cases, "reproduction": mean}
+        for name, values in blocks.items():
+            record.blocks.setdefault(name, []).append(values.astype("f4"))
 
     def _accounts(self, before: dict[str, float]) -> dict[str, float]:
         """Of the whole run, of which ``before`` is the part up to the checkpoint resumed from."""
-        since = _added(self.team.all("accounts"))
+        since = added(self.team.all("accounts"))
         if not before:
             return since
-        return _added([before, since]) | {"start": before["start"], "end": since["end"]}
+        return added([before, since]) | {"start": before["start"], "end": since["end"]}
 
     def _save(self, number: int, record: Record) -> None:
-        shape, precision = self._district.grid.shape, self._district.scenario.solver.precision
+        district = self._district
+        fields = district.reaction(list(district.plans.values())[number], 0).fields
         array = self._disk.array(number, "densities", record.day).create(
-            (len(STAGES), *shape), precision
+            (len(fields), *district.grid.shape), district.scenario.solver.precision
         )
         for member, window in enumerate(self._windows):
             array[:, *window.slices] = self.team.one(member, "send", window)
         self._disk.save(number, record)
 
     def _run(self, number: int, report: Callable[[int], None]) -> Record:
-        district, scenario, record = (
-            self._district,
-            self._district.scenario,
-            self._disk.load(number),
-        )
-        name, plan = list(district.plans.items())[number]
-        every = list(
-            periods([each.timing for each in plan], scenario.days, scenario.wind.day_hours / 24)
-        )
+        district, team, record = self._district, self.team, self._disk.load(number)
+        scenario, (name, plan) = district.scenario, list(district.plans.items())[number]
+        every = self._driver.periods(each.timing for each in plan)
         done, before = [period for period in every if period.end <= record.day], record.accounts
         if record.day == scenario.days:
             return record
@@ -146,14 +128,14 @@ class Simulation:
             saved = self._disk.array(number, "densities", record.day)
             for member, window in enumerate(self._windows):
                 part = window.grown(HALO, district.grid.shape).slices
-                self.team.one(member, "begin", name, saved[:, *part], done[-1])
+                team.one(member, "begin", plan, saved[:, *part], done[-1])
         else:
-            self.team.all("begin", name)
-            for kind in KINDS:
+            self._driver.begin(plan)
+            for kind in TREATMENTS:
                 self._store(kind, number, kind)
             self._observe(number, record)
         for period in every[len(done) :]:
-            self._advance(period)
+            self._driver.advance(plan, period)
             if period.end == int(period.end):
                 self._observe(number, record)
                 is_last = record.day == scenario.days

@@ -12,8 +12,8 @@ from geo_dengue.domain.area import Grid, StudyArea
 from geo_dengue.errors import InputError, ResolutionWarning
 from geo_dengue.notices import notify
 from geo_dengue.scenarios.neighbourhood import CityScenario
-from geo_dengue.solver.aedes import Aedes
 from geo_dengue.solver.windows import Window, split
+from geo_dengue.studies.city.biology import reaction_of
 
 PUBLISHED_CELL = 5.0
 MOST_AUTOMATIC_CELLS = 4_000_000
@@ -24,16 +24,16 @@ _MOST_FRAMES = 60
 _SMALLEST_TILE, _LARGEST_TILE, _MOST_TILES = 1024, 2048, 2000
 
 
-def finest_detail(scenario: CityScenario, reaction: Aedes) -> float:
+def finest_detail(scenario: CityScenario) -> float:
     """The longest cell side, in metres, that resolves the solution.
 
     An invasion's front is √(D/σ) thick, with σ the growth rate of a sparse population. An
     established population has no front, and its edges at kerbs are about twice as thick.
     """
-    if reaction.growth_rate <= 0:
+    if (growth_rate := reaction_of(scenario).growth_rate) <= 0:
         return _COARSEST_FOR_STREETS
     slowest = min(min(land_class.diffusion) for _, land_class in scenario.classes)
-    thickness = math.sqrt(slowest / reaction.growth_rate)
+    thickness = math.sqrt(slowest / growth_rate)
     return min(thickness * (2 if scenario.start.established else 1), _COARSEST_FOR_STREETS)
 
 
@@ -45,17 +45,17 @@ def _available_bytes() -> int:
 
 
 def _bytes_per_cell(scenario: CityScenario) -> int:
-    winds = 1 if scenario.wind.night in (None, scenario.wind.day) else 2
-    treatments = max(
-        (len(s.fogging) + len(s.larvicide) + len(s.removal) for s in scenario.strategies), default=0
-    )
-    solver_planes, field_planes = 14 + 5 * winds, 16 + 2 * winds + treatments
+    reaction = reaction_of(scenario, with_releases=scenario.has_releases)
+    winds, seeds = len(scenario.wind.regimes), 8 * bool(scenario.dengue)
+    treatments = max((len(each.parts) for each in scenario.strategies), default=0)
+    solver_planes = 4 + 3 * len(reaction.fields) + len(reaction.coefficients) + 5 * winds
+    field_planes = 16 + 2 * winds + treatments + seeds
     return solver_planes * np.dtype(scenario.solver.precision).itemsize + 4 * field_planes
 
 
-def choose_grid(scenario: CityScenario, area: StudyArea, reaction: Aedes) -> Grid:
+def choose_grid(scenario: CityScenario, area: StudyArea) -> Grid:
     """The grid. The scenario is left holding the resolution and the interval between frames."""
-    solver, detail = scenario.solver, finest_detail(scenario, reaction)
+    solver, detail = scenario.solver, finest_detail(scenario)
     if solver.resolution is None and solver.scheme == "published":
         solver.resolution = PUBLISHED_CELL
     elif solver.resolution is None:
@@ -93,6 +93,15 @@ def choose_grid(scenario: CityScenario, area: StudyArea, reaction: Aedes) -> Gri
     return grid
 
 
+def coarse_grid(area: StudyArea, finest: float, most_cells: int) -> Grid:
+    """For work that takes many runs: cells in whole steps of 5 m, but in a tiny area."""
+    west, south, east, north = area.polygon.bounds
+    fitting = 5 * math.ceil(math.sqrt((east - west) * (north - south) / most_cells) / 5)
+    return Grid.covering(
+        area.polygon, min(max(finest, fitting), min(east - west, north - south) / 4)
+    )
+
+
 def choose_windows(scenario: CityScenario, grid: Grid, tile: int | None) -> list[Window]:
     """The whole grid; or on a cluster, tiles enough for its workers, if they are worth halos."""
     if tile is None and (workers := len(cluster.workers())):
@@ -109,7 +118,11 @@ def frame_days(scenario: CityScenario) -> list[int]:
 
 
 def disk_bytes(scenario: CityScenario, grid: Grid) -> int:
-    """For each strategy, two plain rasters a frame and four compressed to half; then two drafts,
+    """For each strategy, each map of a frame once plain and twice compressed to half; then a draft,
     and the fields and checkpoints."""
-    frames, strategies = len(frame_days(scenario)), 1 + len(scenario.strategies)
-    return 4 * grid.cells * (frames * (4 * strategies + 2) + 7 * strategies + 10)
+    frames, strategies = (
+        len(frame_days(scenario)),
+        (4 if scenario.plan else 1 + len(scenario.strategies)),
+    )
+    maps = 2 + bool(scenario.dengue) + scenario.has_releases
+    return 4 * grid.cells * (frames * maps * (2 * strategies + 1) + 7 * strategies + 10)

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geo_dengue import cluster
-from geo_dengue.domain.control import KINDS
 from geo_dengue.export.city.rasters import FIELDS_FOLDER, CityRasters, FrameWriter, control_bands
-from geo_dengue.export.city.run import STAGES, Band, Outcome
+from geo_dengue.export.city.run import Band, Outcome
+from geo_dengue.scenarios.strategies import TREATMENTS
 from geo_dengue.solver.windows import Window
 from geo_dengue.studies.calls import Progress
 from geo_dengue.studies.city import tables
 from geo_dengue.studies.city.checkpoint import Checkpoint, Record
-from geo_dengue.studies.city.patch import District
+from geo_dengue.studies.city.district import District
 from geo_dengue.studies.city.simulation import Simulation
 from geo_dengue.studies.city.sizing import frame_days
 from geo_dengue.text import file_name
@@ -33,10 +33,9 @@ class Results(NamedTuple):
 
 
 def _field_names(district: District) -> dict[str, list[str]]:
-    wind = district.scenario.wind
-    regimes = ["day"] if wind.night in (None, wind.day) else ["day", "night"]
-    return {"support": ["support_0"]} | {
-        key: [f"{key}_0", f"{key}_1"] for key in ("diffusion", *regimes)
+    scalars = {"support": True, "capacity": district.capacity, "people": district.homes}
+    return {key: [f"{key}_0"] for key, exists in scalars.items() if exists} | {
+        key: [f"{key}_0", f"{key}_1"] for key in ("diffusion", *district.scenario.wind.regimes)
     }
 
 
@@ -52,7 +51,7 @@ def _simulate(
         if stop.is_set():
             raise InterruptedError
         reached[name] = day
-        progress(f"{name}, day {day}", 0.1 + 0.7 * sum(reached.values()) / days / len(names))
+        progress(f"{name}, day {day}", 0.9 * sum(reached.values()) / days / len(names))
 
     def work(lane: int) -> Any:
         with contextlib.closing(Simulation(district, windows, disk, lane, lanes)) as simulation:
@@ -82,15 +81,13 @@ def run_strategies(
 ) -> Results:
     scenario, saved = district.scenario, frame_days(district.scenario)
     records, hectares = _simulate(district, windows, disk, progress)
-    progress("writing the rasters", 0.8)
+    progress("writing the rasters", 0.9)
     fields = {
         key: [disk.array("field", n) for n in names]
         for key, names in _field_names(district).items()
     }
     is_isotropic = all(len(set(each.diffusion)) == 1 for _, each in scenario.classes)
-    field_bands = rasters.write_fields(
-        fields.pop("support")[0], fields.pop("diffusion"), fields, is_isotropic
-    )
+    field_bands = rasters.write_fields(fields, is_isotropic)
 
     outcomes: list[Outcome] = []
     control_peaks, work = [], np.zeros(2)
@@ -99,15 +96,15 @@ def run_strategies(
     ):
         folder = file_name(name, [FIELDS_FOLDER, *(outcome.folder for outcome in outcomes)])
         control_peaks.append(
-            rasters.write_control(folder, {k: disk.array(number, k) for k in KINDS})
+            rasters.write_control(folder, {k: disk.array(number, k) for k in TREATMENTS})
         )
-        with FrameWriter(rasters, folder, saved, scenario.start_date) as frames:
+        with FrameWriter(rasters, folder, district.maps, saved, scenario.start_date) as frames:
             for day in saved:
-                frames.append(day, {stage: disk.array(number, stage, day) for stage in STAGES})
+                frames.append(day, {each: disk.array(number, each, day) for each in district.maps})
         work += record.accounts.pop("updates"), record.accounts.pop("seconds")
         treatments = [tables.describe_application(each, scenario) for each in plan]
-        totals = {stage: np.array([day[stage] for day in record.totals]) for stage in STAGES}
-        blocks = np.array(record.block_adults)
+        totals = {key: np.array([day[key] for day in record.totals]) for key in record.totals[0]}
+        blocks = {key: np.array(rows) for key, rows in record.blocks.items()}
         outcomes.append(
             Outcome(name, folder, treatments, totals, blocks, frames.peaks, record.accounts)
         )

@@ -1,5 +1,6 @@
 """A run's results as tables and as ``summary.json``."""
 
+import datetime
 from typing import Any
 
 import geopandas as gpd
@@ -7,11 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_dengue.domain.control import Application, Plans
+from geo_dengue.domain.control import Application
 from geo_dengue.domain.land_use import LandUse
-from geo_dengue.domain.shapes import LINES, clipped, parts_of
-from geo_dengue.export.city.run import STAGES, Outcome, percent_change, time_mean
+from geo_dengue.domain.shapes import LINES, clipped, dissolved, parts_of
+from geo_dengue.export.city.run import STAGES, CityRun, Outcome, burden, percent_change, time_mean
 from geo_dengue.scenarios.neighbourhood import CityScenario
+from geo_dengue.studies.city.district import District
 
 _COVER_LAYERS = {
     "street_surface": "street",
@@ -20,7 +22,7 @@ _COVER_LAYERS = {
     "water": "water",
     "sea": "sea",
 }
-GEOMETRY_TYPES = {"streets": "LineString"}
+GEOMETRY_TYPES = {"streets": "LineString", "traps": "Point"}
 """Every other layer holds multipolygons."""
 
 
@@ -29,7 +31,7 @@ def describe_application(application: Application, scenario: CityScenario) -> di
     is_continuous = timing.starts == (0,) and timing.duration >= scenario.days
     return {
         "kind": application.kind,
-        "share" if application.kind == "removal" else "rate": application.strength,
+        application.strength_key: application.strength,
         "hectares": application.hectares,
         "street_km": application.ground.street_km,
         "streets": application.ground.street_names,
@@ -40,60 +42,87 @@ def describe_application(application: Application, scenario: CityScenario) -> di
     }
 
 
-def totals_table(outcomes: list[Outcome]) -> pd.DataFrame:
+def totals_table(outcomes: list[Outcome], start: datetime.date | None) -> pd.DataFrame:
     days = np.arange(len(outcomes[0].totals["adults"]))
     tables = [
         pd.DataFrame({"day": days, "strategy": each.name, **each.totals}) for each in outcomes
     ]
-    return pd.concat(tables, ignore_index=True)
+    table = pd.concat(tables, ignore_index=True)
+    if start:
+        table["date"] = pd.Timestamp(start) + pd.to_timedelta(table["day"], "D")
+    return table
 
 
-def _blocks_with_results(blocks: gpd.GeoDataFrame, outcomes: list[Outcome]) -> gpd.GeoDataFrame:
-    baseline = time_mean(outcomes[0].block_adults.astype(float))
+def _blocks_with_results(district: District, outcomes: list[Outcome]) -> gpd.GeoDataFrame:
+    first = outcomes[0].blocks
+    baseline = time_mean(first["adults"].astype(float))
+    risk = burden("cases", first["cases"]) if district.measure == "cases" else baseline
     results = {
-        "risk_rank": pd.Series(baseline).rank(method="min", ascending=False).astype("Int64"),
+        "risk_rank": pd.Series(risk).rank(method="min", ascending=False).astype("Int64"),
         "adults_per_ha": baseline,
-        "final_adults_per_ha": outcomes[0].block_adults[-1].astype(float),
+        "final_adults_per_ha": first["adults"][-1].astype(float),
     }
+    if district.homes:
+        results["residents"] = district.homes.by_block
+    if "cases" in first:
+        results["reproduction"] = first["reproduction"].mean(axis=0, dtype=float)
+        results["cases"] = first["cases"][-1].astype(float)
     for outcome in outcomes[1:]:
-        mean = time_mean(outcome.block_adults.astype(float))
+        mean = time_mean(outcome.blocks["adults"].astype(float))
         results[f"adults_per_ha_{outcome.folder}"] = mean
         results[f"change_percent_{outcome.folder}"] = percent_change(mean, baseline)
-    return blocks.assign(**results)
+        if "cases" in first:
+            results[f"cases_{outcome.folder}"] = outcome.blocks["cases"][-1].astype(float)
+    return district.land_use.blocks.assign(**results)
 
 
-def vector_layers(land_use: LandUse, plans: Plans, outcomes: list[Outcome]) -> dict[str, Any]:
-    area = land_use.area
+def _treated(district: District) -> gpd.GeoDataFrame:
+    """The ground of each strategy's treatments and releases, with a row for each kind."""
+    rows = []
+    for number, (name, plan) in enumerate(district.plans.items()):
+        for kind in dict.fromkeys(each.kind for each in plan):
+            grounds = [each.ground.shapes for each in plan if each.kind == kind]
+            rows.append(
+                (name, number, kind, shapely.multipolygons(dissolved(np.concatenate(grounds))))
+            )
+    columns = ["strategy", "strategy_number", "kind", "geometry"]
+    return gpd.GeoDataFrame(rows, columns=columns, crs=district.land_use.area.crs)
+
+
+def vector_layers(district: District, outcomes: list[Outcome]) -> dict[str, Any]:
+    land_use, area = district.land_use, district.land_use.area
     lines, row = parts_of(clipped(land_use.streets.geometry.array, area.polygon), LINES)
     streets = land_use.streets.iloc[row].set_geometry(lines, crs=area.crs)
-    treated = [
-        (name, number, each.kind, shapely.multipolygons(each.ground.shapes))
-        for number, (name, plan) in enumerate(plans.items())
-        for each in plan
-    ]
     return {
         "streets": streets[["id", "name", "kind", "width", "width_from", "geometry"]],
-        "blocks": _blocks_with_results(land_use.blocks, outcomes),
+        "blocks": _blocks_with_results(district, outcomes),
         "buildings": land_use.buildings[["id", "kind", "storeys", "support", "geometry"]],
         **{
             layer: gpd.GeoDataFrame(geometry=land_use.cover[name], crs=area.crs)
             for layer, name in _COVER_LAYERS.items()
         },
-        "treated": gpd.GeoDataFrame(
-            treated, columns=["strategy", "strategy_number", "kind", "geometry"], crs=area.crs
-        ),
+        "treated": _treated(district),
         "area": gpd.GeoDataFrame(geometry=[area.polygon], crs=area.crs),
     }
 
 
-def describe_strategies(outcomes: list[Outcome]) -> dict[str, Any]:
-    baseline = outcomes[0]
+def _dengue_figures(outcome: Outcome, baseline: Outcome) -> dict[str, float]:
+    if "cases" not in outcome.totals:
+        return {}
+    cases = outcome.burden("cases")
+    return {"cases": cases, "cases_averted": baseline.burden("cases") - cases}
+
+
+def describe_strategies(run: CityRun) -> dict[str, Any]:
+    baseline, outcomes = run.baseline, run.outcomes
     return {
         outcome.name: {
             "folder": outcome.folder,
             "final": {stage: float(outcome.totals[stage][-1]) for stage in STAGES},
             "final_change_percent": {s: outcome.final_change(baseline, s) for s in STAGES},
             "mean_change_percent": {s: outcome.mean_change(baseline, s) for s in STAGES},
+            "averted_percent": run.averted(outcome),
+            **_dengue_figures(outcome, baseline),
             "dose": outcome.total("dose"),
             "cost": outcome.total("cost"),
             "treatments": outcome.treatments,

@@ -8,7 +8,7 @@
   Kit.setUpMap(map);
 
   const ground = Kit.pane(map, "ground", 200), lines = Kit.pane(map, "lines", 400);
-  const frames = Kit.pane(map, "frames", 300), top = Kit.pane(map, "blocks", 450, true);
+  const frames = Kit.pane(map, "frames", 300), top = Kit.pane(map, "blocks", 350, true);
   const polygons = (shapes, options) => L.polygon(shapes.map(decode), { smoothFactor: 0.5, ...options });
 
   map.getContainer().style.background = "#fafaf9";
@@ -23,11 +23,11 @@
   Kit.streetNames(map, data.streets.flatMap(([name, shape]) =>
     decode(shape).map((points) => ({ name, points, bounds: L.latLngBounds(points) }))));
 
-  const blockStyle = { color: colours.outline, weight: 0.8, opacity: 0.8, fillOpacity: 0 };
+  const blockStyle = { color: colours.outline, weight: 0.8, opacity: 0.8 };
   const blocks = data.blocks.map((block) => ({
     ...block,
     label: block.name || say("block", { id: block.id }),
-    layer: polygons([block.shape], { ...top, ...blockStyle }).addTo(map),
+    layer: polygons([block.shape], { ...top, ...blockStyle, fillOpacity: 0 }).addTo(map),
   }));
   const pins = L.layerGroup().addTo(map);
   let chosen = null;
@@ -77,20 +77,31 @@
     showDay();
   }
 
+  /** Cases are shown by whole blocks, never by where in a block they are. */
+  function paintBlocks({ breaks, legend }, frame) {
+    for (const { layer, cases } of strategies[0].cases ? blocks : []) {
+      const level = breaks?.filter((edge) => cases[strategyIndex()][frame] > edge).length;
+      layer.setStyle(breaks ? { fillOpacity: 0.9, fillColor: legend.colours[level] } : { fillOpacity: 0 });
+    }
+  }
+
   function showDay() {
     const strategy = strategies[strategyIndex()], key = byId("view").value, view = data.views[key];
-    const images = view.image ?? strategy.images[key], moves = Array.isArray(images);
+    const images = view.image ?? strategy.images[key], moves = Array.isArray(images) || !images;
     const { frame, day } = clock.read(moves);
-    picture.setUrl(moves ? images[frame] : images);
-    const keys = [[say("pins"), { border: "1.5px solid", borderRadius: "50%", width: "12px", height: "12px" }]];
+    picture.setOpacity(images ? 1 : 0);
+    if (images) picture.setUrl(moves ? images[frame] : images);
+    paintBlocks(view, frame);
+    const keys = [[say(strategy.cases ? "pins_cases" : "pins"), { border: "1.5px solid", borderRadius: "50%", width: "12px", height: "12px" }]];
     if (strategy.treated.length) keys.push([say("treated"), { border: `2px dashed ${colours.treated}` }]);
     if (data.ground.sea.length) keys.push([say("sea"), { background: colours.sea }]);
-    Kit.showLegend(view.legend, keys);
+    Kit.showLegend(view.legend, [...keys, ...(data.moreKeys ?? [])]);
     byId("caption").textContent = [strategy.label, ...(moves ? [Kit.dayName(day)] : [])].join(" · ");
-    Kit.chart(byId("totals"), {
-      days: strategy.totals.map((_, each) => each), day, decimals: 1,
-      series: series((i) => strategies[i].totals), title: say("totals"),
-    });
+    const days = strategy.totals.map((_, each) => each);
+    for (const name of strategy.cases ? ["totals", "cases"] : ["totals"]) {
+      const title = byId(name).previousElementSibling.textContent;
+      Kit.chart(byId(name), { days, day, decimals: 1, series: series((i) => strategies[i][name]), title });
+    }
     byId("block-card").hidden = !chosen;
     if (!chosen) return;
     byId("block-name").textContent = chosen.label;

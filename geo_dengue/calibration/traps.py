@@ -1,0 +1,146 @@
+"""A map of breeding capacity K from trap counts.
+
+A count is negative binomial, with the mean q·M: M is the model's settled density of females at
+the trap, and q one factor for each round of readings. So the counts give the map's shape, and not
+how many mosquitoes there are. log K has a Gaussian-process prior; the fit is the posterior mode.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+
+from geo_dengue.domain.area import Grid
+from geo_dengue.domain.capacity import Bumps, SmoothCapacity
+from geo_dengue.solver.adjoint import Recorder
+from geo_dengue.solver.field import FieldAedes
+from geo_dengue.solver.stencil import Medium
+from geo_dengue.solver.stepping import passes_within
+
+FOLDS = 5
+_SETTLING_DAYS = 60
+_MOST_ITERATIONS = 60
+
+
+@dataclass(frozen=True)
+class Counts:
+    """One entry for each reading. Traps and rounds are numbered from 0."""
+
+    trap: NDArray[np.intp]
+    round: NDArray[np.intp]
+    count: NDArray[np.float64]
+
+    def only(self, kept: NDArray[np.bool_]) -> "Counts":
+        return Counts(self.trap[kept], self.round[kept], self.count[kept])
+
+
+class TrapFit(NamedTuple):
+    capacity: SmoothCapacity
+    held_out: NDArray[np.float64]
+    """Each reading as predicted by a map that was fitted without its trap."""
+    uniform: NDArray[np.float64]
+    """The same, by a uniform map."""
+
+
+class TrapModel:
+    """``cells`` are the traps' rows and columns; ``wind`` is the mean drift."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        medium: Medium,
+        wind: NDArray[Any],
+        breeding: NDArray[Any],
+        reaction: FieldAedes,
+        cells: tuple[NDArray[np.intp], NDArray[np.intp]],
+    ) -> None:
+        self.grid, self.land = grid, medium.land
+        self._breeding, self._reaction, self._cells = breeding, reaction, cells
+        options: Any = {"per_capita": True, "dtype": float, "threads": 1}
+        self._engine = Recorder(medium, reaction, {"": wind}, by=["aquatic_crowding"], **options)
+        self._passes = passes_within(_SETTLING_DAYS, reaction, [self._engine.peaks("")], "fitted")
+
+    def close(self) -> None:
+        self._engine.close()
+
+    def adults(self, capacity: NDArray[Any]) -> NDArray[np.float64]:
+        """M at each trap."""
+        engine, self._capacity = self._engine, capacity
+        self._start = [each * capacity for each in self._reaction.equilibrium(self._breeding)]
+        engine.start(self._start)
+        engine.set(laying=self._breeding, aquatic_crowding=1 / capacity)
+        engine.record()
+        engine.take(self._passes, "")
+        engine.mark("end")
+        return np.asarray(engine.density("adults")[self._cells].clip(1e-9))
+
+    def slope(self, by_adults: NDArray[Any]) -> NDArray[np.float64]:
+        """∂J/∂log K in each cell, given ∂J/∂M at each trap for the last `adults`."""
+        engine = self._engine
+        for _ in engine.retrace():
+            np.add.at(engine.slope("adults"), self._cells, by_adults)
+        at_start = (
+            engine.slope("adults") * self._start[0] + engine.slope("aquatic") * self._start[1]
+        )
+        return np.asarray(
+            (at_start - engine.slope("aquatic_crowding") / self._capacity) * self.land
+        )
+
+
+def _levels(counts: Counts, adults: NDArray[Any], rounds: int, k: float) -> NDArray[np.float64]:
+    """The likeliest q of each round; the mean of the others for a round with no readings."""
+    at_traps, levels = adults[counts.trap], np.full(rounds, 1e-12)
+    for _ in range(30):
+        weights = 1 / (k + levels[counts.round] * at_traps)
+        seen, offered = (
+            np.bincount(counts.round, weights * each, rounds) for each in (counts.count, at_traps)
+        )
+        levels = np.maximum(seen / np.maximum(offered, 1e-300), 1e-12)
+    return np.asarray(np.where(offered > 0, levels, levels[offered > 0].mean()))
+
+
+def fit_traps(
+    model: TrapModel, counts: Counts, *, patch_size: float, unevenness: float, aggregation: float
+) -> TrapFit:
+    """The map from all the counts, and a cross-validation that holds out whole traps."""
+    bumps, rounds, k = (
+        Bumps.over(model.grid.bounds, patch_size),
+        counts.round.max() + 1,
+        aggregation,
+    )
+    by_row, by_column = bumps.factors(model.grid)
+    shape = len(bumps.ys), len(bumps.xs)
+
+    def capacity(heights: NDArray[Any]) -> SmoothCapacity:
+        return SmoothCapacity(bumps, unevenness * heights.reshape(shape))
+
+    def misfit(heights: NDArray[Any], known: Counts) -> tuple[float, NDArray[Any]]:
+        """Minus the log posterior. Since q is at its best, the gradient need not follow it."""
+        adults = model.adults(capacity(heights).on(model.grid))
+        mean = _levels(known, adults, rounds, k)[known.round] * adults[known.trap]
+        surprise = ((known.count + k) * np.log1p(mean / k) - known.count * np.log(mean)).sum()
+        by_log_mean = k * (mean - known.count) / (mean + k)
+        slope = model.slope(np.bincount(known.trap, by_log_mean, len(adults)) / adults)
+        by_heights = unevenness * (by_row.T @ slope @ by_column).ravel()
+        return float(surprise + heights @ heights / 2), by_heights + heights
+
+    def best(known: Counts) -> SmoothCapacity:
+        options = {"maxiter": _MOST_ITERATIONS, "ftol": 1e-7}
+        start = np.zeros(shape).ravel()
+        limits = [(-6, 6)] * len(start)
+        found = minimize(misfit, start, (known,), jac=True, bounds=limits, options=options)
+        return capacity(found.x)
+
+    fold = (np.random.default_rng(0).permutation(counts.trap.max() + 1) % FOLDS)[counts.trap]
+    predictions = np.zeros((2, len(fold)))
+    for number in range(FOLDS):
+        known, held = counts.only(fold != number), counts.only(fold == number)
+        maps = best(known).on(model.grid), np.ones(model.grid.shape)
+        for row, values in zip(predictions, maps, strict=True):
+            adults = model.adults(values)
+            row[fold == number] = _levels(known, adults, rounds, k)[held.round] * adults[held.trap]
+    whole = best(counts)
+    mean = float(whole.on(model.grid)[model.land].mean())
+    return TrapFit(SmoothCapacity(bumps, whole.heights, mean), *predictions)

@@ -1,0 +1,57 @@
+"""How the mosquito and the virus follow temperature (°C), and breeding sites follow rain.
+
+The curves are those of Mordecai et al. (2017), whose coefficients we have at second hand.
+"""
+
+import math
+
+from geo_dengue.compiled import jitable
+
+USUAL_TEMPERATURE = 26.0
+
+
+@jitable
+def _briere(t: float, scale: float, low: float, high: float) -> float:
+    return scale * t * (t - low) * math.sqrt(high - t) if low < t < high else 0.0
+
+
+@jitable
+def eggs(t: float) -> float:
+    """For each female, per day."""
+    return _briere(t, 8.56e-3, 14.58, 34.61)
+
+
+@jitable
+def aquatic_survival(t: float) -> float:
+    """From egg to adult."""
+    return max(5.99e-3 * (t - 13.56) * (38.29 - t), 0.0)
+
+
+@jitable
+def development(t: float) -> float:
+    """From egg to adult, per day."""
+    return _briere(t, 7.86e-5, 11.36, 39.17)
+
+
+@jitable
+def adult_mortality(t: float, field_survival: float) -> float:
+    """Per day, at most 1. ``field_survival`` is the lifespan over that in the laboratory."""
+    return 1 / max(field_survival * (0.148 * (t - 9.16) * (37.73 - t)), 1.0)
+
+
+@jitable
+def transmission(t: float) -> tuple[float, float, float]:
+    """Per day: bites that would infect a person, bites that would infect the mosquito, and the
+    virus's development in her."""
+    bites = _briere(t, 2.02e-4, 13.35, 40.08)
+    return (
+        bites * _briere(t, 8.49e-4, 17.05, 35.83),
+        bites * _briere(t, 4.91e-4, 12.22, 37.46),
+        _briere(t, 6.65e-5, 10.68, 45.90),
+    )
+
+
+@jitable
+def breeding_sites(wetness: float, rain_effect: float) -> float:
+    """Relative to a steady 30 mm a week. Illustrative; the 10 mm stand for stored water."""
+    return float(((max(wetness, 0.0) + 10) / 40) ** rain_effect)

@@ -1,0 +1,55 @@
+"""The keys of a ``plan``: the budget, the trucks and where they may spray."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from geo_dengue.scenarios.field import Days, Located
+from geo_dengue.scenarios.files import Count, FilePath, NonNegative, Number, Positive, Share, Table
+from geo_dengue.scenarios.zones import LatLon
+
+BUDGETS = ("budget_km", "budget_litres", "budget_money")
+Budget = Annotated[NonNegative, Field(le=1e12)]
+Speed = Annotated[Number, Field(ge=1, le=100)]
+Hour = Annotated[NonNegative, Field(lt=24)]
+
+
+class Avoid(Located):
+    file: FilePath
+
+
+class Plan(Table):
+    budget_km: Budget | None = None
+    budget_litres: Budget | None = None
+    budget_money: Budget | None = None
+    litres_per_km: Annotated[Number, Field(ge=0.001)]
+    depot: LatLon | None = None
+    trucks: Annotated[Count, Field(le=100)]
+    shift_starts: Annotated[list[Hour], Field(min_length=1, max_length=4)]
+    shift_hours: Annotated[Number, Field(ge=0.1, le=12)]
+    fogging_speed: Speed
+    driving_speed: Speed
+    km_per_outing: Annotated[Number, Field(ge=0.001)]
+    interval: Days
+    most_rain: NonNegative
+    most_wind: NonNegative
+    swath: Annotated[Number, Field(ge=5, le=300)]
+    kill: Annotated[Share, Field(ge=0.01, le=0.99)]
+    spare_mapped_places: bool
+    avoid: list[Avoid]
+    larvicide: bool
+    larvicide_rate: Annotated[Positive, Field(le=100)]
+    larvicide_days: Annotated[Count, Field(le=365)]
+    larvicide_hectares_a_day: Positive
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(given := [key for key in BUDGETS if getattr(self, key) is not None]) > 1:
+            raise ValueError(f"give only one of {' and '.join(given)}")
+        starts = self.shift_starts = sorted(self.shift_starts)
+        following = [*starts[1:], starts[0] + 24]
+        if any(
+            start + self.shift_hours > end for start, end in zip(starts, following, strict=True)
+        ):
+            raise ValueError("the shifts overlap; move shift_starts apart, or cut shift_hours")
+        return self

@@ -1,0 +1,96 @@
+"""Reading where people live and where the notified cases are."""
+
+import datetime
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from geo_dengue.domain.land_use import LandUse
+from geo_dengue.domain.people import Homes, blocks_of, homes_from_buildings, homes_from_census
+from geo_dengue.errors import InputError
+from geo_dengue.notices import notify
+from geo_dengue.scenarios.neighbourhood import CityScenario
+from geo_dengue.sources.census import read_census
+
+
+def points_on_land(table: pd.DataFrame, land_use: LandUse, path: Path, what: str) -> Any:
+    """The rows of a table of ``cases`` or ``traps`` that lie on the area's land, as points."""
+    area = land_use.area
+
+    def placed(rows: Any, east: str, north: str) -> Any:
+        points = gpd.points_from_xy(rows[east], rows[north].clip(-89, 89), crs=4326)
+        return gpd.GeoDataFrame(rows, geometry=points.to_crs(area.crs))
+
+    def report(key: str, rows: Any) -> None:
+        count = rows["count"].sum() if what == "cases" else len(rows)
+        notify(f"{what}_{key}", count=round(count), file=path.name)
+
+    is_blank = table[["latitude", "longitude", "count"]].isna().any(axis=1)
+    notify("points_incomplete", count=int(is_blank.sum()), file=path.name)
+    points = placed(table[~is_blank], "longitude", "latitude")
+    is_at_sea = points.intersects(shapely.multipolygons(land_use.sea))
+    is_inside = points.intersects(area.polygon)
+    if not (is_inside & ~is_at_sea).any():
+        is_swapped = placed(table[~is_blank], "latitude", "longitude").within(area.polygon).any()
+        raise InputError(
+            f"None of the {what} in {path} is on land inside the area: {int(is_at_sea.sum())} "
+            f"of its {len(table)} rows are at sea, and the rest elsewhere or blank. "
+            + ("Swap its latitude and longitude." if is_swapped else "Check the coordinates.")
+        )
+    report("at_sea", points[is_at_sea])
+    report("off_the_map", points[~is_inside & ~is_at_sea])
+    return points[is_inside & ~is_at_sea]
+
+
+def read_homes(scenario: CityScenario, land_use: LandUse) -> Homes | None:
+    if not (people := scenario.people):
+        return None
+    homes, area = homes_from_buildings(land_use, people), land_use.area
+    if people.file:
+        tracts = read_census(people.file, people.layer, people.crs, people.column)
+        tracts = tracts[tracts.intersects(area.in_degrees(area.polygon))].to_crs(area.crs)
+        if tracts.empty:
+            raise InputError(f"{people.file} has nothing inside the study area. Check its CRS.")
+        homes = homes_from_census(homes, tracts.set_geometry(tracts.make_valid()), land_use)
+    if not homes.total > 0:
+        raise InputError("Nobody lives in the area's blocks. Check [people], or move the area.")
+    return homes
+
+
+def notified_by_block(
+    cases: pd.DataFrame, scenario: CityScenario, land_use: LandUse, homes: Homes
+) -> dict[int, NDArray[Any]]:
+    """Cases by day and block. The points go no further. A scenario with no dates is left starting
+    on the day of the latest case."""
+    rules = scenario.dengue
+    assert rules and rules.cases
+    file, points = rules.cases.name, points_on_land(cases, land_use, rules.cases, "cases")
+    is_dated = points["date"].notna()
+    if is_dated.any():
+        scenario.start_date = scenario.start_date or points["date"][is_dated].max()
+        notify("cases_on_day_0", count=round(points["count"][~is_dated].sum()), file=file)
+    start = scenario.start_date or datetime.date.min
+    days = np.array(
+        [(date - start).days if date else 0 for date in points["date"].where(is_dated, None)]
+    )
+    is_old, is_late, counts = days < -rules.recent_days, days >= scenario.days, points["count"]
+    if not (is_used := ~is_old & ~is_late & (counts > 0).to_numpy()).any():
+        raise InputError(
+            f"{rules.cases} has no case in the area from {rules.recent_days} days before the "
+            "run's start to its end. Give --start-date, or other cases."
+        )
+    notify("cases_too_old", count=round(counts[is_old].sum()), file=file, days=rules.recent_days)
+    notify("cases_too_late", count=round(counts[is_late].sum()), file=file)
+    blocks, days = blocks_of(np.asarray(points.geometry.array), homes), days.clip(0)
+    notified = {
+        day: np.bincount(blocks, counts * (is_used & (days == day)), len(homes.by_block))
+        for day in sorted(set(days[is_used].tolist()))
+    }
+    room = homes.by_block * (1 - rules.immune) * rules.reported
+    notify("cases_exceed_people", count=int((sum(notified.values()) > room).sum()))
+    return notified

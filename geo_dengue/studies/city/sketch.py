@@ -1,0 +1,96 @@
+"""The same model on coarse cells, in memory: for the many runs of an ensemble or a search."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geo_dengue.cluster import Team
+from geo_dengue.domain.area import Grid
+from geo_dengue.domain.control import Application
+from geo_dengue.domain.timing import Period, Timing
+from geo_dengue.export.city.run import burden
+from geo_dengue.solver.adjoint import Recorder
+from geo_dengue.solver.engine import Engine
+from geo_dengue.solver.windows import Window
+from geo_dengue.studies.city.district import District
+from geo_dengue.studies.city.driving import Driver
+from geo_dengue.studies.city.patch import COEFFICIENTS, Patch
+from geo_dengue.studies.city.sizing import coarse_grid
+
+_FINEST = 10.0  # metres
+_MOST_CELLS = 12_000
+
+
+def sketch_grid(district: District) -> Grid:
+    return coarse_grid(district.land_use.area, max(_FINEST, district.grid.cell_size), _MOST_CELLS)
+
+
+class Sketch:
+    """``cuts`` are timings at which every run is cut into periods, besides its own plan's.
+    With ``slopes_by``, kinds of insecticide, it can also run backwards."""
+
+    def __init__(
+        self,
+        district: District,
+        grid: Grid,
+        cuts: Sequence[Timing] = (),
+        slopes_by: Sequence[str] = (),
+    ) -> None:
+        self.district, self.grid, self._cuts = replace(district, grid=grid), grid, cuts
+        self._slopes_by = slopes_by
+        mixing = ["ill_elsewhere", "bites_elsewhere"] if district.scenario.dengue else []
+        recorder = functools.partial(Recorder, by=[*COEFFICIENTS.values(), *mixing])
+        whole = Window(0, grid.rows, 0, grid.columns)
+        self.patch = Patch(self.district, (whole, 1), recorder if slopes_by else Engine)
+        self._team = Team(lambda *_: self.patch, None, [None])
+        self._driver = Driver(self._team, self.district, {})
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._team.close()
+
+    def burden(self, plan: list[Application], *, record: bool = False) -> float:
+        """The district's measure under the plan. A recorded run can give its `slopes`."""
+        self._driver.begin(plan)
+        engine: Any = self.patch.engine
+        parts = self.patch.quantities()[self.district.measure]
+        daily = [sum(engine.total(*part) for part in parts)]
+        if record:
+            engine.record()
+        for period in self._driver.periods([*self._cuts, *(each.timing for each in plan)]):
+            self._driver.enter(period)
+            if record:
+                engine.mark(period)
+            self._driver.cross(plan, period)
+            if period.end == int(period.end):
+                daily.append(sum(engine.total(*part) for part in parts))
+                if record:
+                    engine.mark(int(period.end))
+        return float(burden(self.district.measure, np.array(daily)))
+
+    def slopes(self) -> Iterator[tuple[Period, dict[str, NDArray[Any]]]]:
+        """For each period of the run just recorded, from the last: ∂burden/∂h in each cell, for an
+        extra death rate h over that period. The arrays are valid until the next is asked for."""
+        engine, epidemic, measure = self.patch.engine, self.patch.epidemic, self.district.measure
+        assert isinstance(engine, Recorder)
+        by_day = burden(measure, np.eye(self.district.scenario.days + 1))
+        parts = self.patch.quantities()[measure]
+        mixing = epidemic.elsewhere(engine.reaction) if epidemic else {}
+        for moment in engine.retrace():
+            if isinstance(moment, int):
+                for field, weight in parts:
+                    engine.count(field, by_day[moment] * (1 if weight is None else weight))
+                continue
+            for name, sources in mixing.items():
+                slope = float(engine.slope(name).sum(dtype=float))
+                for field, weight in sources:
+                    engine.count(field, slope * weight)
+            yield moment, {kind: engine.slope(COEFFICIENTS[kind]) for kind in self._slopes_by}
+            for name in [*mixing, *COEFFICIENTS.values()]:
+                engine.slope(name)[...] = 0
