@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup city network reproduce test lint bench
+.PHONY: setup city plan network reproduce test lint bench
 
 setup: .venv/installed
 
@@ -14,6 +14,11 @@ setup: .venv/installed
 # Further options go in ARGS, as in: make city NAME=icarai ARGS='--place "Icaraí, Niterói"'
 city: setup
 	@$(BIN)/geo-dengue city "$(or $(NAME),juizdefora)" $(ARGS)
+
+# The budget is KM, else one in ARGS or in a scenario file, else 10 km.
+KM ?= $(if $(findstring --budget,$(ARGS))$(findstring .toml,$(NAME)),,10)
+plan: setup
+	@$(BIN)/geo-dengue plan "$(or $(NAME),copacabana)" $(if $(KM),--budget-km $(KM)) $(ARGS)
 
 network: setup
 	@$(BIN)/geo-dengue network "$(or $(NAME),saopaulo60)" $(ARGS)

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from geo_dengue.studies.model.result import ModelResult
     from geo_dengue.studies.network.api import backtest, network
     from geo_dengue.studies.network.result import NetworkResult
+    from geo_dengue.studies.plan.api import plan
+    from geo_dengue.studies.plan.result import PlanResult
     from geo_dengue.studies.reproduce.api import reproduce
 
 __all__ = [
@@ -38,6 +40,7 @@ __all__ = [
     "ModelResult",
     "NetworkResult",
     "Parameter",
+    "PlanResult",
     "ResolutionWarning",
     "SchematicWarning",
     "__version__",
@@ -47,6 +50,7 @@ __all__ = [
     "inspect",
     "model",
     "network",
+    "plan",
     "reproduce",
 ]
 
@@ -54,6 +58,8 @@ __all__ = [
 _MODULES = {
     "city": "studies.city.api",
     "CityResult": "studies.city.result",
+    "plan": "studies.plan.api",
+    "PlanResult": "studies.plan.result",
     "network": "studies.network.api",
     "backtest": "studies.network.api",
     "NetworkResult": "studies.network.result",

@@ -8,6 +8,7 @@ from geo_dengue.cli.fit import fit
 from geo_dengue.cli.inspect import inspect
 from geo_dengue.cli.model import model
 from geo_dengue.cli.network import network
+from geo_dengue.cli.plan import plan
 from geo_dengue.cli.reproduce import reproduce
 from geo_dengue.version import __version__
 
@@ -18,5 +19,5 @@ def main() -> None:
     """Maps of Aedes aegypti and dengue under control strategies. Metres and days throughout."""
 
 
-for command in (city, network, backtest, model, reproduce, fit, inspect):
+for command in (city, plan, network, backtest, model, reproduce, fit, inspect):
     main.add_command(command)

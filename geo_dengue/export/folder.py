@@ -112,7 +112,7 @@ def write_summary(staging: Path, command: str, content: dict[str, Any]) -> dict[
     return summary
 
 
-def read_summary(folder: Path, command: str) -> dict[str, Any]:
+def read_summary(folder: Path, command: str, *others: str) -> dict[str, Any]:
     try:
         summary: dict[str, Any] = json.loads((folder / SUMMARY).read_bytes())
         is_later, writer = summary["format"] > FORMAT, summary["command"]
@@ -120,6 +120,6 @@ def read_summary(folder: Path, command: str) -> dict[str, Any]:
         raise InputError(f"{folder} has no readable {SUMMARY}. Run `{command}` first.") from error
     if is_later:
         raise InputError(f"{folder} was written by a later release. Upgrade geo-dengue.")
-    if writer != command:
+    if writer not in (command, *others):
         raise InputError(f"{folder} holds the results of `{writer}`, not of `{command}`.")
     return summary

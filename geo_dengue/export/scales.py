@@ -29,6 +29,10 @@ MAP_COLOURS = {
     "outline": "#4a4540",
     "link": "#334e68",
     "treated": "#00695c",
+    "fogged": "#0072b2",
+    "idle": "#222222",
+    "spared": "#c2185b",
+    "on_foot": "#007a4d",
 }
 
 

@@ -258,6 +258,9 @@ def load_city_scenario(
     _forget_what_options_replace(document, options)
     if isinstance(layers := document.get("layers", []), list):
         options["layers"] = layers + options.get("layers", [])
+    if "avoid" in options.get("plan", {}) and isinstance(own := document.get("plan"), dict):
+        avoided = own.get("avoid", [])  # an option adds places, and never drops the scenario's
+        options["plan"]["avoid"] += avoided if isinstance(avoided, list) else [avoided]
     document = files.merged(document, options)
     plan = document.pop("plan", {})
     document |= {"plan": plan} if is_plan else {}

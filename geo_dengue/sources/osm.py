@@ -46,18 +46,22 @@ def find_extract(name: str) -> Path | None:
     return None
 
 
-def _runs(points: Points) -> list[Points]:
+def runs_of(points: Points) -> list[Points]:
     """The stretches of a way between missing nodes."""
     groups = itertools.groupby(points, lambda point: point is not MISSING)
     return [run for known, group in groups if known and len(set(run := list(group))) > 1]
 
 
-def _bounds(runs: list[Points]) -> Bounds:
+def bounds_of(runs: list[Points]) -> Bounds:
     longitudes, latitudes = zip(*itertools.chain(*runs), strict=True)
     return min(longitudes), min(latitudes), max(longitudes), max(latitudes)
 
 
-def _polygon(runs: list[Points], problems: Counter[str]) -> shapely.Geometry | None:
+def overlap(box: Bounds, other: Bounds) -> bool:
+    return all(box[i] <= other[i + 2] and box[i + 2] >= other[i] for i in (0, 1))
+
+
+def polygon_of(runs: list[Points], problems: Counter[str]) -> shapely.Geometry | None:
     """The area that the runs enclose. Rings inside rings are holes."""
     lines = [shapely.LineString(run) for run in runs]
     rings = (
@@ -92,10 +96,10 @@ class _Collector:
         if not (classified := classify(tags)):
             return
         layer, kind = classified
-        if not (runs := [run for part in parts for run in _runs(part)]):
+        if not (runs := [run for part in parts for run in runs_of(part)]):
             self.problems["ways_lost"] += 1
             return
-        west, south, east, north = box = _bounds(runs)
+        west, south, east, north = box = bounds_of(runs)
         if layer in {"streets", "buildings"}:
             self.extent = (
                 min(west, self.extent[0]),
@@ -103,7 +107,7 @@ class _Collector:
                 max(east, self.extent[2]),
                 max(north, self.extent[3]),
             )
-        nearby = all(box[i] <= self.bounds[i + 2] and box[i + 2] >= self.bounds[i] for i in (0, 1))
+        nearby = overlap(box, self.bounds)
         if not nearby and layer != "coastline":  # a far coast still tells land from sea
             return
         if not is_on_the_surface(layer, kind, tags):
@@ -113,7 +117,7 @@ class _Collector:
         if is_way and is_line(layer, kind, tags):
             shapes = [shapely.LineString(run) for run in runs]
         else:
-            shapes = [] if layer == "coastline" else [_polygon(runs, self.problems)]
+            shapes = [] if layer == "coastline" else [polygon_of(runs, self.problems)]
         row = {column: tags.get(tag) for column, tag in _TAG_OF_COLUMN.items()}
         row |= {"layer": layer, "kind": kind, "id": identifier}
         self.rows += [row | {"geometry": shape} for shape in shapes if shape]

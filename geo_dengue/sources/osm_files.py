@@ -127,3 +127,16 @@ def read_elements(path: Path) -> Iterator[Multipolygon | Way]:
             f"{path} cannot be read as OpenStreetMap data: {error}. "
             "If it is truncated, download it again."
         ) from error
+
+
+def read_tagged_nodes(path: Path, key: str) -> Iterator[tuple[Tags, tuple[float, float]]]:
+    """The nodes that have ``key``, from a file that `read_elements` has accepted."""
+    if (file_format := _format_of(path)) == "json":
+        for each in json.loads(path.read_bytes())["elements"]:
+            if each["type"] == "node" and key in each.get("tags", {}) and "lon" in each:
+                yield each["tags"], (each["lon"], each["lat"])
+        return
+    nodes = osmium.FileProcessor(osmium.io.File(str(path), file_format), osmium.osm.NODE)
+    for node in nodes.with_filter(osmium.filter.KeyFilter(key)):
+        if isinstance(node, osmium.osm.Node) and node.location.valid():
+            yield dict(node.tags), (node.lon, node.lat)

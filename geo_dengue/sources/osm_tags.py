@@ -21,7 +21,12 @@ RULES: tuple[tuple[str, str, tuple[str, ...]], ...] = (
     ("parks", "landuse", ("grass", "forest", "meadow", "recreation_ground", "village_green")),
     ("parks", "natural", ("wood", "scrub", "grassland")),
 )
+SPARED = ("school", "kindergarten", "childcare", "hospital", "clinic", "nursing_home")
+"""Amenities, and kinds of building, that are never fogged."""
 _UNBUILT = {"proposed", "planned", "abandoned", "razed", "demolished"}
+_ROADS = {"motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential"}
+_ROADS |= {"living_street", "service", "road"}
+_ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
 _LINEAR_WATER = {"river", "canal", "stream"}
 
 
@@ -59,3 +64,25 @@ def is_on_the_surface(layer: str, kind: str, tags: Tags) -> bool:
         or (layer == "buildings" and tags.get("parking") == "underground")
         or (layer == "buildings" and tags.get("building:levels") == "0" and "height" not in tags)
     )
+
+
+def is_spared(tags: Tags) -> bool:
+    return tags.get("amenity") in SPARED or tags.get("building") in SPARED
+
+
+def directions(tags: Tags) -> tuple[bool, bool]:
+    """Whether a truck may drive a way forwards, and backwards.
+
+    >>> [directions({"highway": "primary", "oneway": each}) for each in ("yes", "-1", "no")]
+    [(True, False), (False, True), (True, True)]
+    >>> directions({"highway": "residential", "access": "no", "motor_vehicle": "yes"})
+    (True, True)
+    """
+    access = next((tags[key] for key in _ACCESS if key in tags), "yes")
+    is_implied = tags.get("junction") in {"roundabout", "circular"} or tags["highway"] == "motorway"
+    oneway = tags.get("oneway", "yes" if is_implied else "no")
+    is_road = tags["highway"].removesuffix("_link") in _ROADS and tags.get("area") != "yes"
+    # A reversible road's direction depends on the hour, which the map does not tell.
+    if not is_road or access in {"no", "private"} or oneway == "reversible":
+        return False, False
+    return oneway not in {"-1", "reverse"}, oneway not in {"yes", "true", "1"}

@@ -10,7 +10,7 @@ from typing import Any
 from geo_dengue.errors import DownloadError
 from geo_dengue.sources import folders
 from geo_dengue.sources.http import RetryableError, Service
-from geo_dengue.sources.osm_tags import RULES
+from geo_dengue.sources.osm_tags import RULES, SPARED
 
 Bounds = tuple[float, float, float, float]
 """West, south, east and north, in degrees."""
@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 
 def query_for(bounds: Bounds) -> str:
-    """Overpass QL for every way and multipolygon that we use, each with all of its nodes.
+    """Overpass QL for everything that we use, each way with all of its nodes.
 
     The box goes on each statement, because a global one would also cut the recursion's nodes.
     """
@@ -36,6 +36,7 @@ def query_for(bounds: Bounds) -> str:
         statements.append(f"way{tag}{box};")
         if layer != "coastline":
             statements.append(f'relation["type"="multipolygon"]{tag}{box};')
+    statements.append(f'nwr["amenity"~"^({"|".join(SPARED)})$"]{box};')
     return "\n".join(["[out:json][timeout:180];", "(", *statements, ");", "(._;>;);", "out body;"])
 
 

@@ -1,6 +1,6 @@
 """``map.html`` for a neighbourhood."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -11,7 +11,7 @@ from rasterio.warp import transform_bounds
 from geo_dengue.export.city import words
 from geo_dengue.export.city.frames import Frames
 from geo_dengue.export.city.overview import overview_png, traps_png
-from geo_dengue.export.city.run import CityRun
+from geo_dengue.export.city.run import CityRun, Outcome
 from geo_dengue.export.web.geometry import encode
 from geo_dengue.export.web.page import legend, png_address, rounded, write_map_page
 from geo_dengue.language import Language
@@ -107,6 +107,7 @@ def write_page(
     language: Language,
     template: str = "city.html",
     more_data: Mapping[str, Any] | None = None,
+    describe: Callable[[Outcome, Language], list[str]] = words.describe_strategy,
     **more_context: Any,
 ) -> None:
     """Also writes ``overview.png``, which the page shows where scripts cannot run."""
@@ -165,7 +166,7 @@ def write_page(
         {
             "name": outcome.name,
             "label": words.strategy_label(outcome, language),
-            "lines": [words.describe_treatment(each, language) for each in outcome.treatments],
+            "lines": describe(outcome, language),
             "figures": words.comparison_figures(run, outcome, language),
         }
         for outcome in run.outcomes

@@ -8,7 +8,7 @@ from geo_dengue.export.city.evidence import HOLDS
 from geo_dengue.export.city.run import CityRun, Outcome, burden
 from geo_dengue.language import Language
 
-HARDLY_ANY = 2.0  # percent
+_HARDLY_ANY = 2.0  # percent
 _ALIKE = 0.05
 _DAYS_LISTED = 6
 
@@ -46,13 +46,13 @@ def _about_control(run: CityRun, language: Language) -> list[str]:
 
     if not run.ranked:
         return [] if run.measure == "cases" else [_about_no_control(run, language)]
-    if run.averted(run.best) < HARDLY_ANY:
+    if run.averted(run.best) < _HARDLY_ANY:
         return [said("little", run.best)]
     runners_up = [said("next", each) for each in run.ranked[1:2] if run.averted(each) > 0]
     return [said("best" if len(run.ranked) > 1 else "only", run.best), *runners_up]
 
 
-def _about_ranking(run: CityRun, language: Language) -> list[str]:
+def about_ranking(run: CityRun, language: Language) -> list[str]:
     if not (ensemble := run.ensemble):
         return []
     names, runs = [each.name for each in run.ranked], len(ensemble.averted)
@@ -66,7 +66,7 @@ def _about_ranking(run: CityRun, language: Language) -> list[str]:
     return sentences
 
 
-def _about_dengue(run: CityRun, language: Language) -> list[str]:
+def about_dengue(run: CityRun, language: Language) -> list[str]:
     if run.measure != "cases":
         return []
     return [language("city.answer_cases", cases=count(run.baseline.burden("cases"), language))]
@@ -94,20 +94,27 @@ def banner(run: CityRun, language: Language) -> str:
     return " ".join(part for part in parts if part)
 
 
-def answer(run: CityRun, language: Language) -> list[str]:
-    """What was simulated; the main finding; and the rest."""
+def what_was_simulated(run: CityRun, language: Language) -> str:
     hectares = float(run.layers["area"].area.sum() - run.layers["sea"].area.sum()) / 1e4
-    simulated = language(
+    return language(
         "city.answer_established" if run.is_established else "city.answer_invasion",
         days=language("page.days", count=run.days),
         hectares=round(hectares, 1 if hectares < 10 else 0),
     )
-    finding, *rest = _about_control(run, language) + _about_dengue(run, language)
-    others = rest + _about_blocks(run, language), _about_ranking(run, language)
-    return [simulated, finding, *(" ".join(each) for each in others if each)]
 
 
-def describe_treatment(treatment: dict[str, Any], language: Language) -> str:
+def answer(run: CityRun, language: Language) -> list[str]:
+    """What was simulated; the main finding; and the rest."""
+    finding, *rest = _about_control(run, language) + about_dengue(run, language)
+    others = rest + _about_blocks(run, language), about_ranking(run, language)
+    return [
+        what_was_simulated(run, language),
+        finding,
+        *(" ".join(each) for each in others if each),
+    ]
+
+
+def _describe_treatment(treatment: dict[str, Any], language: Language) -> str:
     """Such as "Fogging on 4.5 km of streets, on days 0, 7, 14"."""
     if treatment["street_km"]:
         place = language("city.on_streets", km=round(treatment["street_km"], 1))
@@ -124,6 +131,10 @@ def describe_treatment(treatment: dict[str, Any], language: Language) -> str:
     shut = [language("city.houses_shut")] if treatment["houses_shut"] else []
     what = language(f"city.{treatment['kind']}", number=treatment.get("number"))
     return ", ".join([f"{what} {place}", when, *shut])
+
+
+def describe_strategy(outcome: Outcome, language: Language) -> list[str]:
+    return [_describe_treatment(each, language) for each in outcome.treatments]
 
 
 def comparison_figures(run: CityRun, outcome: Outcome, language: Language) -> dict[str, str]:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
-from geo_dengue.export.qgis.styles import QGIS_VERSION, Style, document, element
+from geo_dengue.export.qgis.styles import QGIS_VERSION, Style, document
+from geo_dengue.export.xml import element
 
 _KIND_AND_PROVIDER = {
     ".tif": ("raster", "gdal"),

@@ -9,22 +9,12 @@ from xml.etree.ElementTree import Element
 from matplotlib.colors import to_rgba
 
 from geo_dengue.export.scales import CLEAR, Scale
+from geo_dengue.export.xml import element
 from geo_dengue.language import Language
-from geo_dengue.text import printable
 
 QGIS_VERSION = "3.22.0"
 Style = list[Element]
 _FAR = 1e30
-
-
-def element(tag: str, /, *content: Element | str, **attributes: object) -> Element:
-    node = Element(tag, {name: printable(str(value)) for name, value in attributes.items()})
-    for item in content:
-        if isinstance(item, str):
-            node.text = printable(item)
-        else:
-            node.append(item)
-    return node
 
 
 def document(root: Element) -> bytes:

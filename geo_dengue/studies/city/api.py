@@ -1,7 +1,7 @@
 """The public call of the neighbourhood study."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -67,7 +67,7 @@ def city(
 
     Raises `GeoDengueError` for anything that the user can remedy, leaving earlier results whole.
     """
-    folder = run_call(SimpleNamespace(**locals()))
+    folder = run_call(SimpleNamespace(**locals()), _study)
     from geo_dengue.studies.city.result import CityResult
 
     return CityResult(folder)
@@ -105,7 +105,15 @@ def _as_scenario(call: SimpleNamespace) -> dict[str, Any]:
     }
 
 
-def run_call(call: SimpleNamespace, plan: Mapping[str, Any] | None = None) -> Path:
+def _study() -> Any:
+    from geo_dengue.studies.city.study import CityStudy
+
+    return CityStudy
+
+
+def run_call(
+    call: SimpleNamespace, load_study: Callable[[], Any], plan: Mapping[str, Any] | None = None
+) -> Path:
     """Do what the arguments of `city` ask, with a ``plan`` table if that is the command.
     Returns the folder."""
     language = Language(call.lang)
@@ -118,9 +126,7 @@ def run_call(call: SimpleNamespace, plan: Mapping[str, Any] | None = None) -> Pa
     with collecting() as notices, connected(call.scheduler):
         scenario = load_city_scenario(name, options, is_plan=plan is not None)
         # Imported only now, so that a faulty scenario is refused at once.
-        from geo_dengue.studies.city.study import CityStudy
-
-        study = CityStudy(scenario, language, notices, call.progress or no_progress)
+        study = load_study()(scenario, language, notices, call.progress or no_progress)
         folder = output_folder(call.out, scenario.name)
         study.run(
             folder, offline=call.offline, checkpoint_every=call.checkpoint_every, tile=call.tile

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -26,9 +26,11 @@ class Raster(NamedTuple):
 class CityResult:
     """The results in a folder that `city` wrote, read when they are asked for."""
 
+    _commands: ClassVar[tuple[str, ...]] = ("city", "plan")
+
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder).resolve()
-        self.summary = read_summary(self.folder, "city")
+        self.summary = read_summary(self.folder, *self._commands)
 
     @property
     def totals(self) -> pd.DataFrame:

@@ -18,8 +18,9 @@ Kit.chart = (() => {
 
   const multiples = (step, limit) => Array.from({ length: Math.floor(limit / step + 1e-9) + 1 }, (_, i) => i * step);
 
-  /** `series`: [{ label, colour, values, chosen, low?, high? }], with one value for each of `days`. */
-  return function chart(container, { days, series, day, decimals, title }) {
+  /** `series`: [{ label, colour, values, chosen, low?, high? }], with one value for each of `days`.
+      With an `axis` ({ title, name }), those are some other quantity. */
+  return function chart(container, { days, series, day, decimals, title, axis }) {
     const peak = Math.max(...series.map((each) => Math.max(...(each.high ?? each.values)))) || 1;
     const step = roundStep(peak, 5), top = Math.ceil(peak / step) * step, last = days.at(-1);
     const tick = (value) => Kit.number(value, Math.min(8, Math.max(0, -Math.floor(Math.log10(step)))));
@@ -31,7 +32,7 @@ Kit.chart = (() => {
       fill: "none", stroke: each.colour, "stroke-width": each.chosen ? 2.8 : 1.6,
       "stroke-dasharray": DASHES[i % DASHES.length], "stroke-linejoin": "round",
     });
-    const dayStep = last < 14 ? Math.ceil(last / 7) : 7 * Math.ceil(last / 56);
+    const dayStep = axis ? roundStep(last, 7) : last < 14 ? Math.ceil(last / 7) : 7 * Math.ceil(last / 56);
 
     const plot = svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title },
       ...multiples(step, top).flatMap((value) => [
@@ -39,8 +40,8 @@ Kit.chart = (() => {
         svg("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, tick(value)),
       ]),
       ...multiples(dayStep, last).map((value) =>
-        svg("text", { x: x(value), y: HEIGHT - BOTTOM + 15, "text-anchor": "middle" }, String(value))),
-      svg("text", { x: x(last / 2), y: HEIGHT - 4, "text-anchor": "middle" }, Kit.say("days")),
+        svg("text", { x: x(value), y: HEIGHT - BOTTOM + 15, "text-anchor": "middle" }, Kit.number(value, Math.max(0, -Math.floor(Math.log10(dayStep)))))),
+      svg("text", { x: x(last / 2), y: HEIGHT - 4, "text-anchor": "middle" }, axis?.title ?? Kit.say("days")),
       svg("line", { x1: x(day), x2: x(day), y1: TOP, y2: y(0), stroke: "#9aa5b1" }),
       ...series.filter((each) => each.high).map((each) =>
         svg("polygon", { points: [...points(each.high), ...points(each.low).reverse()], fill: each.colour, opacity: 0.15 })),
@@ -52,6 +53,6 @@ Kit.chart = (() => {
       Kit.make("b", {}, Kit.number(each.values[days.indexOf(day)], decimals)),
     ));
     container.className = "chart";
-    container.replaceChildren(plot, Kit.make("div", { className: "hint" }, Kit.dayName(day)), Kit.make("ul", {}, ...keys));
+    container.replaceChildren(plot, Kit.make("div", { className: "hint" }, (axis?.name ?? Kit.dayName)(day)), Kit.make("ul", {}, ...keys));
   };
 })();

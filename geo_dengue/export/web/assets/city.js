@@ -30,7 +30,7 @@
     layer: polygons([block.shape], { ...top, ...blockStyle, fillOpacity: 0 }).addTo(map),
   }));
   const pins = L.layerGroup().addTo(map);
-  let chosen = null;
+  let chosen = null, overlay = null;
 
   const strategyIndex = () => byId("strategy").selectedIndex;
   const series = (valuesOf) => strategies.map(({ label, colour }, i) =>
@@ -72,7 +72,8 @@
     const isBaseline = strategyIndex() === 0, select = byId("view");
     for (const option of select.options) option.disabled = isBaseline && data.views[option.value].needsControl;
     if (select.selectedOptions[0].disabled) select.value = "adults";
-    treated.setLatLngs(strategies[strategyIndex()].treated.map(decode));
+    overlay = Kit.overlay?.show(strategyIndex()) ?? { keys: [] };
+    treated.setLatLngs(overlay.showsTreated ? [] : strategies[strategyIndex()].treated.map(decode));
     showRanking();
     showDay();
   }
@@ -93,9 +94,9 @@
     if (images) picture.setUrl(moves ? images[frame] : images);
     paintBlocks(view, frame);
     const keys = [[say(strategy.cases ? "pins_cases" : "pins"), { border: "1.5px solid", borderRadius: "50%", width: "12px", height: "12px" }]];
-    if (strategy.treated.length) keys.push([say("treated"), { border: `2px dashed ${colours.treated}` }]);
+    if (strategy.treated.length && !overlay.showsTreated) keys.push([say("treated"), { border: `2px dashed ${colours.treated}` }]);
     if (data.ground.sea.length) keys.push([say("sea"), { background: colours.sea }]);
-    Kit.showLegend(view.legend, [...keys, ...(data.moreKeys ?? [])]);
+    Kit.showLegend(view.legend, [...keys, ...overlay.keys]);
     byId("caption").textContent = [strategy.label, ...(moves ? [Kit.dayName(day)] : [])].join(" · ");
     const days = strategy.totals.map((_, each) => each);
     for (const name of strategy.cases ? ["totals", "cases"] : ["totals"]) {
@@ -116,6 +117,7 @@
   byId("view").value = data.opening.view;
   byId("strategy").addEventListener("change", showStrategy);
   byId("view").addEventListener("change", showDay);
+  Kit.overlay?.begin();
   showStrategy();
   Kit.ready();
 })();

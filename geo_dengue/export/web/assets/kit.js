@@ -52,6 +52,7 @@ const Kit = (() => {
       map.fitBounds(bounds, { padding: [8, 8], animate: false });
     };
     showAll();
+    map.options.wholeArea = bounds;
     map.setMinZoom(map.getZoom() - 1.5).setMaxBounds(bounds.pad(2));
     L.control.zoom({ zoomInTitle: say("zoom_in"), zoomOutTitle: say("zoom_out") }).addTo(map);
     L.control.scale({ imperial: false }).addTo(map);

@@ -1,0 +1,88 @@
+"""The plan that leaves the least burden, within a budget.
+
+The adjoint gives the worth of every site at every time. It holds only near the plan at which it
+was taken, since neighbouring doses overlap. So the budget is spent a part at a time, with the
+worth taken anew before each. Then parts of the plan are torn out and refilled, and a change is
+kept only if a simulation says that it is better.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from geo_dengue.control.choices import Choice, Offer, Worth, filled, nothing, spent
+
+PARTS = 8
+_PATIENCE = 60  # changes in a row that fail
+_SHARES = (0.3, 0.15, 0.05)  # of a plan's treatments that are torn out
+
+
+class Judge(Protocol):
+    def burden(self, choice: Choice) -> float: ...
+
+    def worth(self, choice: Choice) -> tuple[float, Worth]:
+        """The burden too."""
+
+
+class Scored(NamedTuple):
+    choice: Choice
+    burden: float
+    worth: Worth
+    """At this choice, or near it."""
+
+
+def growing(offers: Sequence[Offer], judge: Judge, budgets: Sequence[float]) -> Iterator[Scored]:
+    """A plan for each of the ascending ``budgets``, each holding the one before."""
+    choice = nothing(offers)
+    burden, worth = judge.worth(choice)
+    for budget in budgets:
+        larger = filled(offers, choice, worth, budget)
+        if spent(offers, larger) > spent(offers, choice):
+            burden, worth = judge.worth(choice := larger)
+        yield Scored(choice, burden, worth)
+
+
+def _torn(offers: Sequence[Offer], plan: Scored, turn: int, random: np.random.Generator) -> Choice:
+    """In turn without its poorest treatments, without one outing, and without a few by chance."""
+    choice = [chosen.copy() for chosen in plan.choice]
+    items = [(kind, *at) for kind, chosen in enumerate(choice) for at in np.argwhere(chosen)]
+    if turn % 3 == 1:
+        kind, time, _ = items[random.integers(len(items))]
+        choice[kind][time] = False
+        return choice
+    values = np.array([plan.worth[k][time, site] / offers[k].cost[site] for k, time, site in items])
+    count = math.ceil(_SHARES[turn // 3 % len(_SHARES)] * len(items))
+    if turn % 3 == 2:
+        values, count = values * random.lognormal(0, 0.3, len(items)), count + int(random.integers(3))
+    for index in np.argsort(values)[:count]:
+        kind, time, site = items[index]
+        choice[kind][time, site] = False
+    return choice
+
+
+def improved(
+    offers: Sequence[Offer],
+    judge: Judge,
+    plan: Scored,
+    budget: float,
+    tries: int,
+    report: Callable[[float], None],
+) -> Scored:
+    """Never worse than ``plan``. The same arguments give the same result."""
+    random, failures, seen = np.random.default_rng(0), 0, set[bytes]()
+    for turn in range(tries if spent(offers, plan.choice) else 0):
+        report(turn / tries)
+        _, worth = judge.worth(rest := _torn(offers, plan, turn, random))
+        # Chance lets it out of a plan that the best values keep leading back to.
+        noise = min(0.02 * (failures // 3), 0.3)
+        blurred = [each * random.lognormal(0, noise, each.shape) for each in worth]
+        choice = filled(offers, rest, blurred, budget)
+        key = b"".join(np.packbits(chosen).tobytes() for chosen in choice)
+        if key not in seen and (burden := judge.burden(choice)) < plan.burden:
+            plan, failures = Scored(choice, burden, worth), 0
+        elif (failures := failures + 1) == _PATIENCE:
+            break
+        seen.add(key)
+    return plan

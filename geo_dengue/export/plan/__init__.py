@@ -1,0 +1,1 @@
+"""What a plan adds to a neighbourhood's results."""

@@ -1,0 +1,77 @@
+"""A finished plan, as the writers see it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from geo_dengue.export.city.run import CityRun
+from geo_dengue.scenarios.planning import Plan
+
+PLANNED, ALL_STREETS = "planned", "all_streets"
+
+
+@dataclass(frozen=True)
+class PlanReport:
+    rules: Plan
+    budget_km: float
+    spent_km: float
+    """With larvicide counted at the kilometres of fogging that cost the same."""
+    legs: gpd.GeoDataFrame
+    """In the order driven. A ``shift`` is one truck's tour."""
+    visits: gpd.GeoDataFrame
+    """Blocks to be given larvicide, with the ``day``."""
+    depot: gpd.GeoDataFrame
+    spared: gpd.GeoDataFrame
+    on_foot: gpd.GeoDataFrame
+    curve: pd.DataFrame
+    cell_size: float
+    """Of the search, and so of the curve."""
+
+    @cached_property
+    def shifts(self) -> pd.DataFrame:
+        legs, km = self.legs, self.legs["metres"] / 1000
+        table = legs.groupby("shift")[["day", "date", "start", "truck"]].first()
+        table["fogged_km"] = (km * legs["fogging"]).groupby(legs["shift"]).sum()
+        table["idle_km"] = (km * ~legs["fogging"]).groupby(legs["shift"]).sum()
+        rules = self.rules
+        hours = table["fogged_km"] / rules.fogging_speed + table["idle_km"] / rules.driving_speed
+        return table.assign(
+            hours=hours, litres=table["fogged_km"] * rules.litres_per_km
+        ).reset_index()
+
+    @property
+    def fogged_km(self) -> float:
+        return float(self.shifts["fogged_km"].sum())
+
+    @property
+    def idle_share(self) -> float:
+        """Of the distance driven."""
+        idle = float(self.shifts["idle_km"].sum())
+        return idle / (idle + self.fogged_km) if idle else 0.0
+
+    def gains(self, run: CityRun) -> dict[str, float | None]:
+        """What the plan averts, over what each rival does; None if the rival averts nothing."""
+        planned, *rivals = run.outcomes[1:]
+        return {
+            each.name: run.averted(planned) / run.averted(each) if run.averted(each) > 0 else None
+            for each in rivals
+        }
+
+    def summary(self, run: CityRun) -> dict[str, Any]:
+        depot = self.depot.to_crs(4326).geometry.iloc[0]
+        return {
+            "budget_km": self.budget_km,
+            "spent_km": self.spent_km,
+            "fogged_km": self.fogged_km,
+            "litres": float(self.shifts["litres"].sum()),
+            "shifts": len(self.shifts),
+            "idle_share": self.idle_share,
+            "larvicide_visits": len(self.visits),
+            "on_foot_km": float(self.on_foot.length.sum()) / 1000,
+            "depot": [round(depot.y, 7), round(depot.x, 7)],
+            "gain_over": self.gains(run),
+            "search_resolution": self.cell_size,
+        }

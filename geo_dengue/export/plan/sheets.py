@@ -1,0 +1,92 @@
+"""``shifts.html``: a sheet to print for each shift, with its map and its list of streets."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geo_dengue.export.city import words as city_words
+from geo_dengue.export.city.run import CityRun
+from geo_dengue.export.plan import words
+from geo_dengue.export.plan.report import PlanReport
+from geo_dengue.export.scales import MAP_COLOURS
+from geo_dengue.export.web.page import write_report_page
+from geo_dengue.language import Language
+
+SHEETS_FILE = "shifts.html"
+
+
+def _path(shapes: Any, origin: tuple[float, float]) -> str:
+    """SVG path data, in whole metres right and down from ``origin``."""
+    lines = shapely.get_parts(shapely.simplify(np.asarray(shapes, object), 1))
+    points = ((shapely.get_coordinates(line) - origin) * (1, -1) for line in lines)
+    return "".join("M" + " ".join(f"{x:.0f},{y:.0f}" for x, y in line) for line in points)
+
+
+def _sheet(shift: Any, report: PlanReport, origin: Any, language: Language) -> dict[str, Any]:
+    legs = report.legs[report.legs["shift"] == shift.shift]
+    west, south, east, north = legs.total_bounds
+    side = max(east - west, north - south, 200)
+    corner = (west - origin[0] - 0.05 * side, origin[1] - north - 0.05 * side)
+    starts = legs[legs["fogging"] & ~legs["fogging"].shift(fill_value=False)]
+    points = (shapely.get_coordinates(starts.interpolate(0)) - origin) * (1, -1)
+    return {
+        "label": words.shift_label(shift, language),
+        "figures": words.shift_figures(shift, language),
+        "box": " ".join(
+            f"{v:.0f}" for v in (*corner, east - west + 0.1 * side, north - south + 0.1 * side)
+        ),
+        "letter": round(side / 45, 1),
+        "fogged": _path(legs.geometry[legs["fogging"]], origin),
+        "idle": _path(legs.geometry[~legs["fogging"]], origin),
+        "marks": list(zip(starts["step"], points.round().tolist(), strict=True)),
+        "legs": [
+            {
+                "step": leg.step,
+                "turn": language(f"plan.turn_{leg.turn}"),
+                "street": words.street_label(leg.street, language),
+                "metres": language.number(leg.metres, 0),
+                "fogging": leg.fogging,
+            }
+            for leg in legs.itertuples()
+        ],
+    }
+
+
+def crew_lists(report: PlanReport, language: Language) -> dict[str, list[tuple[str, ...]]]:
+    """The work that is done on foot."""
+    return {
+        "on_foot": [
+            (words.street_label(street.name, language), language.number(street.metres, 0))
+            for street in report.on_foot.itertuples()
+        ],
+        "visits": [
+            (
+                words.day_label(visit, language),
+                visit.block_id,
+                visit.name,
+                language.number(visit.hectares, 1),
+            )
+            for visit in report.visits.itertuples()
+        ],
+    }
+
+
+def write_sheets(run: CityRun, report: PlanReport, language: Language) -> None:
+    origin, rules = report.depot.geometry.iloc[0].coords[0], report.rules
+    write_report_page(
+        run.folder / SHEETS_FILE,
+        "shifts.html",
+        language,
+        title=run.title,
+        banner=city_words.banner(run, language),
+        advice=language(
+            "plan.advice", speed=rules.fogging_speed, wind=round(3.6 * rules.most_wind)
+        ),
+        streets=_path(run.layers["streets"].geometry, origin),
+        spared=_path(report.spared.boundary, origin),
+        sheets=[_sheet(shift, report, origin, language) for shift in report.shifts.itertuples()],
+        colours=MAP_COLOURS,
+        credit=city_words.credit(run, language),
+        **crew_lists(report, language),
+    )

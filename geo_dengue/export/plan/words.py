@@ -1,0 +1,72 @@
+"""A plan in plain sentences."""
+
+import datetime
+from typing import Any
+
+from geo_dengue.export.city import words
+from geo_dengue.export.city.run import CityRun, Outcome
+from geo_dengue.export.plan.report import PlanReport
+from geo_dengue.language import Language
+
+_LITTLE = 5.0  # percent
+
+
+def day_label(row: Any, language: Language) -> str:
+    """For a row with a ``day``, and perhaps a ``date``."""
+    if isinstance(row.date, str):
+        return language.date(datetime.date.fromisoformat(row.date))
+    return language("script.day", day=row.day)
+
+
+def shift_label(shift: Any, language: Language) -> str:
+    when = day_label(shift, language)
+    return language("plan.shift", number=shift.shift, day=when, hour=shift.start, truck=shift.truck)
+
+
+def street_label(name: str, language: Language) -> str:
+    return name or language("plan.unnamed")
+
+
+def shift_figures(shift: Any, language: Language) -> dict[str, str]:
+    return {
+        language("plan.fogged_km"): language.number(shift.fogged_km, 1),
+        language("plan.idle_km"): language.number(shift.idle_km, 1),
+        language("plan.litres"): language.number(shift.litres, 1),
+        language("plan.minutes"): language.number(60 * shift.hours, 0),
+    }
+
+
+def describe_strategy(outcome: Outcome, language: Language) -> list[str]:
+    """A line for each kind of work, however many outings it has."""
+    lines = []
+    for kind, measure in (("fogging", "street_km"), ("larvicide", "hectares")):
+        if amounts := [each[measure] for each in outcome.treatments if each["kind"] == kind]:
+            lines.append(
+                language(f"plan.{kind}", amount=round(sum(amounts), 1), count=len(amounts))
+            )
+    return lines
+
+
+def answer(run: CityRun, report: PlanReport, language: Language) -> list[str]:
+    simulated, planned = words.what_was_simulated(run, language), run.outcomes[1]
+    if not planned.treatments:
+        reasons = [n.text(language) for n in run.notices if n.key.startswith(("budget_", "plan_"))]
+        return [simulated, language("plan.answer_nothing"), *reasons]
+    fall, what = words.percent(run.averted(planned), language), f"city.fewer_{run.measure}"
+    key = "plan.answer_little" if run.averted(planned) < _LITTLE else "plan.answer"
+    gains = [
+        language(
+            "plan.answer_gain",
+            times=language.number(gain, 2),
+            rival=words.strategy_label(rival, language),
+        )
+        for rival, gain in zip(run.outcomes[2:], report.gains(run).values(), strict=True)
+        if gain
+    ]
+    idle = words.percent(100 * report.idle_share, language)
+    work = [f"{line}." for line in describe_strategy(planned, language)]
+    work += [language("plan.answer_idle", idle=idle)] if report.fogged_km else []
+    work += [n.text(language) for n in run.notices if n.key == "budget_unspent"]
+    paragraphs = work, gains, words.about_dengue(run, language), words.about_ranking(run, language)
+    finding = language(key, fall=fall, what=language(what))
+    return [simulated, finding, *(" ".join(each) for each in paragraphs if each)]

@@ -1,0 +1,15 @@
+"""XML elements in which any text stays text."""
+
+from xml.etree.ElementTree import Element
+
+from geo_dengue.text import printable
+
+
+def element(tag: str, /, *content: Element | str, **attributes: object) -> Element:
+    node = Element(tag, {name: printable(str(value)) for name, value in attributes.items()})
+    for item in content:
+        if isinstance(item, str):
+            node.text = printable(item)
+        else:
+            node.append(item)
+    return node

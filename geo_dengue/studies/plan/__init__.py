@@ -1,0 +1,1 @@
+"""The ``plan`` job: which streets to fog, when, and by what route."""

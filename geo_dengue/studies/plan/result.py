@@ -1,0 +1,24 @@
+"""Reading back what a plan wrote."""
+
+from typing import ClassVar
+
+import geopandas as gpd
+import pandas as pd
+
+from geo_dengue.studies.city.result import CityResult
+
+
+class PlanResult(CityResult):
+    """The results in a folder that `plan` wrote. ``summary["plan"]`` has the headline figures."""
+
+    _commands: ClassVar[tuple[str, ...]] = ("plan",)
+
+    @property
+    def routes(self) -> gpd.GeoDataFrame:
+        """Each leg in order: ``shift``, ``day``, ``truck``, ``street``, ``fogging``, ``metres``."""
+        return self.layer("routes")
+
+    @property
+    def benefit(self) -> pd.DataFrame:
+        """The percent averted by ``planned`` and ``all_streets``, for each ``budget_km``."""
+        return pd.read_csv(self.folder / "benefit.csv")
