@@ -73,25 +73,31 @@ class Router:
         entries = np.concatenate(costs) + 1e-6, (np.concatenate(froms), np.concatenate(tos))
         self._turns = sparse.csr_array(entries, (len(arcs) + 2,) * 2)
 
-    def _solve(self, arcs: NDArray[Any], idle: NDArray[Any], iterations: int) -> list[list[int]]:
-        """Each truck's places in ``idle``, in which the depot is place 0."""
+    def _solve(
+        self, arcs: NDArray[Any], idle: NDArray[Any], iterations: int, prizes: Any = None
+    ) -> list[list[int]]:
+        """Each truck's places in ``idle``, in which the depot is place 0. With ``prizes`` by link,
+        in metres, a link is visited only if that pays for the detour."""
         fleet, groups, clients = self._fleet, dict[int, list[int]](), []
         for client, link in enumerate(self._link[arcs].tolist()):
             groups.setdefault(link, []).append(client)
         pairs = [group for group in groups.values() if len(group) > 1]
         pair_of = {client: number for number, pair in enumerate(pairs) for client in pair}
         for client, metres in enumerate(self._metres[arcs]):
-            options: Any = {"required": client not in pair_of, "group": pair_of.get(client)}
+            options: Any = {"required": prizes is None and client not in pair_of}
+            options["group"] = pair_of.get(client)
+            options["prize"] = 0 if prizes is None else int(prizes[self._link[arcs[client]]])
             seconds = int(np.ceil(fleet.seconds(metres, 0)))
             clients.append(pyvrp.Client(client + 1, service_duration=seconds, **options))
+        np.fill_diagonal(driven := idle + np.append(0, self._metres[arcs]), 0)
         data = pyvrp.ProblemData(
             [pyvrp.Location(0, 0) for _ in idle],
             clients,
             [pyvrp.Depot(0)],
             [pyvrp.VehicleType(fleet.trucks, shift_duration=int(3600 * fleet.hours))],
-            [np.rint(idle).astype(int)],
+            [np.rint(driven).astype(int)],
             [np.ceil(fleet.seconds(0, idle)).astype(int)],
-            [pyvrp.ClientGroup(pair) for pair in pairs],
+            [pyvrp.ClientGroup(pair, required=prizes is None) for pair in pairs],
         )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PenaltyBoundWarning)  # too long a tour is cut after
@@ -110,16 +116,19 @@ class Router:
             del stops[int(np.argmin(values / np.maximum(saved, 1e-3)))]
         return stops
 
-    def tours(self, chosen: NDArray[Any], worth: NDArray[Any], iterations: int) -> list[Tour]:
+    def tours(
+        self, chosen: NDArray[Any], worth: NDArray[Any], iterations: int, prizes: Any = None
+    ) -> list[Tour]:
         """One for each truck that is needed, covering as many of the links ``chosen`` as fit in the
-        shift. ``worth`` has a positive value for every link."""
+        shift. ``worth`` has a positive value for every link. With ``prizes``, the metres of driving
+        that each link is worth, those that are too far out of the way are left out."""
         arcs = np.flatnonzero(np.isin(self._link, chosen))
         starts, ends = np.append(self._out, arcs), np.append(self._home, arcs)
         distances, previous = dijkstra(self._turns, indices=starts, return_predecessors=True)
         idle = np.maximum(distances[:, ends] - np.append(0, self._metres[arcs]), 0)
         np.fill_diagonal(idle, 0)
         tours = []
-        for wanted in self._solve(arcs, idle, iterations):
+        for wanted in self._solve(arcs, idle, iterations, prizes):
             tour: Tour = []
             stops = self._within_the_shift(wanted, arcs, idle, worth)
             for here, there in itertools.pairwise([0, *stops, 0] if stops else []):

@@ -55,7 +55,10 @@ def _torn(offers: Sequence[Offer], plan: Scored, turn: int, random: np.random.Ge
     values = np.array([plan.worth[k][time, site] / offers[k].cost[site] for k, time, site in items])
     count = math.ceil(_SHARES[turn // 3 % len(_SHARES)] * len(items))
     if turn % 3 == 2:
-        values, count = values * random.lognormal(0, 0.3, len(items)), count + int(random.integers(3))
+        values, count = (
+            values * random.lognormal(0, 0.3, len(items)),
+            count + int(random.integers(3)),
+        )
     for index in np.argsort(values)[:count]:
         kind, time, site = items[index]
         choice[kind][time, site] = False

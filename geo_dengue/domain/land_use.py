@@ -39,7 +39,7 @@ class LandUse:
     """As mapped, with their paths and ponds."""
     sea: Shapes
     water: Shapes
-    """The sea and the inland water, within the frame."""
+    """Inland, within the frame."""
     buildings: gpd.GeoDataFrame
     """Disjoint footprints within the area: ``kind``, ``storeys``, ``support``."""
     cover: dict[str, Shapes]

@@ -30,6 +30,7 @@ class Plan(Table):
     fogging_speed: Speed
     driving_speed: Speed
     km_per_outing: Annotated[Number, Field(ge=0.001)]
+    for_shorter_routes: Annotated[Share, Field(le=0.5)]
     interval: Days
     most_rain: NonNegative
     most_wind: NonNegative

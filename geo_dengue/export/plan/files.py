@@ -63,7 +63,8 @@ def _page_data(run: CityRun, report: PlanReport) -> dict[str, Any]:
         "plan": {
             "routes": routes,
             "depot": [depot.y, depot.x],
-            "spared": shapes_for(run, report.spared.geometry),
+            "spared": shapes_for(run, report.spared_on_land.geometry),
+            "roads": shapes_for(run, report.roads_in_view),
             "onFoot": shapes_for(run, report.on_foot.geometry),
             "visits": shapes_for(run, report.visits.geometry),
             "budget": report.budget_km,

@@ -24,6 +24,8 @@ class PlanReport:
     visits: gpd.GeoDataFrame
     """Blocks to be given larvicide, with the ``day``."""
     depot: gpd.GeoDataFrame
+    roads: gpd.GeoSeries
+    """All that the trucks could drive on."""
     spared: gpd.GeoDataFrame
     on_foot: gpd.GeoDataFrame
     curve: pd.DataFrame
@@ -41,6 +43,15 @@ class PlanReport:
         return table.assign(
             hours=hours, litres=table["fogged_km"] * rules.litres_per_km
         ).reset_index()
+
+    @property
+    def roads_in_view(self) -> gpd.GeoSeries:
+        return self.roads[self.roads.intersects(self.legs.union_all().envelope.buffer(100))]
+
+    @property
+    def spared_on_land(self) -> gpd.GeoDataFrame:
+        """For drawing, since the sea speaks for itself."""
+        return self.spared[self.spared["kind"] != "sea"]
 
     @property
     def fogged_km(self) -> float:

@@ -83,8 +83,8 @@ def write_sheets(run: CityRun, report: PlanReport, language: Language) -> None:
         advice=language(
             "plan.advice", speed=rules.fogging_speed, wind=round(3.6 * rules.most_wind)
         ),
-        streets=_path(run.layers["streets"].geometry, origin),
-        spared=_path(report.spared.boundary, origin),
+        streets=_path(report.roads_in_view, origin),
+        spared=_path(report.spared_on_land.boundary, origin),
         sheets=[_sheet(shift, report, origin, language) for shift in report.shifts.itertuples()],
         colours=MAP_COLOURS,
         credit=city_words.credit(run, language),

@@ -2,40 +2,34 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from geo_dengue.control import search
 from geo_dengue.control.choices import Choice, Offer, Worth, filled, in_turn, nothing, spent
-from geo_dengue.control.routes import Router, Tour
 from geo_dengue.domain.blocks import block_means
 from geo_dengue.domain.control import Application
 from geo_dengue.export.city.run import percent_change
 from geo_dengue.export.plan.report import ALL_STREETS, PLANNED
-from geo_dengue.studies.calls import Progress
+from geo_dengue.studies.calls import Progress, part_of
 from geo_dengue.studies.city.conditions import Conditions
 from geo_dengue.studies.city.district import District
 from geo_dengue.studies.city.sketch import Sketch, sketch_grid
 from geo_dengue.studies.plan import habits, work
 from geo_dengue.studies.plan.judge import SketchJudge, applications_of
 from geo_dengue.studies.plan.streets import Streets
+from geo_dengue.studies.plan.trucks import Driven, Trucks
 
 # Effort is counted in updates of one field in one cell, never in seconds, so that a plan is the
 # same on every machine.
 _EFFORT, _EFFORT_PER_DAY = 1e10, 4e6
 _TRIES = 6, 150
-_ROUTING_ITERATIONS, _CHECKING_ITERATIONS = 4000, 200
-_REROUTINGS = 4
+_DETOURS = 2, 3, 4, 5, 6.5, 9, 15  # times a street's length
 _CLOSE = 0.1  # a lead so small on coarse cells is checked on the run's own
 
-
-class Driven(NamedTuple):
-    choice: Choice
-    tours: dict[int, list[Tour]]
-    """By the number of the time."""
+Habit = Callable[[list[Offer], float], Choice]
 
 
 class Planner:
@@ -44,13 +38,12 @@ class Planner:
         assert scenario.plan
         self.segments = links[links["may_fog"]]
         self.budget = work.budget_km(scenario, scenario.plan)
+        self._give_up = scenario.plan.for_shorter_routes
         self.works = [work.fogging(scenario, self.segments, conditions)]
         if scenario.plan.larvicide:
             self.works.append(work.larvicide(scenario, district.land_use.blocks))
         self.offers = [each.offer for each in self.works]
-        fleet = work.fleet_of(scenario.plan)
-        self._router = Router(links, streets.graph.junctions.index, streets.depot, fleet)
-        self._links, self._routed = len(links), dict[tuple[bytes, int], list[Tour]]()
+        self._trucks = Trucks(streets, self.segments, work.fleet_of(scenario.plan))
         cuts, kinds = zip(*((each.timing(), each.kind) for each in self.works), strict=True)
         self._sketch = Sketch(district, sketch_grid(district), cuts, kinds)
         self.judge = SketchJudge(self._sketch, self.works)
@@ -73,7 +66,7 @@ class Planner:
     def applications(self, choice: Choice) -> list[Application]:
         return applications_of(self.works, choice)
 
-    def _habits(self) -> dict[str, Callable[[list[Offer], float], Choice]]:
+    def _habits(self) -> dict[str, Habit]:
         blocks, notified = self._district.land_use.blocks, self._district.notified
 
         def everywhere(offers: list[Offer], budget: float) -> Choice:
@@ -92,39 +85,6 @@ class Planner:
 
         return {ALL_STREETS: everywhere, "around_cases" if notified else "worst_blocks": as_usual}
 
-    def _routes(self, choice: Choice, worth: Worth, iterations: int) -> Driven:
-        """The choice without what its tours have no time for."""
-        fogged, tours, links = np.zeros_like(choice[0]), {}, self.segments.index
-        for time in np.flatnonzero(choice[0].any(axis=1)).tolist():
-            if (key := (choice[0][time].tobytes(), iterations)) not in self._routed:
-                values = np.zeros(self._links)
-                values[links] = np.maximum(worth[0][time], 1e-30)
-                self._routed[key] = self._router.tours(links[choice[0][time]], values, iterations)
-            tours[time] = self._routed[key]
-            fogged[time] = links.isin(
-                [s.link for tour in tours[time] for s in tour if s.is_fogging]
-            )
-        return Driven([fogged, *choice[1:]], tours)
-
-    def _driven(
-        self,
-        choice: Choice,
-        again: Callable[[list[Offer], Choice], Choice],
-        worth: Worth,
-        effort: int,
-    ) -> Driven:
-        """While some shift runs over, less is asked of each, and the rest is chosen ``again``."""
-        offer = self.offers[0]
-        for _ in range(_REROUTINGS):
-            outings = choice[0].any(axis=1).sum()
-            driven = self._routes(choice, worth, max(effort // max(outings, 4) * 4, effort // 10))
-            done = driven.choice[0][(driven.choice[0] != choice[0]).any(axis=1)] @ offer.cost
-            if not done.any():
-                break
-            offer = replace(offer, capacity=min(float(done[done > 0].min()), 0.95 * offer.capacity))
-            choice = again([offer, *self.offers[1:]], driven.choice)
-        return driven
-
     def _first_of(self, rivals: dict[str, Driven]) -> Driven:
         """The plan, unless a simulation finds a habit better."""
         burdens = {name: self.judge.burden(each.choice) for name, each in rivals.items()}
@@ -135,6 +95,43 @@ class Planner:
             return min(
                 rivals.values(), key=lambda each: full.burden(self.applications(each.choice))
             )
+
+    def _as_driven(self, habit: Habit, budget: float, worth: Worth) -> Driven:
+        choice = habit(self.offers, budget)
+        return self._trucks.drive(
+            self.offers, choice, lambda less, _: habit(less, budget), worth, is_rough=True
+        )
+
+    def _routed(self, choice: Choice, budget: float) -> Driven:
+        """Streets that lie far out of the way are swapped for some on it, if that costs little."""
+        offers, judge = self.offers, self.judge
+        burden, worth = judge.worth(choice)
+        allowed, best, low, high = (
+            burden + self._give_up * (self.baseline - burden),
+            choice,
+            0,
+            len(_DETOURS),
+        )
+        while low < high:  # bisection, for the shortest detour that is affordable
+            compact = self._trucks.compacted(
+                offers, choice, worth, _DETOURS[middle := (low + high) // 2]
+            )
+            if judge.burden(compact) <= allowed:
+                best, high = compact, middle
+            else:
+                low = middle + 1
+
+        def refilled(less: list[Offer], kept: Choice) -> Choice:
+            return filled(less, kept, judge.worth(kept)[1], budget)
+
+        return self._trucks.drive(offers, best, refilled, worth)
+
+    def _curve(self, budgets: Any, planned: list[float], everywhere: Habit) -> pd.DataFrame:
+        usual = np.array([self.judge.burden(everywhere(self.offers, each)) for each in budgets])
+        # A plan can always do what a habit does, or what it does with less.
+        burdens = {PLANNED: np.minimum.accumulate(np.minimum(planned, usual)), ALL_STREETS: usual}
+        averted = {name: 0 - percent_change(each, self.baseline) for name, each in burdens.items()}
+        return pd.DataFrame({"budget_km": budgets, **averted})
 
     def choose(self, progress: Progress) -> tuple[dict[str, Driven], pd.DataFrame]:
         """The strategies, with the plan first; and the percent averted at other budgets."""
@@ -148,44 +145,21 @@ class Planner:
         for each in search.growing(offers, judge, budgets.tolist()):
             grown.append(each)
             progress("choosing streets", 0.3 * len(grown) / len(budgets))
-        best = grown[0 if is_token else search.PARTS]
+        best = grown[here := 0 if is_token else search.PARTS]
 
-        rivals = {}
-        for name, habit in usual.items():
-            again = functools.partial(lambda limits, _, habit: habit(limits, budget), habit=habit)
-            rivals[name] = self._driven(
-                habit(offers, budget), again, grown[0].worth, _CHECKING_ITERATIONS
-            )
-            choice = rivals[name].choice
+        rivals = {
+            name: self._as_driven(each, budget, grown[0].worth) for name, each in usual.items()
+        }
+        for choice, _ in rivals.values():
             if judge.burden(choice) < best.burden:
                 best = search.Scored(choice, *judge.worth(choice))
-        best = search.improved(
-            offers,
-            judge,
-            best,
-            budget,
-            self._tries,
-            lambda share: progress("improving the plan", 0.3 + 0.5 * share),
-        )
+        report = functools.partial(part_of(progress, 0.3, 0.8), "improving the plan")
+        best = search.improved(offers, judge, best, budget, self._tries, report)
         progress("routing", 0.8)
-
-        def refilled(limits: list[Offer], kept: Choice) -> Choice:
-            return filled(limits, kept, judge.worth(kept)[1], budget)
-
-        planned = self._driven(best.choice, refilled, best.worth, _ROUTING_ITERATIONS)
-        planned = self._first_of({PLANNED: planned} | rivals)
-        burdens: dict[str, Any] = {
-            PLANNED: [each.burden for each in grown],
-            ALL_STREETS: [judge.burden(usual[ALL_STREETS](offers, each)) for each in budgets],
-        }
-        if not is_token:
-            burdens[PLANNED][search.PARTS] = judge.burden(planned.choice)
-        # A larger budget can always do what a smaller one, or a habit, does.
-        burdens[PLANNED] = np.minimum.accumulate(np.minimum(*burdens.values()))
-        curve = {
-            name: 0 - percent_change(np.array(b), self.baseline) for name, b in burdens.items()
-        }
-        return {PLANNED: planned} | rivals, pd.DataFrame({"budget_km": budgets, **curve})
+        planned = self._first_of({PLANNED: self._routed(best.choice, budget)} | rivals)
+        burdens = [each.burden for each in grown]
+        burdens[here] = judge.burden(planned.choice)
+        return {PLANNED: planned} | rivals, self._curve(budgets, burdens, usual[ALL_STREETS])
 
     def spent(self, choice: Choice) -> float:
         return spent(self.offers, choice)

@@ -61,9 +61,13 @@ def _spared(plan: Plan, land_use: LandUse, amenities: Any) -> gpd.GeoDataFrame:
     area, anything = land_use.area, (layers.POINTS, layers.LINES, layers.POLYGONS)
     tables = [gpd.GeoDataFrame({"name": "", "kind": "water"}, index=[], geometry=[], crs=area.crs)]
     if plan.spare_mapped_places:
-        water = gpd.GeoDataFrame(geometry=[*land_use.water, *land_use.sea], crs=area.crs)
+        waters = {"water": land_use.water, "sea": land_use.sea}
+        tables += [
+            gpd.GeoDataFrame(geometry=list(w), crs=area.crs).assign(kind=k)
+            for k, w in waters.items()
+        ]
         buildings = land_use.buildings[land_use.buildings["kind"].isin(SPARED)]
-        tables += [water.assign(kind="water"), buildings, *amenities]
+        tables += [buildings, *amenities]
     for each in plan.avoid:
         own = layers.read_layer(each.file, layer=each.layer, crs=each.crs, dimensions=anything)
         own = layers.with_usual_columns(own, {}, each.file).assign(kind="own")

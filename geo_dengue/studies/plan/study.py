@@ -94,6 +94,7 @@ class PlanStudy(CityStudy):
             ),
             visits=self._visits(district, planner, choice),
             depot=streets.graph.junctions.loc[[streets.depot], ["geometry"]],
+            roads=streets.graph.links.geometry,
             spared=streets.spared,
             on_foot=streets.on_foot,
             curve=curve,

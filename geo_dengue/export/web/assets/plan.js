@@ -54,6 +54,7 @@ Kit.overlay = (() => {
 
   return {
     begin() {
+      line(plan.roads, { ...Kit.pane(map, "roads", 150), color: "#d5d9de", weight: 2 }).addTo(map);
       L.polygon(plan.spared.map((shape) => decode(shape)), { ...pane, color: colours.spared, weight: 1.2, fillOpacity: 0.2, fillRule: "nonzero" }).addTo(map);
       line(plan.onFoot, { color: colours.on_foot, weight: 3.5, dashArray: "1 6" }).addTo(map);
       route.addTo(map);
