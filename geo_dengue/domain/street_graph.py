@@ -63,7 +63,8 @@ def _pieces(line: shapely.LineString, open_ground: shapely.Geometry) -> list[tup
     pieces = []
     for first, past in itertools.pairwise(bounds):
         length = along[past] - along[first]
-        may_fog = bool(is_open[first] and length >= _SHORTEST)
+        # A short link is kept if it is whole: else the fog would flicker at every junction.
+        may_fog = bool(is_open[first] and (length >= _SHORTEST or len(bounds) == 2))
         cuts = np.linspace(
             along[first], along[past], math.ceil(length / _LONGEST) + 1 if may_fog else 2
         )

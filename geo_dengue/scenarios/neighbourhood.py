@@ -261,7 +261,7 @@ def load_city_scenario(
     if "avoid" in options.get("plan", {}) and isinstance(own := document.get("plan"), dict):
         avoided = own.get("avoid", [])  # an option adds places, and never drops the scenario's
         options["plan"]["avoid"] += avoided if isinstance(avoided, list) else [avoided]
-    document = files.merged(document, options)
+    document = {"area": {}} | files.merged(document, options)
     plan = document.pop("plan", {})
     document |= {"plan": plan} if is_plan else {}
 

@@ -27,8 +27,8 @@ class Weather(NamedTuple):
 def _usual(values: Any, dates: Any, reach: int) -> Any:
     """The mean, over the years, of the days within ``reach`` of each date's day of the year."""
     known = values.dropna()
-    days = known.index.dayofyear.to_numpy()
-    near = abs((dates.dayofyear.to_numpy()[:, None] - days + 182) % 365 - 182) <= reach
+    days = known.index.day_of_year.to_numpy()
+    near = abs((dates.day_of_year.to_numpy()[:, None] - days + 182) % 365 - 182) <= reach
     counts = near.sum(axis=1)
     return pd.Series(np.where(counts > 0, near @ known.to_numpy() / counts.clip(1), np.nan), dates)
 

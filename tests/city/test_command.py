@@ -109,7 +109,7 @@ def test_bad_input_gets_one_message_and_writes_nothing(toml, options, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["copacabanna"], "one of: copacabana, grid, juizdefora"),
+        (["copacabanna"], "one of: copacabana, copacabana-dengue, grid, juizdefora"),
         (["missing.toml"], "missing.toml cannot be read"),
         (["empty.toml"], "empty.toml is empty"),
         (["vila", "--center", "-43.2,-22.5"], "swapped"),

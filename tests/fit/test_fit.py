@@ -30,7 +30,7 @@ def files(tmp_path_factory):
     """Two years of made-up weather, and the second season's cases from the model itself."""
     folder, random = tmp_path_factory.mktemp("town"), np.random.default_rng(2)
     days = pd.date_range("2019-10-06", "2021-10-09")
-    summer = np.cos(2 * np.pi * (days.dayofyear - 30) / 365)
+    summer = np.cos(2 * np.pi * (days.day_of_year - 30) / 365)
     weather = pd.DataFrame(
         {"date": days, "rain": random.exponential(4 + 3 * summer), "temp": 23 + 3.5 * summer}
     )

@@ -47,12 +47,16 @@ const Kit = (() => {
   function setUpMap(map) {
     const [west, south, east, north] = data.bounds;
     const bounds = L.latLngBounds([south, west], [north, east]);
+    let inView = bounds;
     const showAll = () => {
       map.invalidateSize({ animate: false });
-      map.fitBounds(bounds, { padding: [8, 8], animate: false });
+      map.fitBounds(inView, { padding: [8, 8], animate: false });
     };
     showAll();
-    map.options.wholeArea = bounds;
+    map.showAreaWith = (more) => {
+      inView = more.extend(bounds);
+      showAll();
+    };
     map.setMinZoom(map.getZoom() - 1.5).setMaxBounds(bounds.pad(2));
     L.control.zoom({ zoomInTitle: say("zoom_in"), zoomOutTitle: say("zoom_out") }).addTo(map);
     L.control.scale({ imperial: false }).addTo(map);

@@ -40,6 +40,13 @@ Kit.overlay = (() => {
     route.addLayer(L.polygon(plan.visits.map(decode), { ...pane, color: colours.treated, weight: 3, fill: false }));
   }
 
+  /** A route may leave the area, to get round one-way streets. */
+  function showShift() {
+    const legs = plan.routes[byId("shift").selectedIndex]?.shapes;
+    if (legs) map.showAreaWith(line(legs).getBounds());
+    showRoute();
+  }
+
   function showBenefit() {
     const { budget_km: budgets, planned, all_streets: everywhere } = plan.curve;
     const here = budgets.findLast((each) => each <= plan.budget + 1e-3);
@@ -60,12 +67,9 @@ Kit.overlay = (() => {
       route.addTo(map);
       const icon = L.divIcon({ className: "rank depot", iconSize: [16, 16] });
       L.marker(plan.depot, { icon, interactive: false, keyboard: false }).addTo(map);
-      byId("shift").addEventListener("change", () => {
-        showRoute();
-        const legs = plan.routes[byId("shift").selectedIndex]?.shapes;
-        if (legs) map.fitBounds(line(legs).getBounds().extend(map.options.wholeArea), { padding: [8, 8] });
-      });
+      byId("shift").addEventListener("change", showShift);
       map.on("zoomend", showRoute);
+      showShift();
       showBenefit();
     },
     /** Draw for this strategy. Returns the legend's keys, and whether it shows what is treated. */
