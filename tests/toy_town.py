@@ -3,12 +3,15 @@
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
+import geopandas as gpd
 import pyproj
 import shapely
 
 from geo_dengue.domain.area import StudyArea
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
 from geo_dengue.studies.city.mapping import locate, read_district
+from geo_dengue.studies.city.preparation import prepare, read_inputs
+from geo_dengue.studies.city.sizing import choose_grid
 
 CENTER = (-22.5, -43.2)
 ORIGIN = StudyArea.square(*CENTER, 100).point()
@@ -38,6 +41,20 @@ def ring(west, south, east, north):
     return [(west, south), (east, south), (east, north), (west, north), (west, south)]
 
 
+def write_points(path, heading, rows):
+    """A CSV file. Each row starts with east and north, which become latitude and longitude."""
+    lines = [",".join(map(str, [*lat_lon(*row[:2]), *row[2:]])) for row in rows]
+    Path(path).write_text("\n".join([f"latitude,longitude,{heading}", *lines]), "utf-8")
+    return Path(path).resolve()
+
+
+def write_layer(path, boxes, **columns):
+    """Rectangles, each given as west, south, east and north."""
+    shapes = [shapely.Polygon([point(*corner) for corner in ring(*box)]) for box in boxes]
+    gpd.GeoDataFrame(columns, geometry=shapes, crs=31983).to_file(path)
+    return Path(path).resolve()
+
+
 class Town:
     def __init__(self):
         self.nodes, self.ways, self.relations = {}, [], []
@@ -57,6 +74,17 @@ class Town:
         lines += [[(-300, 50), (300, 50)], [(50, -300), (50, 300)]]
         for line, name in zip(lines, names, strict=True):
             self.way(line, highway="residential", width="10", name=name)
+        return self
+
+    def lattice(self, lines=range(-300, 301, 100), one_way=True):
+        """Streets "Rua N" from west to east and "Avenida N" from south to north, which meet at
+        shared nodes. Inner ones are one-way, in turn up and down."""
+        for number, at in enumerate(lines):
+            is_inner = one_way and at not in (lines[0], lines[-1])
+            tags = {"oneway": "yes" if number % 2 else "-1"} if is_inner else {}
+            tags |= {"highway": "residential", "width": "10"}
+            self.way([(along, at) for along in lines], name=f"Rua {at}", **tags)
+            self.way([(at, along) for along in lines], name=f"Avenida {at}", **tags)
         return self
 
     def overpass(self):
@@ -97,3 +125,11 @@ class Town:
         """The scenario and its land use."""
         scenario = load_city_scenario(self.scenario(toml, size=size), {"area": {}})
         return scenario, read_district(scenario, locate(scenario, offline=True), offline=True)
+
+
+def district_of(name, *, is_plan=False, **options):
+    """A scenario made ready to simulate, and the report on its traps. ``options`` are tables."""
+    scenario = load_city_scenario(name, {"area": {}} | options, is_plan=is_plan)
+    inputs, location = read_inputs(scenario), locate(scenario, offline=True)
+    grid = choose_grid(scenario, location.area)
+    return prepare(scenario, inputs, location, grid, lambda *_: None, offline=True)

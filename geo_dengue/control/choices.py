@@ -34,7 +34,7 @@ class Offer:
 
     def outings(self, budget: float) -> int:
         # Not every outing can be filled to the brim.
-        each = min(self.per_outing, 0.75 * self.capacity)
+        each = min(self.per_outing, 0.75 * self.capacity, self.cost.sum())
         return min(math.ceil(budget / each - _SLACK), len(self.times)) if each else len(self.times)
 
     @cached_property

@@ -1,0 +1,184 @@
+"""A plan's routes, checked against the town as it was drawn, and its files and pages."""
+
+import itertools
+import json
+from xml.etree import ElementTree
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pypdfium2
+import pytest
+import shapely
+
+import geo_dengue
+from toy_town import AWKWARD_NAMES, ORIGIN, Town, lat_lon, point, ring, write_layer
+
+SCENARIO = """
+preset = "field"
+days = 10
+save_every = 10
+start_date = 2027-01-04
+life.warm_up_days = 10
+solver.resolution = 10
+plan = { trucks = 2, shift_hours = 0.3, km_per_outing = 2 }
+"""
+SCHOOL, POND, OWN = (120, 120, 150, 150), (-180, -180, -150, -150), (-180, 120, -140, 160)
+DEPOT = (300, -300)
+
+
+def box(bounds):
+    return shapely.Polygon([point(*corner) for corner in ring(*bounds)])
+
+
+def drawn():
+    town = Town().lattice()
+    town.way(ring(*SCHOOL), amenity="school", name="Escola")
+    town.way(ring(*POND), natural="water")
+    town.way([(0, 0), (40, 40)], highway="residential", name="Sem Volta", oneway="yes")
+    town.way([(0, -100), (-40, -60)], highway="residential", name="Privada", access="no")
+    town.way([(100, -100), (200, 0)], highway="steps", name="Escadaria")
+    return town
+
+
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("planned")
+    options = {"avoid": write_layer(folder / "own.gpkg", [OWN]), "depot": lat_lon(*DEPOT)}
+    scenario = drawn().scenario(SCENARIO, folder=folder, size=440)
+    return geo_dengue.plan(scenario, budget_km=6, out=folder / "out", lang="en", **options)
+
+
+def test_every_route_is_one_line_from_the_depot_and_back(planned):
+    assert planned.routes["truck"].max() == 2
+    for _, legs in planned.routes.groupby("shift"):
+        ends = [(line.coords[0], line.coords[-1]) for line in legs.geometry]
+        stops = np.array([point(*DEPOT).coords[0], *itertools.chain(*ends)] * 2)[
+            : 2 * len(ends) + 2
+        ]
+        np.testing.assert_allclose(stops[::2], stops[1::2], atol=0.05)
+
+
+def test_every_metre_is_on_a_road_and_goes_the_way_that_it_may(planned):
+    town, lanes = drawn(), []
+    places = {number: complex(*place) for place, number in town.nodes.items()}
+    for nodes, tags in town.ways:
+        if tags.get("highway") == "residential" and "access" not in tags:
+            for a, b in itertools.pairwise(map(places.get, nodes)):
+                lanes += {"yes": [(a, b)], "-1": [(b, a)], None: [(a, b), (b, a)]}[
+                    tags.get("oneway")
+                ]
+    tails, heads = np.array(lanes).T
+    for line in planned.routes.geometry:
+        points = [complex(x - ORIGIN.x, y - ORIGIN.y) for x, y in line.coords]
+        for a, b in itertools.pairwise(points):
+            way_round = abs(a - tails) + abs(b - a) + abs(heads - b) - abs(heads - tails)
+            assert way_round.min() < 0.05
+
+
+def test_the_budget_the_shifts_and_the_interval_are_kept(planned):
+    legs, figures = planned.routes, planned.summary["plan"]
+    hours = legs.length / 1000 / np.where(legs["fogging"], 10, 20)
+    assert 0.2 < hours.groupby(legs["shift"]).sum().max() <= 0.3
+    fogged = legs[legs["fogging"]]
+    assert 5 < fogged.length.sum() / 1000 == pytest.approx(figures["fogged_km"])
+    assert figures["fogged_km"] <= 6
+    assert figures["idle_share"] == pytest.approx(1 - fogged.length.sum() / legs.length.sum())
+    for one, other in itertools.combinations(fogged.itertuples(), 2):
+        if abs(one.day - other.day) < 3:
+            assert one.geometry.buffer(0.1).intersection(other.geometry).length < 1
+
+
+def test_the_routes_fog_just_what_was_simulated(planned):
+    fogged, treated = planned.routes.query("fogging"), planned.layer("treated")
+    simulated = treated[treated["strategy"] == "planned"].union_all()
+    swaths = fogged.buffer(30, cap_style="flat").union_all()
+    assert swaths.symmetric_difference(simulated).area < 0.001 * simulated.area
+    treatments = planned.summary["strategies"]["planned"]["treatments"]
+    by_day = {int(each["days"][0]): each["street_km"] for each in treatments}
+    assert by_day == pytest.approx((fogged.length.groupby(fogged["day"]).sum() / 1000).to_dict())
+
+
+def test_no_strategy_sprays_a_forbidden_place(planned):
+    treated = planned.layer("treated")
+    assert list(treated["strategy"]) == ["planned", "all_streets", "worst_blocks"]
+    for place in map(box, (SCHOOL, POND, OWN)):
+        assert not treated.intersects(place).any()
+        assert 30 <= planned.routes.query("fogging").distance(place).min() < 60
+
+
+def test_rivals_get_the_same_budget_and_dose_and_do_no_better(planned):
+    _, *strategies = planned.summary["strategies"].values()
+    for each in strategies:
+        assert 5 < sum(part["street_km"] for part in each["treatments"]) <= 6
+        assert {part["rate"] for part in each["treatments"]} == {-np.log1p(-0.3) / (0.3 / 24)}
+        assert 0 < each["averted_percent"] <= strategies[0]["averted_percent"]
+    curve = planned.benefit
+    assert curve["planned"].is_monotonic_increasing
+    at_the_budget = np.interp(6, curve["budget_km"], curve["planned"])
+    assert at_the_budget == pytest.approx(strategies[0]["averted_percent"], rel=0.01)
+
+
+def test_streets_that_no_truck_can_use_are_listed_for_crews_on_foot(planned):
+    assert {"Sem Volta", "Privada"} <= set(planned.layer("on_foot")["name"])
+    assert not {"Sem Volta", "Privada", "Escadaria"} & set(planned.routes["street"])
+
+
+def test_gdal_reads_the_same_routes_from_the_gpx_and_the_kml(planned):
+    lengths = planned.routes.length.groupby(planned.routes["shift"]).sum().tolist()
+    tracks = gpd.read_file(planned.folder / "route.gpx", layer="tracks")
+    assert tracks.to_crs(31983).length.tolist() == pytest.approx(lengths, rel=1e-3)
+    kml = planned.folder / "route.kml"
+    folders = [gpd.read_file(kml, layer=name) for name in tracks["name"]]
+    assert [each.to_crs(31983).length.sum() for each in folders] == pytest.approx(lengths, rel=1e-3)
+
+
+def test_the_page_shows_each_route_the_gain_and_the_curve(planned, open_page):
+    page, figures = open_page(planned.folder / "map.html"), planned.summary["plan"]
+    assert page.input_value("#strategy") == "planned"
+    assert f"{figures['gain_over']['all_streets']:.2f}" in page.inner_text("#answer")
+    assert page.locator("#benefit svg[role=img]").is_visible()
+    assert "Sem Volta" in page.inner_text("#on-foot")
+    pictures = set()
+    for index in range(figures["shifts"]):
+        page.select_option("#shift", index=index)
+        pictures.add(page.locator(".leaflet-container").screenshot())
+    assert len(pictures) == figures["shifts"]
+
+
+def test_each_shift_prints_on_a_sheet_of_its_own(planned, open_page):
+    page = open_page(planned.folder / "shifts.html")
+    assert page.locator(".legs li").count() == len(planned.routes)
+    sheets = [each.get_textpage().get_text_range() for each in pypdfium2.PdfDocument(page.pdf())]
+    labels = page.locator(".sheet h2").all_inner_texts()
+    assert all(label in sheet for label, sheet in zip(labels, sheets, strict=False))
+    assert len(sheets) >= len(labels) == planned.summary["plan"]["shifts"]
+
+
+def test_qgis_has_every_leg_under_its_shift(planned, in_qgis):
+    groups = in_qgis(planned.folder / "town.qgz")["groups"]
+    layers = [layer for group in groups.values() for layer in group]
+    assert all(layer["valid"] for layer in layers)
+    legs = sum(layer["features"] for layer in layers if "routes" in layer["source"])
+    assert legs == len(planned.routes)
+
+
+def test_its_scenario_gives_the_same_plan_again(planned):
+    again = geo_dengue.plan(planned.folder / "scenario.toml")
+    pd.testing.assert_frame_equal(again.routes, planned.routes)
+
+
+def test_awkward_names_stay_text(open_page):
+    town, names = Town(), itertools.cycle(AWKWARD_NAMES)
+    for _, tags in town.lattice(range(-150, 151, 100)).ways:
+        tags["name"] = next(names)
+    title = f"title = {json.dumps(' '.join(AWKWARD_NAMES))}\ndays = 2\nsolver.resolution = 10"
+    result = geo_dengue.plan(town.scenario(title, size=340), budget_km=9)
+    assert set(result.routes["street"]) == set(AWKWARD_NAMES)
+    kml = "\n".join(ElementTree.parse(result.folder / "route.kml").getroot().itertext())
+    gpx = "\n".join(ElementTree.parse(result.folder / "route.gpx").getroot().itertext())
+    pages = [open_page(result.folder / name) for name in ("shifts.html", "map.html")]
+    for text in (kml, gpx, *(page.inner_text("body") for page in pages)):
+        assert all(name in text for name in AWKWARD_NAMES)
+    assert not any(page.evaluate("window.hacked") for page in pages)
+    assert not pd.read_csv(result.folder / "routes.csv")["street"].str.startswith("=").any()
