@@ -2,10 +2,26 @@
 
 import os
 import platform
+import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
+
+from geo_dengue import GeoDengueWarning
+
+warnings.simplefilter("ignore", GeoDengueWarning)
+COMMAND = [sys.executable, "-m", "geo_dengue"]
+
+
+def seconds_and_gigabytes(*arguments: object) -> tuple[float, float]:
+    """Of one run of the command, with its peak memory."""
+    started, silent = time.perf_counter(), subprocess.DEVNULL
+    process = subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=silent, stderr=silent)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, arguments
+    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:

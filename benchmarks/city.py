@@ -1,22 +1,19 @@
 """The city job from command to map, and the size and opening time of its page."""
 
 import shutil
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from _shared import best_seconds, heading, real_data, report
+from _shared import best_seconds, heading, real_data, report, seconds_and_gigabytes
 
 scratch = tempfile.TemporaryDirectory()
 out = Path(scratch.name)
 
 
 def run(*arguments: object) -> None:
-    command = [sys.executable, "-m", "geo_dengue", "city", *map(str, arguments), "--out", out]
-    subprocess.run(command, check=True, capture_output=True)
+    seconds_and_gigabytes("city", *arguments, "--out", out)
 
 
 def report_page(name: str, size: str, ready: str = "") -> None:

@@ -1,16 +1,11 @@
 """Central São Paulo at 2.5 m, from file to map: time, memory, and how both grow."""
 
 import json
-import os
 import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
-from _shared import best_seconds, heading, real_data, report
-
-COMMAND = [sys.executable, "-m", "geo_dengue"]
+from _shared import COMMAND, best_seconds, heading, real_data, report, seconds_and_gigabytes
 
 
 def run(size: int, days: int) -> tuple[float, float]:
@@ -18,20 +13,12 @@ def run(size: int, days: int) -> tuple[float, float]:
     extract = real_data() / "osm/saopaulo_centre.osm.pbf"
     with tempfile.TemporaryDirectory() as out:
         options = f"--size {size} --resolution 2.5 --days {days} --save-every 7 --out {out}".split()
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            [*COMMAND, "city", "centre", "--osm", extract, *options],
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        assert status == 0
+        seconds, memory = seconds_and_gigabytes("city", "centre", "--osm", extract, *options)
         solver = json.loads(Path(out, "summary.json").read_bytes())["solver"]
     label = f"{solver['cells'] / 1e6:.1f} M cells, {days} days, {solver['seconds']:.0f} s stepping"
     report(label, seconds, "s", "≤ 240" * (size == 10_000))
-    report("  its peak memory", usage.ru_maxrss / 1e6, "GB", "≤ 2.5" * (size == 10_000))
-    return seconds, usage.ru_maxrss
+    report("  its peak memory", memory, "GB", "≤ 2.5" * (size == 10_000))
+    return seconds, memory
 
 
 heading("Scale")

@@ -15,7 +15,9 @@ import numpy as np
 from geo_dengue.control.choices import Choice, Offer, Worth, filled, nothing, spent
 
 PARTS = 8
-_PATIENCE = 60  # changes in a row that fail
+# Changes in a row that gain next to nothing. The fewer a plan's treatments, the more each matters.
+_LEAST_PATIENCE, _MOST_PATIENCE, _PATIENCE_FOR_ONE = 9, 60, 900
+_NEXT_TO_NOTHING = 1e-3  # of a plan's worth
 _SHARES = (0.3, 0.15, 0.05)  # of a plan's treatments that are torn out
 
 
@@ -75,7 +77,9 @@ def improved(
 ) -> Scored:
     """Never worse than ``plan``. The same arguments give the same result."""
     random, failures, seen = np.random.default_rng(0), 0, set[bytes]()
-    for turn in range(tries if spent(offers, plan.choice) else 0):
+    values = np.concatenate([w[chosen] for w, chosen in zip(plan.worth, plan.choice, strict=True)])
+    patience = np.clip(_PATIENCE_FOR_ONE // max(len(values), 1), _LEAST_PATIENCE, _MOST_PATIENCE)
+    for turn in range(tries if len(values) else 0):
         report(turn / tries)
         _, worth = judge.worth(rest := _torn(offers, plan, turn, random))
         # Chance lets it out of a plan that the best values keep leading back to.
@@ -83,9 +87,11 @@ def improved(
         blurred = [each * random.lognormal(0, noise, each.shape) for each in worth]
         choice = filled(offers, rest, blurred, budget)
         key = b"".join(np.packbits(chosen).tobytes() for chosen in choice)
-        if key not in seen and (burden := judge.burden(choice)) < plan.burden:
-            plan, failures = Scored(choice, burden, worth), 0
-        elif (failures := failures + 1) == _PATIENCE:
+        burden = plan.burden if key in seen else judge.burden(choice)
+        failures = 0 if plan.burden - burden > _NEXT_TO_NOTHING * values.sum() else failures + 1
+        if burden < plan.burden:
+            plan = Scored(choice, burden, worth)
+        if failures == patience:
             break
         seen.add(key)
     return plan

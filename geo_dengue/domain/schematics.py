@@ -33,18 +33,20 @@ _DRAWINGS = {
 }
 
 
-def schematic_features(name: str, area: StudyArea) -> gpd.GeoDataFrame:
+def schematic_features(name: str, area: StudyArea, *, beyond: bool = False) -> gpd.GeoDataFrame:
     """The drawing as features. Streets are lettered from south to north and numbered from west
-    to east, so that none can be mistaken for a real one."""
+    to east, so that none can be mistaken for a real one. With ``beyond``, the streets are instead
+    those that pass the area by."""
     drawing = _DRAWINGS[name]
     half = (area.polygon.bounds[2] - area.polygon.bounds[0]) / 2
     reach = (area.frame.bounds[2] - area.frame.bounds[0]) / 2 + 10
-    repeats = range(-math.ceil(half / drawing.period), math.ceil(half / drawing.period) + 1)
+    repeats = range(-math.ceil(reach / drawing.period), math.ceil(reach / drawing.period) + 1)
+    nearest, farthest = (half + 5, reach) if beyond else (0, half + 5)
     southmost = drawing.shore[0] + 5 if drawing.shore else -reach
 
     def positions(offsets: tuple[float, ...]) -> list[float]:
         everywhere = (offset + repeat * drawing.period for repeat in repeats for offset in offsets)
-        return [position for position in everywhere if abs(position) < half + 5]
+        return [position for position in everywhere if nearest <= abs(position) < farthest]
 
     lines = {
         chr(ord("A") + index % 26) + str(index // 26 or ""): [(-reach, y), (reach, y)]
@@ -55,7 +57,7 @@ def schematic_features(name: str, area: StudyArea) -> gpd.GeoDataFrame:
     }
     street = {"layer": "streets", "kind": "residential", "width": _STREET_WIDTH}
     rows = [
-        street | {"name": f"Rua {label}", "geometry": shapely.LineString(points)}
+        street | {"name": "" if beyond else f"Rua {label}", "geometry": shapely.LineString(points)}
         for label, points in lines.items()
     ]
     if drawing.park:

@@ -125,7 +125,9 @@ def _describe_treatment(treatment: dict[str, Any], language: Language) -> str:
     if (days := treatment["days"]) is None:
         when = language("city.continuous")
     elif 0 < len(days) <= _DAYS_LISTED:
-        when = language("city.on_days", count=len(days), days=", ".join(map(language.number, days)))
+        numbers = list(map(language.number, days))
+        separator = "; " if "," in "".join(numbers) else ", "
+        when = language("city.on_days", count=len(days), days=separator.join(numbers))
     else:
         when = language("city.applications", count=len(days))
     shut = [language("city.houses_shut")] if treatment["houses_shut"] else []

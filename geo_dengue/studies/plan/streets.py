@@ -9,6 +9,7 @@ import shapely
 
 from geo_dengue.domain.area import StudyArea
 from geo_dengue.domain.land_use import LandUse
+from geo_dengue.domain.schematics import schematic_features
 from geo_dengue.domain.shapes import LINES, clipped, parts_of, without
 from geo_dengue.domain.street_graph import StreetGraph, street_graph, two_way_roads
 from geo_dengue.errors import InputError
@@ -117,7 +118,10 @@ def read_streets(scenario: CityScenario, land_use: LandUse) -> Streets:
         found = read_roads(scenario.area.osm, road_bounds(plan, area))
         roads, amenities = found.lines.to_crs(area.crs), [found.spared.to_crs(area.crs)]
     else:
-        roads, amenities = two_way_roads(land_use.streets), []
+        assert scenario.area.schematic
+        around = schematic_features(scenario.area.schematic, area, beyond=True)
+        streets = pd.concat([land_use.streets, around[around["layer"] == "streets"]])
+        roads, amenities = two_way_roads(streets), []
     spared = _spared(plan, land_use, amenities)
     if scenario.area.osm and plan.spare_mapped_places and not spared["kind"].isin(SPARED).any():
         notify("no_places_to_spare")
