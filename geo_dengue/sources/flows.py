@@ -37,7 +37,7 @@ def _volume_column(sheet: Sheet) -> str:
             return candidates[0]
     raise InputError(
         f"{sheet.path}: it is not clear which column has the flow. It has: {sheet.listing}. "
-        "Name it with --flow-column."
+        "Name it with --flow-column, or for `inspect` with --column."
     )
 
 
