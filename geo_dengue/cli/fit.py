@@ -65,7 +65,10 @@ def _report(result: "geo_dengue.FitResult") -> None:
 @click.option("--seed", type=int, default=0, show_default=True)
 @output_options
 def fit(free: dict[str, str], **options: Any) -> None:
-    """Find the parameters that explain a town's epidemic, and what control would have done."""
+    """Fit a model to a town's epidemic.
+
+    It finds the parameters that explain the cases, and what control would have done.
+    """
     bounds = {name: text.split(":") for name, text in free.items()}
     with running() as progress:
         result = geo_dengue.fit(free=bounds, progress=progress, **options)

@@ -125,7 +125,7 @@ def model(
     phase: str | None,
     **options: Any,
 ) -> None:
-    """Run one of the classic models: a CSV, a chart, and its thresholds.
+    """Run a classic model: a CSV, a chart, and its thresholds.
 
     NAME is a shipped model, a Python file of your own, or a TOML scenario. With none, the shipped
     models are listed.

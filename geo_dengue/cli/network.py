@@ -117,7 +117,7 @@ def _report(result: "geo_dengue.NetworkResult") -> None:
 @scheduler_option
 @output_options
 def network(name: str, **options: Any) -> None:
-    """Follow dengue from town to town, and choose where to control it.
+    """Follow dengue between towns, and choose where to control it.
 
     NAME is saopaulo60 (or saopaulo60-s1 to -s7), a TOML file, or a new name with --state.
     Options override the scenario.

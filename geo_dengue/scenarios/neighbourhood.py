@@ -273,5 +273,8 @@ def load_city_scenario(
     if is_shipped and (is_plan or preset == "field"):  # their invasions are the thesis's examples
         document.pop("start", None)
     asked = {*document, *(["people"] if is_plan or "dengue" in document else [])}
-    defaults |= {key: table for key, table in files.packaged("city_tables").items() if key in asked}
+    tables = files.packaged("city_tables")
+    if isinstance(dengue := document.get("dengue"), dict) and "cases" in dengue:
+        tables = files.merged(tables, tables["with_cases"])
+    defaults |= {key: table for key, table in tables.items() if key in asked}
     return files.validated(CityScenario, files.merged(defaults, document), str(name), folder)
