@@ -33,11 +33,13 @@ _DRAWINGS = {
 }
 
 
-def schematic_features(name: str, area: StudyArea, *, beyond: bool = False) -> gpd.GeoDataFrame:
+def schematic_features(
+    name: str | None, area: StudyArea, *, beyond: bool = False
+) -> gpd.GeoDataFrame:
     """The drawing as features. Streets are lettered from south to north and numbered from west
     to east, so that none can be mistaken for a real one. With ``beyond``, the streets are instead
     those that pass the area by."""
-    drawing = _DRAWINGS[name]
+    drawing = _DRAWINGS[name or "grid"]
     half = (area.polygon.bounds[2] - area.polygon.bounds[0]) / 2
     reach = (area.frame.bounds[2] - area.frame.bounds[0]) / 2 + 10
     repeats = range(-math.ceil(reach / drawing.period), math.ceil(reach / drawing.period) + 1)

@@ -137,7 +137,7 @@ def read_district(scenario: CityScenario, location: Location, *, offline: bool) 
     features = _osm_features(scenario, location, offline)
     keys.source = "schematic" if features is None else "osm"
     if features is None:
-        features, keys.osm = schematic_features(keys.schematic or "grid", area), None
+        features, keys.osm = schematic_features(keys.schematic, area), None
     if scenario.wind.along_streets is None:  # the thesis's drawings take the wind as it blows
         scenario.wind.along_streets = keys.source == "osm"
 

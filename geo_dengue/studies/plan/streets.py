@@ -118,7 +118,6 @@ def read_streets(scenario: CityScenario, land_use: LandUse) -> Streets:
         found = read_roads(scenario.area.osm, road_bounds(plan, area))
         roads, amenities = found.lines.to_crs(area.crs), [found.spared.to_crs(area.crs)]
     else:
-        assert scenario.area.schematic
         around = schematic_features(scenario.area.schematic, area, beyond=True)
         streets = pd.concat([land_use.streets, around[around["layer"] == "streets"]])
         roads, amenities = two_way_roads(streets), []
