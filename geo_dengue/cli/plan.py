@@ -13,7 +13,7 @@ def _lines(result: "geo_dengue.PlanResult") -> list[str]:
     facts = result.summary["plan"]
     if not facts["spent_km"]:
         return ["The plan is empty."]
-    visits = f", and gives larvicide on {facts['larvicide_visits']} visits to blocks"
+    visits = f". Larvicide visits to blocks: {facts['larvicide_visits']}"
     gains = [
         f"{gain:.2f} times what {name} does" for name, gain in facts["gain_over"].items() if gain
     ]

@@ -47,20 +47,29 @@ def incompleteness(reply: Any) -> str | None:
     return f"the remark {reply['remark']!r}" if reply.get("remark") else None
 
 
-def _saved(bounds: Bounds) -> Path | None:
+def _asked_for_spared_places(path: Path) -> bool:
+    """Not every stored download did. Its query is at its end."""
+    return b'nwr[\\"amenity' in path.read_bytes()[-10_000:]
+
+
+def _saved(bounds: Bounds, with_spared: bool) -> Path | None:
     for path in folders.find("overpass/????-??-??_*.json"):
         try:
             west, south, east, north = map(float, path.stem.split("_")[1:])
         except ValueError:
             continue  # not one of ours
-        if west <= bounds[0] and south <= bounds[1] and east >= bounds[2] and north >= bounds[3]:
+        covers = (
+            west <= bounds[0] and south <= bounds[1] and east >= bounds[2] and north >= bounds[3]
+        )
+        if covers and (not with_spared or _asked_for_spared_places(path)):
             return path
     return None
 
 
-def download_osm(bounds: Bounds, *, offline: bool = False) -> Path:
-    """The newest saved download that covers ``bounds``, else a new one."""
-    if path := _saved(bounds):
+def download_osm(bounds: Bounds, *, offline: bool = False, with_spared: bool = False) -> Path:
+    """The newest saved download that covers ``bounds``, else a new one. ``with_spared`` insists on
+    one that has the schools and hospitals."""
+    if path := _saved(bounds, with_spared):
         return path
     west, south = (math.floor(edge * 1e4) / 1e4 for edge in bounds[:2])
     east, north = (math.ceil(edge * 1e4) / 1e4 for edge in bounds[2:])

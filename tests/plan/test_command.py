@@ -1,5 +1,7 @@
 """Budgets, depots and weather at their edges."""
 
+import json
+import re
 import subprocess
 import sys
 
@@ -8,7 +10,8 @@ import pytest
 
 import geo_dengue
 from geo_dengue import InputError
-from toy_town import Town, lat_lon, write_points
+from stand_in import Reply
+from toy_town import CENTER, Town, lat_lon, write_points
 
 SMALL = 'preset = "field"\ndays = 7\nsolver.resolution = 20\nlife.warm_up_days = 5\n'
 
@@ -111,6 +114,28 @@ def test_one_way_streets_with_no_circuit_get_a_message():
     town.way([(-300, -300), (0, 0), (300, 300)], highway="residential", oneway="yes")
     with pytest.raises(InputError, match="circuit"):
         geo_dengue.plan(town.scenario(SMALL), budget_km=1)
+
+
+def test_a_download_reaches_beyond_the_area_and_is_renewed_if_it_lacks_the_schools(
+    server, tmp_path
+):
+    def run(**options):
+        place = {"center": CENTER, "size": 200, "days": 2, "resolution": 20}
+        return geo_dengue.plan("vila", budget_km=1, **place, **options)
+
+    reply = Town().lattice(range(-150, 151, 100)).overpass()
+    (tmp_path / "data/raw/overpass").mkdir(parents=True)
+    (tmp_path / "data/raw/overpass/2020-01-01_-44_-23_-43_-22.json").write_text(json.dumps(reply))
+    school = dict(zip(("lat", "lon"), lat_lon(60, 60), strict=True))
+    reply["elements"].insert(
+        0, {"type": "node", "id": 999, "tags": {"amenity": "school"}, **school}
+    )
+    server.on("interpreter", Reply(reply))
+    assert list(run().layer("never_spray")["kind"]) == ["school"]
+    assert list(run(offline=True).layer("never_spray")["kind"]) == ["school"]
+    (request,) = server.requests
+    south = float(re.search(r"\((-[\d.]+),", request.values["data"])[1])
+    assert south < lat_lon(0, -1090)[0]
 
 
 def test_the_command_plans_the_thesis_s_district(tmp_path):

@@ -37,10 +37,12 @@ def points_on_land(table: pd.DataFrame, land_use: LandUse, path: Path, what: str
     is_inside = points.intersects(area.polygon)
     if not (is_inside & ~is_at_sea).any():
         is_swapped = placed(table[~is_blank], "latitude", "longitude").within(area.polygon).any()
+        west, south, east, north = area.in_degrees(area.polygon).bounds
         raise InputError(
-            f"None of the {what} in {path} is on land inside the area: {int(is_at_sea.sum())} "
-            f"of its {len(table)} rows are at sea, and the rest elsewhere or blank. "
-            + ("Swap its latitude and longitude." if is_swapped else "Check the coordinates.")
+            f"None of the {what} in {path} is on land inside the area, which spans latitudes "
+            f"{south:.4f} to {north:.4f} and longitudes {west:.4f} to {east:.4f}. "
+            + f"Rows at sea: {is_at_sea.sum()}. " * bool(is_at_sea.any())
+            + ("Swap its latitude and longitude." if is_swapped else "Check both locations.")
         )
     report("at_sea", points[is_at_sea])
     report("off_the_map", points[~is_inside & ~is_at_sea])

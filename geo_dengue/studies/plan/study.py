@@ -51,7 +51,7 @@ class PlanStudy(CityStudy):
         bounds = road_bounds(self._plan, location.area)
         if keys.source != "schematic" and not keys.osm:
             with contextlib.suppress(DownloadError):  # a download of the area alone may yet serve
-                keys.osm = download_osm(bounds, offline=offline)
+                keys.osm = download_osm(bounds, offline=offline, with_spared=True)
         if scenario.strategies:
             notify("strategies_replaced", count=len(scenario.strategies))
         scenario.strategies = []
