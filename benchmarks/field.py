@@ -32,10 +32,11 @@ def radii_of_a_release(square_km: float, share: float, cell: float = 20.0) -> li
     adults, aquatic = reaction.equilibrium()
     with Engine(medium, reaction, {"": 0 * diffusion}, per_capita=True) as engine:
         engine.start([adults, adults * share * inside, 0, aquatic, aquatic * share * inside])
-        for _ in range(5):
+        for year in range(5):
+            if year:
+                engine.advance(365, "")
             carried = (engine.density("carriers") / engine.density("adults")).sum()
             radii.append(cell * np.sqrt(4 * carried / np.pi))
-            engine.advance(365, "")
     return radii
 
 

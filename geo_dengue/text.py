@@ -70,3 +70,12 @@ def file_name(name: str, reserved: Iterable[str] = ()) -> str:
         return safe
     digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
     return f"{safe}-{digest}" if safe else digest
+
+
+def degrees_spanned(bounds: Iterable[float]) -> str:
+    """
+    >>> degrees_spanned((-43.2, -23, -43.1, -22.9))
+    'latitudes -23.0000 to -22.9000 and longitudes -43.2000 to -43.1000'
+    """
+    west, south, east, north = bounds
+    return f"latitudes {south:.4f} to {north:.4f} and longitudes {west:.4f} to {east:.4f}"

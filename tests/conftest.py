@@ -87,7 +87,8 @@ def in_qgis(tmp_path_factory):
     def open_(project, *rasters):
         picture = tmp_path_factory.mktemp("qgis") / "map.png"
         command = [python, Path(__file__).with_name("qgis_probe.py"), project, picture, *rasters]
-        return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+        seen = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+        return seen | {"layers": [layer for group in seen["groups"].values() for layer in group]}
 
     return open_
 

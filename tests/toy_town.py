@@ -9,6 +9,7 @@ import shapely
 
 from geo_dengue.domain.area import StudyArea
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
+from geo_dengue.studies.calls import no_progress
 from geo_dengue.studies.city.mapping import locate, read_district
 from geo_dengue.studies.city.preparation import prepare, read_inputs
 from geo_dengue.studies.city.sizing import choose_grid
@@ -41,6 +42,10 @@ def ring(west, south, east, north):
     return [(west, south), (east, south), (east, north), (west, north), (west, south)]
 
 
+def box(bounds):
+    return shapely.Polygon([point(*corner) for corner in ring(*bounds)])
+
+
 def write_points(path, heading, rows):
     """A CSV file. Each row starts with east and north, which become latitude and longitude."""
     lines = [",".join(map(str, [*lat_lon(*row[:2]), *row[2:]])) for row in rows]
@@ -50,8 +55,7 @@ def write_points(path, heading, rows):
 
 def write_layer(path, boxes, **columns):
     """Rectangles, each given as west, south, east and north."""
-    shapes = [shapely.Polygon([point(*corner) for corner in ring(*box)]) for box in boxes]
-    gpd.GeoDataFrame(columns, geometry=shapes, crs=31983).to_file(path)
+    gpd.GeoDataFrame(columns, geometry=list(map(box, boxes)), crs=31983).to_file(path)
     return Path(path).resolve()
 
 
@@ -76,11 +80,11 @@ class Town:
             self.way(line, highway="residential", width="10", name=name)
         return self
 
-    def lattice(self, lines=range(-300, 301, 100), one_way=True):
+    def lattice(self, lines=range(-300, 301, 100)):
         """Streets "Rua N" from west to east and "Avenida N" from south to north, which meet at
         shared nodes. Inner ones are one-way, in turn up and down."""
         for number, at in enumerate(lines):
-            is_inner = one_way and at not in (lines[0], lines[-1])
+            is_inner = at not in (lines[0], lines[-1])
             tags = {"oneway": "yes" if number % 2 else "-1"} if is_inner else {}
             tags |= {"highway": "residential", "width": "10"}
             self.way([(along, at) for along in lines], name=f"Rua {at}", **tags)
@@ -132,4 +136,4 @@ def district_of(name, *, is_plan=False, **options):
     scenario = load_city_scenario(name, {"area": {}} | options, is_plan=is_plan)
     inputs, location = read_inputs(scenario), locate(scenario, offline=True)
     grid = choose_grid(scenario, location.area)
-    return prepare(scenario, inputs, location, grid, lambda *_: None, offline=True)
+    return prepare(scenario, inputs, location, grid, no_progress, offline=True)

@@ -49,7 +49,9 @@ def incompleteness(reply: Any) -> str | None:
 
 def _asked_for_spared_places(path: Path) -> bool:
     """Not every stored download did. Its query is at its end."""
-    return b'nwr[\\"amenity' in path.read_bytes()[-10_000:]
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 10_000, 0))
+        return b'nwr[\\"amenity' in file.read()
 
 
 def _saved(bounds: Bounds, with_spared: bool) -> Path | None:

@@ -137,8 +137,7 @@ def test_the_page_compares_all_strategies_and_draws_every_view(outbreak, open_pa
 
 
 def test_qgis_opens_the_new_layers(outbreak, in_qgis):
-    groups = in_qgis(outbreak.folder / "town.qgz")["groups"]
-    layers = [layer for group in groups.values() for layer in group]
+    layers = in_qgis(outbreak.folder / "town.qgz")["layers"]
     assert all(layer["valid"] for layer in layers)
     for name in ("reproduction.tif", "wolbachia.tif", "people.tif"):
         assert any(name in layer["source"] for layer in layers)

@@ -14,15 +14,11 @@ def seen(village, in_qgis, tmp_path_factory):
     return in_qgis(moved / "town.qgz", *sorted(moved.rglob("*.tif")))
 
 
-def layers_of(seen):
-    return [layer for group in seen["groups"].values() for layer in group]
-
-
 def test_every_layer_of_a_moved_project_is_valid_styled_and_in_place(seen):
     assert (seen["opened"], seen["title"]) == (True, "Vila São João")
     assert {"Sem controle", "Fumacê", "Larvicida"} < set(seen["groups"])
     area = point(0, 0).buffer(100.1, cap_style="square")
-    for layer in layers_of(seen):
+    for layer in seen["layers"]:
         assert (layer["valid"], layer["crs"]) == (True, "EPSG:31983")
         assert "relatório final" in layer["source"]
         assert area.contains(shapely.box(*layer["extent"]))
@@ -32,7 +28,7 @@ def test_every_layer_of_a_moved_project_is_valid_styled_and_in_place(seen):
 
 
 def test_the_sea_is_drawn_in_the_south_and_the_invasion_in_the_north_west(seen):
-    (sea,) = (layer for layer in layers_of(seen) if layer["name"] == "Mar")
+    (sea,) = (layer for layer in seen["layers"] if layer["name"] == "Mar")
     rows, _ = np.nonzero(np.reshape(sea["colours"], (82, 82)) == MAP_COLOURS["sea"])
     assert (rows.min(), rows.max()) == (74, 81)
     rows, columns = np.nonzero(np.reshape(seen["groups"]["Sem controle"][1]["colours"], (82, 82)))
@@ -58,4 +54,4 @@ def test_awkward_names_stay_text(awkward, in_qgis):
     seen = in_qgis(next(awkward.folder.glob("*.qgz")))
     assert seen["title"] == " ".join(AWKWARD_NAMES)
     assert all(seen["groups"][name][0]["features"] == 1 for name in AWKWARD_NAMES)
-    assert all(layer["valid"] for layer in layers_of(seen))
+    assert all(layer["valid"] for layer in seen["layers"])

@@ -76,7 +76,7 @@ def test_qgis_draws_every_layer_and_follows_the_clock(belted, in_qgis, at_seats)
     seen = in_qgis(
         next(shutil.copytree(result.folder, result.folder.with_name("moved")).glob("*.qgz"))
     )
-    layers = [layer for group in seen["groups"].values() for layer in group]
+    layers = seen["layers"]
     assert all(each["valid"] and each["features"] and each["crs"] == "EPSG:4326" for each in layers)
     assert seen["groups"]["Cinturão e ligações"][0]["features"] == result.cities["in_belt"].sum()
     series, onset, *_ = seen["groups"]["Sem controle"]

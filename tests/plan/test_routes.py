@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 import pypdfium2
 import pytest
-import shapely
 
 import geo_dengue
-from toy_town import AWKWARD_NAMES, ORIGIN, Town, lat_lon, point, ring, write_layer
+from toy_town import AWKWARD_NAMES, ORIGIN, Town, box, lat_lon, point, ring, write_layer
 
 SCENARIO = """
 preset = "field"
@@ -25,10 +24,6 @@ plan = { trucks = 2, shift_hours = 0.3, km_per_outing = 2 }
 """
 SCHOOL, POND, OWN = (120, 120, 150, 150), (-180, -180, -150, -150), (-180, 120, -140, 160)
 DEPOT = (300, -300)
-
-
-def box(bounds):
-    return shapely.Polygon([point(*corner) for corner in ring(*bounds)])
 
 
 def drawn():
@@ -51,11 +46,10 @@ def planned(tmp_path_factory):
 
 def test_every_route_is_one_line_from_the_depot_and_back(planned):
     assert planned.routes["truck"].max() == 2
+    depot = point(*DEPOT).coords[0]
     for _, legs in planned.routes.groupby("shift"):
-        ends = [(line.coords[0], line.coords[-1]) for line in legs.geometry]
-        stops = np.array([point(*DEPOT).coords[0], *itertools.chain(*ends)] * 2)[
-            : 2 * len(ends) + 2
-        ]
+        ends = [line.coords[end] for line in legs.geometry for end in (0, -1)]
+        stops = np.array([depot, *ends, depot])
         np.testing.assert_allclose(stops[::2], stops[1::2], atol=0.05)
 
 
@@ -156,8 +150,7 @@ def test_each_shift_prints_on_a_sheet_of_its_own(planned, open_page):
 
 
 def test_qgis_has_every_leg_under_its_shift(planned, in_qgis):
-    groups = in_qgis(planned.folder / "town.qgz")["groups"]
-    layers = [layer for group in groups.values() for layer in group]
+    layers = in_qgis(planned.folder / "town.qgz")["layers"]
     assert all(layer["valid"] for layer in layers)
     legs = sum(layer["features"] for layer in layers if "routes" in layer["source"])
     assert legs == len(planned.routes)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from geo_dengue.control.choices import Offer, filled, in_turn, nothing, spent
 from geo_dengue.domain.coverage import coverage
+from geo_dengue.studies.calls import no_progress
 from geo_dengue.studies.city.sketch import Sketch
 from geo_dengue.studies.plan.planner import Planner
 from geo_dengue.studies.plan.streets import read_streets
@@ -76,7 +77,7 @@ def test_the_plan_averts_within_two_per_cent_of_the_best_of_all_plans(measure, t
                 choice = nothing([offer])
                 choice[0][*np.transpose(picks)] = True
                 burdens.append(planner.judge.burden(choice))
-        ours = planner.judge.burden(planner.choose(lambda *_: None)[0]["planned"].choice)
+        ours = planner.judge.burden(planner.choose(no_progress)[0]["planned"].choice)
     share = (planner.baseline - ours) / (planner.baseline - min(burdens))
     assert len(burdens) > 1000
     assert 0.98 <= share <= 1.0001
@@ -86,7 +87,7 @@ def test_on_the_schematic_district_the_plan_beats_the_habits_and_100_random_plan
     options = {"days": 10, "preset": "field", "area": {"source": "schematic"}}
     with planner_of("juizdefora", {"budget_km": 3}, **options) as planner:
         offers, random = planner.offers, np.random.default_rng(0)
-        planned, *rivals = (each.choice for each in planner.choose(lambda *_: None)[0].values())
+        planned, *rivals = (each.choice for each in planner.choose(no_progress)[0].values())
         for _ in range(100):
             worth = offers[0].cost * random.random(planned[0].shape)
             rivals.append(filled(offers, nothing(offers), [worth], 3))

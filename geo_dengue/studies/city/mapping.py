@@ -23,6 +23,7 @@ from geo_dengue.sources import layers
 from geo_dengue.sources.osm import Extract, find_extract, read_extract
 from geo_dengue.sources.overpass import download_osm
 from geo_dengue.sources.places import geometry_from_place
+from geo_dengue.text import degrees_spanned
 
 DEFAULT_SIZE = 1000.0
 _DIMENSIONS = {"streets": (layers.LINES, layers.POLYGONS), "water": (layers.LINES, layers.POLYGONS)}
@@ -106,10 +107,9 @@ def _osm_features(scenario: CityScenario, location: Location, offline: bool) -> 
     extract = location.extract or read_extract(keys.osm, area.in_degrees(area.frame).bounds)
     extent = shapely.box(*extract.extent)
     if not area.in_degrees(area.frame).intersects(extent):
-        west, south, east, north = extract.extent
         raise InputError(
-            f"The area lies outside {keys.osm}, whose streets span latitudes {south:.4f} to "
-            f"{north:.4f} and longitudes {west:.4f} to {east:.4f}; beyond them it may be sea."
+            f"The area lies outside {keys.osm}, whose streets span "
+            f"{degrees_spanned(extract.extent)}; beyond them it may be sea."
             + (_swap_hint(area, extent) or " Move the area, or give another extract with --osm.")
         )
     return extract.features.to_crs(area.crs)

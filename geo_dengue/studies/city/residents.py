@@ -16,6 +16,7 @@ from geo_dengue.errors import InputError
 from geo_dengue.notices import notify
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.sources.census import read_census
+from geo_dengue.text import degrees_spanned
 
 
 def points_on_land(table: pd.DataFrame, land_use: LandUse, path: Path, what: str) -> Any:
@@ -37,10 +38,9 @@ def points_on_land(table: pd.DataFrame, land_use: LandUse, path: Path, what: str
     is_inside = points.intersects(area.polygon)
     if not (is_inside & ~is_at_sea).any():
         is_swapped = placed(table[~is_blank], "latitude", "longitude").within(area.polygon).any()
-        west, south, east, north = area.in_degrees(area.polygon).bounds
         raise InputError(
-            f"None of the {what} in {path} is on land inside the area, which spans latitudes "
-            f"{south:.4f} to {north:.4f} and longitudes {west:.4f} to {east:.4f}. "
+            f"None of the {what} in {path} is on land inside the area, which spans "
+            f"{degrees_spanned(area.in_degrees(area.polygon).bounds)}. "
             + f"Rows at sea: {is_at_sea.sum()}. " * bool(is_at_sea.any())
             + ("Swap its latitude and longitude." if is_swapped else "Check both locations.")
         )
