@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_dengue.arrays import Floats, rows_of
+from geo_dengue.arrays import Floats
 from geo_dengue.control.routes import Tour
 from geo_dengue.control.streets import Streets
-from geo_dengue.domain.street_graph import SHORTEST_LEG
 from geo_dengue.domain.timing import DAWN
 
 _COLUMNS = [
@@ -60,29 +59,14 @@ def _legs(tour: Tour, streets: Streets, ids: list[str]) -> list[tuple[Any, ...]]
 
 
 def instructions(legs: gpd.GeoDataFrame) -> pd.DataFrame:
-    """One shift's legs as a driver can follow them. A leg too short to matter, such as the crossing
-    of a wide avenue, is a part of the one before, and the turn is judged across it."""
-    rows: list[dict[str, Any]] = []
-    carried = 0.0
-    for leg in rows_of(legs):
-        if leg.metres < SHORTEST_LEG and not rows:
-            carried += leg.metres
-            continue
-        is_same = bool(rows) and (rows[-1]["street"], rows[-1]["fogging"]) == (
-            leg.street,
-            leg.fogging,
-        )
-        turn = turn_between(rows[-1]["last"], leg.geometry) if rows else "start"
-        if leg.metres >= SHORTEST_LEG and not (is_same and turn == "straight"):
-            rows.append({"turn": turn, "street": leg.street, "fogging": leg.fogging, "blocks": {}})
-            rows[-1] |= {"metres": carried, "start": leg.geometry.coords[0]}
-            carried = 0.0
-        rows[-1]["metres"] += leg.metres
-        rows[-1]["last"] = leg.geometry if leg.metres >= SHORTEST_LEG else rows[-1]["last"]
-        if leg.fogging and rows[-1]["fogging"]:
-            rows[-1]["blocks"] |= dict.fromkeys(leg.blocks.split(", "))
-    table = pd.DataFrame(rows, columns=["turn", "street", "fogging", "blocks", "metres", "start"])
-    return table.assign(blocks=table["blocks"].map(", ".join), step=table.index + 1)
+    """Return one shift's legs with their lengths in whole metres, for the driver's sheet.
+
+    Every leg is a step, however short, so no turn and no switch of the fog is lost. The distance
+    from the depot is what is rounded, so the roundings do not add up along the route.
+    """
+    odometer = legs["metres"].cumsum().round().astype(int)
+    whole_metres = odometer - odometer.shift(fill_value=0)
+    return pd.DataFrame(legs).assign(metres=whole_metres)
 
 
 def calendar(time: float, start: datetime.date | None) -> tuple[int, str | None, str]:

@@ -17,7 +17,7 @@ from geo_dengue.arrays import rows_of
 from geo_dengue.domain.shapes import LINES, parts_of
 
 _LONGEST, _SHORTEST = 150.0, 10.0  # metres of one segment
-SHORTEST_LEG = 30.0  # metres that are worth an instruction
+_SHORTEST_PAUSE = 30.0  # metres
 _STEP = 2.0  # metres between the points at which a street is tested
 
 
@@ -65,10 +65,10 @@ def _pieces(line: shapely.LineString, open_ground: BaseGeometry) -> list[tuple[A
     along = np.linspace(0, line.length, math.ceil(line.length / _STEP) + 1)
     is_open = shapely.intersects(open_ground, shapely.line_interpolate_point(line, along))
     is_open = is_open[:-1] & is_open[1:]
-    # A pause in the fog is made long enough to be an instruction of its own.
+    # A pause in the fog is made long enough for a driver to make it.
     for first, past in itertools.pairwise((np.flatnonzero(np.diff(is_open)) + 1).tolist()):
-        if not is_open[first] and along[past] - along[first] < SHORTEST_LEG:
-            is_open[first : first + math.ceil(SHORTEST_LEG / along[1])] = False
+        if not is_open[first] and along[past] - along[first] < _SHORTEST_PAUSE:
+            is_open[first : first + math.ceil(_SHORTEST_PAUSE / along[1])] = False
     bounds = [0, *np.flatnonzero(np.diff(is_open)) + 1, len(is_open)]
     pieces = []
     for first, past in itertools.pairwise(bounds):

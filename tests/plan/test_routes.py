@@ -151,7 +151,6 @@ def test_each_shift_prints_on_a_sheet_of_its_own(planned, open_page):
     metres = [
         int(re.sub(r"\D", "", t)) for t in page.locator(".legs span:nth-child(4)").all_inner_texts()
     ]
-    assert min(metres) >= 30
     assert sum(metres) == pytest.approx(planned.routes.length.sum(), rel=0.01)
     sheets = [each.get_textpage().get_text_range() for each in pypdfium2.PdfDocument(page.pdf())]
     labels = page.locator(".sheet h2").all_inner_texts()

@@ -39,7 +39,8 @@ def _sheet(
     corner = (west - origin[0] - 0.05 * side, origin[1] - north - 0.05 * side)
     steps = instructions(gpd.GeoDataFrame(legs))
     starts = steps[steps["fogging"] & ~steps["fogging"].shift(fill_value=False)]
-    points = (np.reshape(list(starts["start"]), (-1, 2)) - origin) * (1, -1)
+    first_points = shapely.get_point(starts["geometry"].to_numpy(), 0)
+    points = (shapely.get_coordinates(first_points) - origin) * (1, -1)
     ids = dict.fromkeys(
         each for text in legs["blocks"][legs["fogging"]] for each in text.split(", ")
     )
