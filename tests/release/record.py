@@ -1,7 +1,7 @@
 """Record a release: ``python tests/release/record.py COMMIT``, with that commit on PYTHONPATH.
 
 ``COMMIT.txt`` lists its promises. ``COMMIT.zip`` has what its users may have stored: a folder of
-results of each kind with the invented inputs, interrupted runs, and downloads.
+results of each kind with the invented inputs, interrupted runs, downloads, and an office's week.
 """
 
 import contextlib
@@ -18,13 +18,16 @@ sys.path.append(str(HERE.parent))
 
 import geopandas as gpd  # noqa: E402
 import numpy as np  # noqa: E402
+import openpyxl  # noqa: E402
 import pandas as pd  # noqa: E402
 
 import geo_dengue  # noqa: E402
+import toy_outbreak  # noqa: E402
+import toy_register  # noqa: E402
 from release import stored, surface  # noqa: E402
 from stand_in import Reply, StandIn  # noqa: E402
 from toy_state import State  # noqa: E402
-from toy_town import CENTER, Town, write_points  # noqa: E402
+from toy_town import CENTER, Town, lat_lon, write_points  # noqa: E402
 
 DISTRICT = """
 days = 6
@@ -50,6 +53,54 @@ def invent_inputs():
     write_points("homes.csv", "date", [(30, 40, "2020-10-04"), (-60, 20, "2020-10-06")])
     Town().lattice().scenario(DISTRICT, size=400)
     return State().files(), cases
+
+
+def invent_an_office():
+    """A register with a few scattered homes, and a list with three addresses that it lacks."""
+    register = toy_register.register()
+    farms = register[:3].assign(NUM_QUADRA=0, NOM_SEGLOGR="DO MOINHO", NOM_TITULO_SEGLOGR="")
+    farms[["LATITUDE", "LONGITUDE"]] = [lat_lon(150, 130 + step) for step in (0, 5, 10)]
+    pd.concat([register, farms]).to_csv("register.csv", sep=";", index=False)
+    streets = [f"{kind} {title} {name}" for kind, title, name, *_ in toy_register.STREETS]
+    streets += [*stored.CORRECTED, stored.PINNED]
+    addresses = [(streets[row % 8], 5 + 5 * (row % 17), "") for row in range(96)]
+    onsets = pd.date_range("2023-01-01", periods=96, freq="18h").normalize()
+    dates = {"DT_SIN_PRI": onsets, "DT_NOTIFIC": onsets + pd.Timedelta(days=2)}
+    cases = toy_register.line_list(addresses, **dates)
+    cases.to_csv("next_list.csv", index=False)
+    cases[:88].to_csv("list.csv", index=False)
+    write_points("traps.csv", "date,eggs", [(0, 0, "2023-03-01", 9), (60, 50, "2023-03-01", 0)])
+    toy_outbreak.areas()[:120].to_file("areas.gpkg")
+    toy_outbreak.outbreak(focus=(4, 2)).to_csv("by_area.csv", index=False)
+    Path("crews.toml").write_text("[crews]\ncount = 1\nagents = 3\nshifts = 2\n", "utf-8")
+    area = f'[area]\ncenter = {list(CENTER)}\nsize = 400\nosm = "town.osm"\n'
+    Path("homes.toml").write_text(f"days = 4\nsave_every = 4\nsolver.resolution = 20\n{area}")
+
+
+def correct(folder, street, **cells):
+    """Fill in the first row of that street, by the columns' letters."""
+    path = folder / "confidential/to_review.xlsx"
+    book = openpyxl.load_workbook(path)
+    sheet = book.worksheets[0]
+    row = next(cell.row for cell in sheet["A"] if cell.value == street)
+    for column, value in cells.items():
+        sheet[f"{column}{row}"] = value
+    book.save(path)
+
+
+def work_a_week():
+    """One correction is already remembered, and two are newly typed."""
+    options = {"cases": "list.csv", "addresses": "register.csv", "crews": 3, "agents": 2}
+    first, second = stored.CORRECTED
+    folder = geo_dengue.week("vila", **options, population=4321, limit="sd").folder
+    correct(folder, first, D=stored.CORRECTED[first])
+    geo_dengue.week("vila", cases="list.csv")
+    correct(folder, second, D=stored.CORRECTED[second])
+    latitude, longitude = lat_lon(20, 58)
+    correct(folder, stored.PINNED, E=latitude, F=longitude)
+    orders = pd.read_csv(folder / "orders.csv", dtype=str)
+    marks = np.where(orders["cycle"] == "1", "x", "")
+    orders.assign(done=marks).to_csv(folder / "orders.csv", index=False)
 
 
 def serve(server, state, cases):
@@ -80,7 +131,10 @@ def interrupt(doing, _):
 
 
 def run_everything():
+    Path("data/raw").mkdir(parents=True)  # or downloads would go to the user's cache
     state, cases = invent_inputs()
+    invent_an_office()
+    work_a_week()
     with StandIn() as server:
         serve(server, state, cases)
         for name, run in (stored.FIRST_RUNS | stored.FROM_DOWNLOADS).items():

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from geo_dengue import city, fit, model, network, plan, reproduce
+from geo_dengue import city, fit, forecast, geocode, model, network, plan, reproduce, risk, week
 
 ROOT = "FOLDER-OF-THE-RECORD"
 """Stands for the folder in the absolute paths of a stored scenario."""
@@ -12,6 +12,7 @@ PICTURES = {".html", ".png", ".gif", ".qgz", ".qml"}
 _STATE = {"polygons": "towns.gpkg", "population": "people.csv", "seats": "seats.csv"}
 _FIT = {"season": 2021, "population": 300_000, "steps": 20, "control_weeks": [1]}
 _DRAWING = {"name": "juizdefora", "schematic": True, "resolution": 25, "days": 4, "save_every": 4}
+_OFFICE = {"cases": "list.csv", "addresses": "register.csv"}
 
 FIRST_RUNS = {
     "thesis": partial(city, **_DRAWING),
@@ -21,6 +22,13 @@ FIRST_RUNS = {
     "model": partial(model, "sir", days=20, sweep={"beta": [1e-5, 2e-5]}, sensitivity=True),
     "fit": partial(fit, "weeks.csv", weather="weather.csv", **_FIT),
     "reproduce": partial(reproduce, "life-cycle"),
+    "homes": partial(city, "homes.toml", **_OFFICE),
+    "geocode": partial(geocode, "list.csv", addresses="register.csv"),
+    "risk": partial(risk, "vila", **_OFFICE),
+    "areas": partial(risk, "vila", cases="by_area.csv", areas="areas.gpkg", backtest=True),
+    "forecast": partial(forecast, "weeks.csv", population=300_000),
+    "crews": partial(plan, "crews.toml", **_OFFICE),
+    "week": partial(week, "aldeia", **_OFFICE, traps="traps.csv"),
 }
 FROM_DOWNLOADS = {
     "place": partial(city, "vila", place="Vila Exemplo", size=400, days=1, resolution=20),
@@ -28,3 +36,8 @@ FROM_DOWNLOADS = {
     "season": partial(fit, "infodengue", town=1250000, model="sir", **_FIT),
 }
 INTERRUPTED = {"cut-thesis": _DRAWING, "cut-field": _DRAWING | {"preset": "field"}}
+
+OFFICE = "data/processed/vila"
+"""The folder of an office that has run `week`, corrected its addresses and marked its orders."""
+CORRECTED = {"BECO DO POSTO": "RUA QUATRO", "RUA DA IGREJA": "AVENIDA SETE DE SETEMBRO"}
+PINNED = "SITIO BOA VISTA"

@@ -8,6 +8,7 @@ import pandas as pd
 import rasterio
 
 import geo_dengue
+from geo_dengue.app.server import listening
 from geo_dengue.cli import main
 
 
@@ -47,8 +48,19 @@ def _flags(name, command):
             yield f"{flag} {choice}"
 
 
+def _routes():
+    server, address = listening(0, "en")
+    server.close()
+    secret = address.split("/")[-2]
+    # The server wraps the page's application, to clear the headers of proxies.
+    application = inspect.getclosurevars(server.application).nonlocals["app"]
+    for rule in application.url_map.iter_rules():
+        for method in rule.methods & {"GET", "POST"}:
+            yield f"app: {method} {rule.rule.replace(secret, 'SECRET')}"
+
+
 def of_the_code():
-    promises = set()
+    promises = set(_routes())
     for name in geo_dengue.__all__:
         if (value := getattr(geo_dengue, name, None)) is None:
             continue
@@ -75,6 +87,10 @@ def of_a_folder(folder, summary):
         parts = []
         if name.endswith(".csv"):
             parts = pd.read_csv(folder / name).columns
+        elif name.endswith(".xlsx"):
+            sheets = pd.read_excel(folder / name, sheet_name=None, header=1, engine="openpyxl")
+            for sheet, table in sheets.items():
+                parts += [f"{sheet}.{column}" for column in table]
         elif name.endswith(".tif"):
             with rasterio.open(folder / name) as raster:
                 parts = raster.descriptions

@@ -10,12 +10,14 @@ import pytest
 import geo_dengue
 from geo_dengue.cli import main
 from release import stored, surface
+from toy_town import lat_lon
 
 HERE = Path(__file__).parent
-RELEASES = [path.stem for path in sorted(HERE.glob("*.zip"))]
+RELEASES = ["ca09e00", "b88ade6"]
 RESULTS = {
     "thesis": (geo_dengue.city, geo_dengue.CityResult),
     "district": (geo_dengue.city, geo_dengue.CityResult),
+    "homes": (geo_dengue.city, geo_dengue.CityResult),
     "plan": (geo_dengue.plan, geo_dengue.PlanResult),
     "network": (geo_dengue.network, geo_dengue.NetworkResult),
 }
@@ -28,13 +30,18 @@ def promises_of(release, folder=None):
     return {line for line in lines if line.partition("/")[0] not in stored.FIRST_RUNS}
 
 
+def unpack(release):
+    """Put its users' files into the working folder."""
+    with zipfile.ZipFile(HERE / f"{release}.zip") as archive:
+        archive.extractall()
+    for path in [*Path().glob("*/*.toml"), *Path().rglob("office.json")]:
+        text = path.read_text("utf-8")
+        path.write_text(text.replace(stored.ROOT, Path.cwd().as_posix()), "utf-8")
+
+
 @pytest.fixture(params=RELEASES)
-def release(request, tmp_path):
-    """Its users' files, unpacked into the working folder."""
-    with zipfile.ZipFile(HERE / f"{request.param}.zip") as archive:
-        archive.extractall(tmp_path)
-    for path in tmp_path.glob("*/*.toml"):
-        path.write_text(path.read_text("utf-8").replace(stored.ROOT, tmp_path.as_posix()), "utf-8")
+def release(request):
+    unpack(request.param)
     return request.param
 
 
@@ -57,14 +64,20 @@ def test_removing_one_is_noticed(release, monkeypatch):
 
 
 @pytest.mark.parametrize("name", stored.FIRST_RUNS)
-def test_the_same_call_writes_every_file_column_and_key(release, name):
+def test_the_same_call_writes_every_file_column_and_key(name):
+    unpack(RELEASES[-1])
     stored.FIRST_RUNS[name](out="new")
     summary = json.loads(Path("new/summary.json").read_text("utf-8"))
-    assert promises_of(release, name) - surface.of_a_folder(Path("new"), summary) == set()
+    promises = set().union(*(promises_of(release, name) for release in RELEASES))
+    assert promises
+    assert promises - surface.of_a_folder(Path("new"), summary) == set()
 
 
-@pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.parametrize(
+    ("release", "name"), [(r, n) for r in RELEASES for n in RESULTS if promises_of(r, n)]
+)
 def test_a_stored_result_opens_and_its_scenario_gives_it_again(release, name):
+    unpack(release)
     run, result = RESULTS[name]
     old = result(name)
     assert len(old.totals)
@@ -74,11 +87,50 @@ def test_a_stored_result_opens_and_its_scenario_gives_it_again(release, name):
     Path(name, "totals.csv").replace("old.csv")
     run(f"{name}/scenario.toml", out=name)
     old, new = pd.read_csv("old.csv"), pd.read_csv(f"{name}/totals.csv")
-    if "cases" in old:  # it counted cases twice, and its plans were made from them
+    if release == "ca09e00" and "cases" in old:  # it counted cases twice, and planned from them
         old = old[(old["strategy"] == "baseline") | (name != "plan")].drop(columns="cases")
     pd.testing.assert_frame_equal(
         old, new.loc[old.index, old.columns], rtol=1e-5, atol=1e-7, check_dtype=False
     )
+
+
+@pytest.mark.parametrize("name", ["geocode", "risk", "areas", "forecast", "crews", "week"])
+def test_a_stored_folder_is_known_by_its_summary_and_replaced(name):
+    unpack("b88ade6")
+    Path(name, "mine.txt").write_text("kept")
+    summary = stored.FIRST_RUNS[name](out=name).summary
+    assert all(Path(name, file).exists() for file in [*summary["files"], "mine.txt"])
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [("geocode", "confidential/located.csv"), ("areas", "risk.csv"), ("forecast", "forecast.csv")],
+)
+def test_the_same_inputs_give_the_stored_table(name, table):
+    unpack("b88ade6")
+    stored.FIRST_RUNS[name](out="new")
+    assert_same_table(Path(name, table), Path("new", table))
+
+
+def test_a_stored_office_keeps_its_options_its_corrections_and_its_work():
+    unpack("b88ade6")
+    (marked,) = Path(stored.OFFICE).glob("*/orders.csv")
+    result = geo_dengue.week("vila", cases="next_list.csv", done=marked)
+    assert result.folder != marked.parent.resolve()
+    assert (result.summary["orders"]["crews"], result.summary["population"]) == (3, 4321)
+
+    located = pd.read_csv(result.folder / "confidential/located.csv")
+    typed = pd.read_csv("next_list.csv")["NM_LOGRADO"]
+    for wrong, right in stored.CORRECTED.items():
+        assert set(located["street"][typed == wrong]) == {right}
+    pinned = located[(typed == stored.PINNED) & (located["precision"] == "address")]
+    assert pinned[["lat", "lon"]].iloc[0].tolist() == pytest.approx(lat_lon(20, 58), abs=1e-6)
+
+    done = pd.read_csv(marked, dtype=str).query("done == 'x'")
+    assert done["block"].str.startswith("Q").any()  # a square of scattered homes
+    assert not any("not on this map" in warning for warning in result.summary["warnings"])
+    cycles = result.orders.groupby("block")["cycle"].min()
+    assert set(cycles[cycles.index.isin(done["block"])]) == {2}
 
 
 def test_a_stored_model_and_a_stored_fit_run_again(release):
