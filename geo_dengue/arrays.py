@@ -29,3 +29,15 @@ class Plane(Protocol):
 def rows_of(table: "pd.DataFrame") -> Iterator[Any]:
     """As named tuples, whose fields' types only the caller knows."""
     return iter(table.itertuples())
+
+
+def groups_of(firsts: Integers, seconds: Integers, count: int) -> Integers:
+    """Number ``count`` things, so that the two of each pair, and so on in turn, are of one group.
+
+    >>> groups_of(np.array([0, 3]), np.array([3, 4]), 5).tolist()
+    [0, 1, 2, 0, 0]
+    """
+    from scipy import sparse  # it loads slowly, and every command imports this module
+
+    links = sparse.coo_array((np.ones(len(firsts), bool), (firsts, seconds)), (count, count))
+    return sparse.csgraph.connected_components(links, directed=False)[1]

@@ -110,6 +110,13 @@ def record(reading: Reading) -> None:
 
 
 @contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """Drop what is reported inside the block, which is about something that the run does not use."""
+    with collecting(), warnings.catch_warnings(action="ignore", category=GeoDengueWarning):
+        yield
+
+
+@contextlib.contextmanager
 def collecting() -> Iterator[Logbook]:
     """Gather what is reported inside the block."""
     token = _open.set(logbook := Logbook())

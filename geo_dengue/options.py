@@ -187,5 +187,9 @@ class OutputOptions:
         return Language(self.lang)
 
     @property
+    def folder_given(self) -> Path | None:
+        return Path(self.out).expanduser() if self.out else None
+
+    @property
     def report(self) -> Progress:
         return self.progress or no_progress

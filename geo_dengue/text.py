@@ -17,6 +17,8 @@ _MARKS = (
 )
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_PARTICLES = ("DA", "DAS", "DE", "DO", "DOS", "E")
+_STAYS_IN_CAPITALS = re.compile(r"[IVX]+|[^AEIOUYÀ-Ü]+|.*\d.*")  # numerals, initials and codes
 LEGACY_ENCODING = "cp1252"
 
 
@@ -89,3 +91,21 @@ def degrees_spanned(bounds: Iterable[float]) -> str:
         west=west,
         east=east,
     )
+
+
+def proper_name(capitals: str) -> str:
+    """Return a name that was written in capitals as it would be on a map.
+
+    >>> proper_name("RUA  XV DE NOVEMBRO"), proper_name("RODOVIA BR-040"), proper_name("RUA E")
+    ('Rua XV de Novembro', 'Rodovia BR-040', 'Rua E')
+    """
+    words = capitals.split()
+    proper = []
+    for place, word in enumerate(words):
+        if word.upper() in _PARTICLES and 0 < place < len(words) - 1:
+            proper.append(word.lower())
+        elif _STAYS_IN_CAPITALS.fullmatch(word):
+            proper.append(word)
+        else:
+            proper.append(word.title())
+    return " ".join(proper)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from stand_in import StandIn
+from stand_in import SERVICES, StandIn
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -106,9 +106,8 @@ def server(monkeypatch, _own_folder):
     Path("data/raw").mkdir(parents=True, exist_ok=True)
     with StandIn() as stand_in:
         monkeypatch.setenv("GEO_DENGUE_OVERPASS_URL", f"{stand_in.url}/api/interpreter")
-        monkeypatch.setenv("GEO_DENGUE_NOMINATIM_URL", stand_in.url)
-        monkeypatch.setenv("GEO_DENGUE_IBGE_URL", stand_in.url)
-        monkeypatch.setenv("GEO_DENGUE_INFODENGUE_URL", stand_in.url)
+        for service in SERVICES:
+            monkeypatch.setenv(f"GEO_DENGUE_{service}_URL", stand_in.url)
         monkeypatch.setenv("GEO_DENGUE_RETRY_PAUSE", "0.01")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("GEO_DENGUE_OFFLINE")

@@ -8,6 +8,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qs, urlsplit
 
+SERVICES = ("NOMINATIM", "IBGE", "INFODENGUE", "CNEFE", "FACES", "TRACTS", "NEIGHBOURHOODS")
+
 
 class Reply(NamedTuple):
     body: object = b""
@@ -16,12 +18,31 @@ class Reply(NamedTuple):
     missing_bytes: int = 0
     delay: float = 0.0
     seconds_per_byte: float = 0.0
+    serves_ranges: bool = False
+    cut_after: int | None = None
+    """The bytes that are sent before the connection is closed."""
 
 
 class Request(NamedTuple):
     path: str
     values: dict
     user_agent: str
+    range: str | None = None
+
+
+def _range_of(reply, asked):
+    """The reply to a request's headers, as a server of static files gives it."""
+    version = dict(reply.headers).get("ETag")
+    if not (reply.serves_ranges and asked["Range"] and asked.get("If-Range", version) == version):
+        return reply
+    size = len(reply.body)
+    first, last = asked["Range"].removeprefix("bytes=").split("-")
+    start = int(first) if first else max(size - int(last), 0)
+    stop = min(int(last) + 1, size) if first and last else size
+    if start >= size:
+        return Reply(status=416)
+    headers = (*reply.headers, ("Content-Range", f"bytes {start}-{stop - 1}/{size}"))
+    return reply._replace(body=reply.body[start:stop], status=206, headers=headers)
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -29,9 +50,11 @@ class _Handler(BaseHTTPRequestHandler):
         address = urlsplit(self.path)
         form = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
         values = {key: value[0] for key, value in parse_qs(address.query or form).items()}
-        self.server.requests.append(Request(address.path, values, self.headers["User-Agent"]))
-        script = next(s for part, s in self.server.scripts.items() if part in address.path)
-        reply = script.pop(0) if len(script) > 1 else script[0]
+        request = Request(address.path, values, self.headers["User-Agent"], self.headers["Range"])
+        self.server.requests.append(request)
+        scripts = (each for part, each in self.server.scripts.items() if part in address.path)
+        script = next(scripts, [Reply(status=404)])
+        reply = _range_of(script.pop(0) if len(script) > 1 else script[0], self.headers)
         body = reply.body if isinstance(reply.body, bytes) else json.dumps(reply.body).encode()
         time.sleep(reply.delay)
         with contextlib.suppress(ConnectionError):
@@ -39,6 +62,7 @@ class _Handler(BaseHTTPRequestHandler):
             for header in [*reply.headers, ("Content-Length", len(body) + reply.missing_bytes)]:
                 self.send_header(*header)
             self.end_headers()
+            body = body[: reply.cut_after]
             size = 1 if reply.seconds_per_byte else len(body) + 1
             for start in range(0, len(body), size):
                 self.wfile.write(body[start : start + size])

@@ -10,7 +10,7 @@ import shapely
 from geo_dengue.domain.area import StudyArea
 from geo_dengue.options import no_progress
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
-from geo_dengue.studies.city.inputs import calibrated, resolve
+from geo_dengue.studies.city.inputs import calibrated, maps_for, resolve
 from geo_dengue.studies.city.options import CityOptions
 
 CENTER = (-22.5, -43.2)
@@ -134,4 +134,5 @@ class Town:
 def district_of(name, *, is_plan=False, **tables):
     """A scenario made ready to simulate."""
     scenario = load_city_scenario(name, tables, is_plan=is_plan)
-    return calibrated(resolve(scenario, CityOptions(name, offline=True)), no_progress)
+    options = CityOptions(name, offline=True)
+    return calibrated(resolve(scenario, options, maps_for(scenario, options)), no_progress)

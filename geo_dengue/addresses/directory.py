@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import shapely
 from rapidfuzz import fuzz, process
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
-from shapely.geometry.base import BaseGeometry
 
 from geo_dengue.addresses.likeness import unlikeness
 from geo_dengue.addresses.spelling import Street, neighbourhood_key, street_of
@@ -22,27 +20,6 @@ MOST_COST = 2.6
 _LONGEST_GAP = 300.0  # metres; beyond it, the same name is another street
 _CELL = 40.0
 _SHORTLIST = 8
-
-
-def points_along(lines: Sequence[BaseGeometry]) -> tuple[Floats, Integers]:
-    """About every 20 m, clear of the ends, and the line that each is on."""
-    parts, line = shapely.get_parts(np.asarray(lines), return_index=True)
-    counts = np.ceil(shapely.length(parts) / 20).astype(int).clip(1)
-    part = np.repeat(np.arange(len(parts)), counts)
-    shares = (np.arange(len(part)) - (counts.cumsum() - counts)[part] + 0.5) / counts[part]
-    points = shapely.line_interpolate_point(parts[part], shares, normalized=True)
-    return shapely.get_coordinates(points), line[part]
-
-
-def points_within(polygon: BaseGeometry) -> Floats:
-    """On a lattice of up to some 20,000."""
-    west, south, east, north = polygon.bounds
-    step = max(
-        min(_CELL, polygon.area**0.5 / 5), ((east - west) * (north - south) / 2e4) ** 0.5, 0.1
-    )
-    x, y = np.mgrid[west + step / 2 : east : step, south + step / 2 : north : step].reshape(2, -1)
-    inside = np.column_stack([x, y])[shapely.contains_xy(polygon, x, y)]
-    return inside if len(inside) else shapely.get_coordinates(polygon.representative_point())
 
 
 def _groups(labels: Integers) -> list[Integers]:

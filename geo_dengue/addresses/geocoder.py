@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geo_dengue.addresses.directory import MOST_COST, Directory, Neighbourhoods, Stretch
-from geo_dengue.addresses.numbering import Place, place_of
+from geo_dengue.addresses.numbering import Position, place_of
 from geo_dengue.addresses.spelling import Street, number_of, readings_of, with_accents_restored
 from geo_dengue.arrays import Floats
 
@@ -17,7 +17,7 @@ _METRES, _COSTS = (60, 400, 1200, 2500), (0.0, 0.5, 1.2, 2.4)
 _NO_NEIGHBOURHOOD = 0.9
 _CUT_SHORT = 0.5  # for a reading of the field that leaves out what may be part of a name
 _MARGIN = 0.45
-NOWHERE = Place("none", np.full((1, 2), np.nan))
+NOWHERE = Position("none", np.full((1, 2), np.nan))
 
 
 class Address(NamedTuple):
@@ -28,7 +28,7 @@ class Address(NamedTuple):
 
 
 class Match(NamedTuple):
-    place: Place
+    place: Position
     street: str = ""
     """As the directory spells it."""
     candidates: Sequence[str] = ()
@@ -123,12 +123,12 @@ class _Search:
             return Match(NOWHERE, "", list(dict.fromkeys(names))[:3])
         places = [self._place(each.stretch, number, within, postcode) for each in best]
         if len(places) > 1:
-            places = [Place("street", np.concatenate([each.points for each in places]))]
+            places = [Position("street", np.concatenate([each.points for each in places]))]
         return Match(places[0], best[0].stretch.name)
 
     def _place(
         self, stretch: Stretch, number: int | None, within: tuple[int, ...], postcode: int
-    ) -> Place:
+    ) -> Position:
         is_local = (stretch.postcodes == postcode) & bool(postcode)
         if within and not is_local.any():
             metres = self._distances(stretch, within, of_all=True)
@@ -159,6 +159,6 @@ def matches_of(
     for address, match in found.items():
         if not match.street and len(places := within(address.neighbourhood)) == 1:
             found[address] = match._replace(
-                place=Place("neighbourhood", neighbourhoods.points[places[0]])
+                place=Position("neighbourhood", neighbourhoods.points[places[0]])
             )
     return [found[address] for address in rows]

@@ -11,7 +11,7 @@ _NEXT_DOOR, _NEARBY = 30, 150  # in house numbers, which in Brazil are roughly m
 _LONGEST_FACE = 300.0
 
 
-class Place(NamedTuple):
+class Position(NamedTuple):
     precision: str
     points: Floats
     """The case is at one of them, and all are equally likely."""
@@ -35,9 +35,9 @@ def _between(number: int, numbers: Integers, points: Floats) -> Floats | None:
     return np.asarray(first + (second - first) * (number - low) / (high - low))
 
 
-def place_of(number: int | None, numbers: Integers, points: Floats, is_local: Mask) -> Place:
+def place_of(number: int | None, numbers: Integers, points: Floats, is_local: Mask) -> Position:
     """``numbers`` rise. ``is_local`` marks the points in the case's neighbourhood or postcode."""
-    whole = Place("street", points[is_local] if is_local.any() else points)
+    whole = Position("street", points[is_local] if is_local.any() else points)
     if not number or not numbers[-1]:
         return whole
     gaps = np.where(numbers > 0, np.abs(numbers - number), 10**6)
@@ -52,11 +52,11 @@ def place_of(number: int | None, numbers: Integers, points: Floats, is_local: Ma
     if len(same := points[gaps == 0]):
         middle = _middle(same)
         is_one = (np.abs(same - middle).max(axis=1) <= _ONE_PLACE).mean() > 0.5
-        return Place("address", middle[None]) if is_one else Place("street", same)
+        return Position("address", middle[None]) if is_one else Position("street", same)
     is_numbered = gaps < 10**6
     for side in (is_numbered & (gaps % 2 == 0), is_numbered):
         if (point := _between(number, numbers[side], points[side])) is not None:
-            return Place("face", point[None])
+            return Position("face", point[None])
         if (nearest := gaps[side].min(initial=10**6)) <= _NEXT_DOOR:
-            return Place("face", _middle(points[side & (gaps == nearest)])[None])
-    return Place("street", points[gaps <= _NEARBY]) if gaps.min() <= _NEARBY else whole
+            return Position("face", _middle(points[side & (gaps == nearest)])[None])
+    return Position("street", points[gaps <= _NEARBY]) if gaps.min() <= _NEARBY else whole

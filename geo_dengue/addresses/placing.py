@@ -9,8 +9,9 @@ import pyproj
 
 from geo_dengue.addresses.directory import Directory, Neighbourhoods
 from geo_dengue.addresses.geocoder import NOWHERE, Match, matches_of
-from geo_dengue.addresses.numbering import Place
-from geo_dengue.arrays import Floats, Mask
+from geo_dengue.addresses.numbering import Position
+from geo_dengue.arrays import Mask
+from geo_dengue.domain.area import in_metres
 from geo_dengue.text import fold
 
 PRECISIONS = ("address", "face", "street", "neighbourhood", "none")
@@ -60,12 +61,6 @@ class Placements:
         )
 
 
-def _in_metres(table: pd.DataFrame, crs: pyproj.CRS) -> Floats:
-    transformer = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
-    degrees = table[["longitude", "latitude"]].to_numpy(float)
-    return np.where(np.isnan(degrees), np.nan, np.column_stack(transformer.transform(*degrees.T)))
-
-
 def _keys(table: pd.DataFrame, *names: str) -> list[tuple[str, ...]]:
     folded = (
         table[n].map({text: fold(text) for text in table[n].unique()}).tolist() for n in names
@@ -83,7 +78,7 @@ def place(
     by_street = dict(zip(_keys(renamed, *street), renamed["right_street"], strict=True))
     by_house = dict(zip(_keys(renamed, *house), renamed["right_street"], strict=True))
     pinned = corrections.dropna(subset="latitude")
-    pins = dict(zip(_keys(pinned, *house), _in_metres(pinned, atlas.crs), strict=True))
+    pins = dict(zip(_keys(pinned, *house), in_metres(pinned, atlas.crs), strict=True))
 
     houses = _keys(cases, *house)
     right = [by_house.get(key) or by_street.get(key[::2], "") for key in houses]
@@ -98,10 +93,10 @@ def place(
             again, matches_of(anywhere, atlas.directories, atlas.neighbourhoods), strict=True
         ):
             found[row] = match if match.street else found[row]
-    for row, point in enumerate(_in_metres(cases, atlas.crs)):
+    for row, point in enumerate(in_metres(cases, atlas.crs)):
         point = point if np.isfinite(point).all() else pins.get(houses[row])
         if point is not None:
-            found[row] = Match(Place("address", point[None]))
+            found[row] = Match(Position("address", point[None]))
         elif not is_ours[row]:
             found[row] = Match(NOWHERE)
     return Placements(atlas.crs, found)

@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.arrays import Floats, Integers, Mask
 from geo_dengue.control import crews
 from geo_dengue.control.gain import Gain, gain_over_best
 from geo_dengue.control.habits import RING
 from geo_dengue.control.schedule import ALL_STREETS, PLANNED
 from geo_dengue.control.worlds import averted_in_worlds
+from geo_dengue.notices import notify
 from geo_dengue.scenarios.planning import Crews
 from geo_dengue.surveillance.outbreak import Outbreak
 from geo_dengue.surveillance.town import RiskMap
@@ -93,10 +94,11 @@ def plans_for(
     rules: Crews,
     days: Integers,
     done: pd.DataFrame | None = None,
+    is_rural: Mask | None = None,
 ) -> tuple[dict[str, pd.DataFrame], Floats]:
     """The plan and its rivals, as `crews.scheduled` gives them; and what each of the plan's tasks
     averts. Each rival is the version that does best by the planner's own estimate. ``done`` has
-    ``cycle`` and ``day`` by the block's position."""
+    ``cycle`` and ``day`` by the block's position. No crew is sent to walk a rural area."""
     history = (done if done is not None else pd.DataFrame(columns=["cycle", "day"])).reindex(
         range(len(risk))
     )
@@ -111,6 +113,7 @@ def plans_for(
         # No week reaches beyond the first few thousand blocks, and leaving the rest out is faster.
         count = min(_MOST_BLOCKS, 100 + 15 * rules.count * len(days))
         blocks = np.union1d(np.argsort(ranks, kind="stable")[:count], np.flatnonzero(cycles_done))
+        blocks = blocks if is_rural is None else blocks[~is_rural[blocks]]
         choose = crews.in_order(ranks[blocks], leeway) if leeway else crews.best_per_hour
         tasks = crews.scheduled(work.of(blocks), rules, days, choose, cycles)
         return tasks.assign(block=blocks[tasks["block"]])
@@ -136,7 +139,12 @@ def make_orders(risk: RiskMap, known: Outbreak, rules: Crews, done: pd.DataFrame
             -1, errors="ignore"
         )
     doors, days = table["homes"].to_numpy(float).clip(1), working_days(first, rules.shifts)
-    plans, averted = plans_for(known, table["expected"].to_numpy(), doors, rules, days, done)
+    is_rural = table["is_rural"].to_numpy()
+    notify(
+        "rural_cases", count=round(known.by_area(known.ages < _FRESH)[is_rural].sum()), days=_FRESH
+    )
+    expected = table["expected"].to_numpy()
+    plans, averted = plans_for(known, expected, doors, rules, days, done, is_rural)
     worlds = averted_in_worlds(known, rules, plans, _WORLDS)
     own = plans[PLANNED]
     blocks = table.iloc[own["block"]].reset_index(drop=True)

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from typing import Self
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 from affine import Affine
 from shapely.geometry.base import BaseGeometry
+
+from geo_dengue.arrays import Floats
 
 MARGIN = 150.0
 """Metres of map kept round the area, so that streets and coasts just outside it count."""
@@ -35,6 +39,20 @@ def utm_crs(latitude: float, longitude: float) -> pyproj.CRS:
         if zone <= 24:
             return pyproj.CRS(6187 + zone)
     return pyproj.CRS((32700 if latitude < 0 else 32600) + zone)
+
+
+def utm_crs_round(layer: gpd.GeoDataFrame) -> pyproj.CRS:
+    """Return the UTM zone of the middle of a layer that is in degrees."""
+    west, south, east, north = layer.total_bounds
+    return utm_crs((south + north) / 2, (west + east) / 2)
+
+
+def in_metres(table: pd.DataFrame, crs: pyproj.CRS) -> Floats:
+    """Return the rows' ``longitude`` and ``latitude`` as east and north; NaN where they have none."""
+    to_metres = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
+    longitudes, latitudes = table[["longitude", "latitude"]].to_numpy(float).T
+    points = np.column_stack(to_metres.transform(longitudes, latitudes))
+    return np.where(np.isfinite(points), points, np.nan)
 
 
 @dataclass(frozen=True)

@@ -77,6 +77,9 @@ def fields_from_land_use(
         diffusion_y += share * values.diffusion[1]
         breeding += share * values.breeding
         (street_wind if name == "street" else open_wind)[...] += share * values.wind_share
+    if land_use.unbuilt is not None:
+        difference = land_use.unbuilt["support"] - classes.block.support
+        support += coverage(land_use.unbuilt.geometry.array, grid, difference)
     sums *= np.divide(1, dry, out=np.zeros_like(dry), where=land)
     np.minimum(support, 1, out=support)
     breeding[breeding > 1 - 1e-5] = 1

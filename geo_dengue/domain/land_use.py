@@ -22,7 +22,7 @@ from geo_dengue.domain.shapes import (
     without,
 )
 from geo_dengue.notices import notify
-from geo_dengue.scenarios.neighbourhood import CityScenario
+from geo_dengue.scenarios.neighbourhood import Buildings, Widths
 
 FEATURE_COLUMNS = ["layer", "kind", "id", "name", "width", "lanes", "storeys", "height", "bridge"]
 _FAR_FROM_STREETS = 200.0  # metres
@@ -45,6 +45,8 @@ class LandUse:
     cover: dict[str, Shapes]
     """Disjoint polygons within the area for each class but ``block``, which is what remains."""
     blocks: gpd.GeoDataFrame
+    unbuilt: gpd.GeoDataFrame | None = None
+    """The open ground of blocks whose ``support`` comes from their homes, for want of buildings."""
 
 
 def surfaces(lines: gpd.GeoDataFrame) -> Shapes:
@@ -66,7 +68,8 @@ def _single(table: gpd.GeoDataFrame, shapes: Shapes, dimension: int = 2) -> Any:
 def report_unmapped_land(land_use: LandUse) -> None:
     """Warn of blocks with no buildings, and of land that the map seems not to reach."""
     blocks, area = land_use.blocks, land_use.area.polygon
-    if unbuilt := int((blocks["buildings"] == 0).sum()):
+    if land_use.unbuilt is None:
+        unbuilt = int((blocks["buildings"] == 0).sum())
         notify("blocks_without_buildings", count=unbuilt, total=len(blocks))
     west, south, east, north = area.bounds
     x, y = np.meshgrid(np.linspace(west, east, 40), np.linspace(south, north, 40))
@@ -79,14 +82,18 @@ def report_unmapped_land(land_use: LandUse) -> None:
 
 
 def land_use_from_features(
-    features: gpd.GeoDataFrame, area: StudyArea, scenario: CityScenario
+    features: gpd.GeoDataFrame,
+    area: StudyArea,
+    widths: Widths,
+    building_rules: Buildings,
+    building_support: float,
 ) -> LandUse:
     """Share the area out. Where features overlap the order is: sea, building, street, water,
     beach, park. Buildings come before streets because they are drawn and most widths are not.
 
     ``features`` has `FEATURE_COLUMNS`, in the area's CRS.
     """
-    frame, widths = area.frame, scenario.widths
+    frame = area.frame
 
     def layer(name: str, dimension: int = 2) -> Any:
         table = features[features["layer"] == name]
@@ -101,9 +108,7 @@ def land_use_from_features(
     plazas = of_kinds(layer("streets"), widths.streets)
     waterways = of_kinds(layer("water", LINES), widths.waterways)
     waterways = with_widths(waterways, widths.waterways, widths.lane)
-    buildings = with_support(
-        layer("buildings"), scenario.buildings, scenario.classes.building.support
-    )
+    buildings = with_support(layer("buildings"), building_rules, building_support)
     parks, own_blocks = layer("parks"), features[features["layer"] == "blocks"]
 
     grounded = streets[streets["bridge"].isna() | (streets["bridge"] == "no")]

@@ -9,14 +9,12 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from geo_dengue.arrays import Floats, Reals
+from geo_dengue.arrays import Floats, Integers, Mask, Reals
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.coverage import coverage
 from geo_dengue.domain.fields import Field
 from geo_dengue.domain.land_use import LandUse
 from geo_dengue.domain.shapes import Shapes, without
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
 from geo_dengue.notices import notify
 from geo_dengue.scenarios.field import People
 
@@ -49,6 +47,10 @@ class Homes:
         per_hectare = 1e4 * counted[some] / shapely.area(self.shapes[some])
         return np.maximum(coverage(self.shapes[some], grid, per_hectare), 0)
 
+    def regrouped(self, new_row: Integers) -> "Homes":
+        """Return the same homes after each block has become the one at its ``new_row``."""
+        return _homes(self.shapes, self.residents, new_row[self.block], new_row.max() + 1)
+
 
 def _homes(shapes: Shapes, residents: Floats, block: Any, blocks: int) -> Homes:
     kept = (shapely.area(shapes) > 1e-3) & (residents > 0)
@@ -56,50 +58,56 @@ def _homes(shapes: Shapes, residents: Floats, block: Any, blocks: int) -> Homes:
     return Homes(shapes[kept], residents[kept], block[kept], by_block)
 
 
-def with_register(land_use: LandUse, register: pd.DataFrame) -> tuple[LandUse, pd.DataFrame]:
-    """The blocks gain their ``homes`` and the ``census_block`` that most of their addresses have.
-    The second value counts ``homes`` by ``block`` and square, whose corner is ``x``, ``y``."""
+def with_dwellings(land_use: LandUse, dwellings: pd.DataFrame) -> tuple[LandUse, pd.DataFrame]:
+    """Give the blocks their ``homes``, and the ``census_block`` that most of their addresses have.
+
+    ``dwellings`` are points with ``x``, ``y``, ``homes``, ``residents`` and ``census_block``. The
+    second result adds them up by ``block`` and square, whose corner is ``x``, ``y``.
+    """
     area = land_use.area
-    west, south, east, north = area.in_degrees(area.frame).bounds
-    near = register[
-        register["longitude"].between(west, east) & register["latitude"].between(south, north)
-    ]
-    points = gpd.points_from_xy(near["longitude"], near["latitude"], crs=4326).to_crs(area.crs)
-    is_inside = np.asarray(points.intersects(area.polygon))
-    near, points = near[is_inside], points[is_inside]
+    inside = dwellings[shapely.intersects_xy(area.polygon, dwellings["x"], dwellings["y"])]
+    points = shapely.points(inside[["x", "y"]].to_numpy())
     # Addresses are recorded from the pavement.
-    address, block = land_use.blocks.sindex.nearest(points, return_all=False, max_distance=_SQUARE)
-    if not len(address):
-        raise InputError(
-            Message("The register has no address in the area. Check that it is this town's.")
-        )
-    x, y = shapely.get_coordinates(points[address]).T // _SQUARE * _SQUARE
-    table = pd.DataFrame(
-        {"block": block, "x": x, "y": y, "number": near["block"].to_numpy()[address]}
-    )
-    homes = table[near["is_home"].to_numpy()[address]]
-    commonest = table.loc[table["number"] != "", ["block", "number"]].value_counts().reset_index()
-    numbers = commonest.drop_duplicates("block").set_index("block")["number"]
+    row, block = land_use.blocks.sindex.nearest(points, return_all=False, max_distance=_SQUARE)
+    table = inside.iloc[row].assign(block=block)
+    table[["x", "y"]] = table[["x", "y"]] // _SQUARE * _SQUARE
+    numbered = table.loc[table["census_block"] != "", ["block", "census_block"]]
+    numbers = numbered.value_counts().reset_index().drop_duplicates("block").set_index("block")
+    count = len(land_use.blocks)
     blocks = land_use.blocks.assign(
-        homes=np.bincount(homes["block"], minlength=len(land_use.blocks)),
-        census_block=numbers.reindex(range(len(land_use.blocks)), fill_value="").to_numpy(),
+        homes=np.bincount(block, table["homes"], count),
+        census_block=numbers["census_block"].reindex(range(count), fill_value="").to_numpy(),
     )
-    by_square = homes[["block", "x", "y"]].value_counts().reset_index(name="homes")
-    return replace(land_use, blocks=blocks), by_square
+    by_square = table.groupby(["block", "x", "y"], as_index=False)[["residents"]].sum()
+    return replace(land_use, blocks=blocks), by_square[by_square["residents"] > 0]
+
+
+def _buildings_by_block(land_use: LandUse) -> tuple[Integers, Integers, Mask]:
+    """Return pairs of a block and a building in it, and whether each block's buildings are mapped."""
+    blocks = land_use.blocks.geometry.to_numpy()
+    footprints = land_use.buildings.geometry.to_numpy()
+    middles = shapely.STRtree(shapely.point_on_surface(footprints))
+    block, building = middles.query(blocks, "contains")
+    built = np.bincount(block, shapely.area(footprints[building]), len(blocks))
+    return block, building, built >= _LEAST_BUILT_SHARE * shapely.area(blocks)
+
+
+def has_buildings(land_use: LandUse) -> Mask:
+    """Say whether enough of each block is under mapped buildings to take them for all it has."""
+    return _buildings_by_block(land_use)[2]
 
 
 def homes_from_buildings(
     land_use: LandUse, rules: People, dwellings: pd.DataFrame | None = None
 ) -> Homes:
-    """By floor area. A block with hardly any mapped buildings has the register's homes, from
-    `with_register`, or else an even density."""
+    """Estimate the residents by floor area.
+
+    A block with hardly any mapped buildings has the squares of `with_dwellings`, or else an even
+    density.
+    """
     blocks, buildings = np.asarray(land_use.blocks.geometry.array), land_use.buildings
     footprints = np.asarray(buildings.geometry.array)
-    block, building = shapely.STRtree(shapely.point_on_surface(footprints)).query(
-        blocks, "contains"
-    )
-    built = np.bincount(block, shapely.area(footprints[building]), len(blocks))
-    is_mapped = built >= _LEAST_BUILT_SHARE * shapely.area(blocks)
+    block, building, is_mapped = _buildings_by_block(land_use)
     lived_in = is_mapped[block] & ~buildings["kind"].isin(_UNINHABITED).to_numpy()[building]
     block, building, unmapped = block[lived_in], building[lived_in], np.flatnonzero(~is_mapped)
     yards = shapely.intersection(
@@ -114,14 +122,25 @@ def homes_from_buildings(
         counted = dwellings[~is_mapped[dwellings["block"]]]
         unmapped, (x, y) = counted["block"].to_numpy(), counted[["x", "y"]].to_numpy().T
         squares = shapely.box(x - _YARD, y - _YARD, x + _SQUARE + _YARD, y + _SQUARE + _YARD)
-        others, people = (
-            shapely.intersection(squares, blocks[unmapped]),
-            counted["homes"].to_numpy() * (rules.per_home or PER_HOME),
-        )
+        others = shapely.intersection(squares, blocks[unmapped])
+        people = counted["residents"].to_numpy()
         others = np.where(shapely.area(others) > _YARD**2, others, blocks[unmapped])
     shapes = np.concatenate([yards, others])
     return _homes(
         shapes, np.concatenate([housed, people]), np.concatenate([block, unmapped]), len(blocks)
+    )
+
+
+def with_residents(estimate: Homes, residents: Floats, land_use: LandUse) -> Homes:
+    """Give each block its counted ``residents``, shared among its homes as in the ``estimate``."""
+    has_homes = estimate.by_block > 0
+    factors = np.divide(residents, estimate.by_block, out=np.zeros(len(residents)), where=has_homes)
+    bare = np.flatnonzero(~has_homes)
+    return _homes(
+        np.concatenate([estimate.shapes, land_use.blocks.geometry.to_numpy()[bare]]),
+        np.concatenate([estimate.residents * factors[estimate.block], residents[bare]]),
+        np.concatenate([estimate.block, bare]),
+        len(residents),
     )
 
 

@@ -7,6 +7,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from geo_dengue.arrays import Floats, Integers
+
 Shapes: TypeAlias = NDArray[Any]
 LINES, POLYGONS = 1, 2
 
@@ -63,3 +65,49 @@ def segments(lines: Any) -> tuple[NDArray[np.float64], NDArray[np.float64], NDAr
     points, line = shapely.get_coordinates(lines, return_index=True)
     inner = (line[:-1] == line[1:]) & (points[:-1] != points[1:]).any(axis=1)
     return points[:-1][inner], points[1:][inner], line[:-1][inner]
+
+
+def points_along(lines: Shapes) -> tuple[Floats, Integers]:
+    """Return points about every 20 m, clear of the ends, and the line that each is on."""
+    parts, line = shapely.get_parts(lines, return_index=True)
+    counts = np.ceil(shapely.length(parts) / 20).astype(int).clip(1)
+    part = np.repeat(np.arange(len(parts)), counts)
+    shares = (np.arange(len(part)) - (counts.cumsum() - counts)[part] + 0.5) / counts[part]
+    points = shapely.line_interpolate_point(parts[part], shares, normalized=True)
+    return shapely.get_coordinates(points), line[part]
+
+
+def points_within(polygon: BaseGeometry, most: int = 20_000) -> Floats:
+    """Return a lattice of points in the polygon, 40 m apart unless that would make too many."""
+    west, south, east, north = polygon.bounds
+    finest = min(40.0, polygon.area**0.5 / 5)
+    step = max(finest, ((east - west) * (north - south) / most) ** 0.5, 0.1)
+    x, y = np.mgrid[west + step / 2 : east : step, south + step / 2 : north : step].reshape(2, -1)
+    inside = np.column_stack([x, y])[shapely.contains_xy(polygon, x, y)]
+    return inside if len(inside) else shapely.get_coordinates(polygon.representative_point())
+
+
+def areas_holding(points: Shapes, areas: Shapes, reach: float = 100.0) -> Integers:
+    """Return the row of the area that holds each point, else of the nearest, else −1.
+
+    The nearest must be within ``reach`` metres. Of areas that overlap, the smallest is taken.
+    """
+    found = np.full(len(points), -1)
+    order = np.argsort(-shapely.area(areas))
+    area, point = shapely.STRtree(points).query(areas[order], "intersects")
+    found[point] = order[area]
+    outside = np.flatnonzero(found < 0)
+    point, area = shapely.STRtree(areas).query_nearest(points[outside], reach, all_matches=False)
+    found[outside[point]] = area
+    return found
+
+
+def gathered(parts: Shapes, group: Integers, count: int) -> Shapes:
+    """Return the multipolygon, or the multiline, of each group's parts; None if it has none."""
+    shapes = np.full(count, None)
+    if len(parts):
+        order = np.argsort(group, kind="stable")
+        is_lines = shapely.get_dimensions(parts[0]) == LINES
+        make = shapely.multilinestrings if is_lines else shapely.multipolygons
+        make(parts[order], indices=group[order], out=shapes)
+    return shapes

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
@@ -13,6 +14,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from geo_dengue.arrays import Reals
@@ -20,6 +22,8 @@ from geo_dengue.export.scales import CLEAR, Scale
 from geo_dengue.language import Language
 
 INK, SOFT = "#1f2933", "#55606b"
+_NAME_POINTS = 5.5
+_MOST_NAMES = 12
 LINE_STYLES = ("-", "-", "--", ":", "-.")
 
 
@@ -46,6 +50,32 @@ def draw_polygons(axes: Axes, shapes: Any, **style: Any) -> None:
     if len(points):
         codes = np.where(np.diff(ring, prepend=-1), Outline.MOVETO, Outline.LINETO)
         axes.add_artist(PathPatch(Outline(points, codes), **style))
+
+
+def draw_lines(axes: Axes, shapes: Any, **style: Any) -> None:
+    """Draw lines, or shapes made of lines, as one path."""
+    lines = shapely.get_parts(np.asarray(shapes, object))
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    if len(points):
+        codes = np.where(np.diff(line, prepend=-1), Outline.MOVETO, Outline.LINETO)
+        axes.add_artist(PathPatch(Outline(points, codes), fill=False, **style))
+
+
+def draw_names(axes: Axes, places: gpd.GeoDataFrame, inches: float) -> None:
+    """Write the first few points' names that are in view and clear of each other."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    view = shapely.box(west, south, east, north)
+    letter = max(east - west, north - south) / inches * _NAME_POINTS / 72
+    halo = [withStroke(linewidth=1.6, foreground="white")]
+    taken: list[shapely.Polygon] = []
+    for name, point in zip(places["name"], places.geometry, strict=True):
+        half = 0.33 * letter * len(name)
+        room = shapely.box(point.x - half, point.y - letter, point.x + half, point.y + letter)
+        is_free = view.contains(room) and not shapely.intersects(room, taken).any()
+        if is_free and len(taken) < _MOST_NAMES:
+            taken.append(room)
+            style = {"size": _NAME_POINTS, "ha": "center", "va": "center", "color": INK}
+            axes.text(point.x, point.y, literal(name), style, path_effects=halo)
 
 
 def draw_raster(axes: Axes, values: Reals, scale: Scale, bounds: Sequence[float]) -> None:

@@ -16,6 +16,7 @@ from geo_dengue.neighbourhood.biology import reaction_of
 from geo_dengue.neighbourhood.burden import STAGES, Measure
 from geo_dengue.neighbourhood.conditions import Conditions
 from geo_dengue.neighbourhood.evidence import TrapReport
+from geo_dengue.place.place import Place
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.scenarios.strategies import RELEASES
 from geo_dengue.solver.aedes import Aedes
@@ -30,7 +31,7 @@ class District:
     """It has vectors and series alone, so it is small, and serves any ``grid``."""
 
     scenario: CityScenario
-    land_use: LandUse
+    place: Place
     plans: Plans
     first_ground: Shapes | None
     """Where an invasion starts."""
@@ -38,11 +39,19 @@ class District:
     conditions: Conditions | None = None
     capacity: Capacity | None = None
     traps: TrapReport | None = None
-    homes: Homes | None = None
     notified: dict[int, Floats] = field(default_factory=dict)
     """Cases by block, for each day of onset that has any. Those before day 0 are replayed."""
     known_cases: dict[int, Floats] = field(default_factory=dict)
     """Likewise, but only those that were reported, in their own blocks."""
+
+    @property
+    def land_use(self) -> LandUse:
+        assert self.place.land_use  # a district's place has one
+        return self.place.land_use
+
+    @property
+    def homes(self) -> Homes | None:
+        return self.place.homes
 
     @cached_property
     def weather(self) -> Floats | None:

@@ -90,14 +90,18 @@ def vector_layers(district: District, outcomes: list[Outcome]) -> dict[str, gpd.
     land_use, area = district.land_use, district.land_use.area
     lines, row = parts_of(clipped(land_use.streets.geometry.array, area.polygon), LINES)
     streets = land_use.streets.iloc[row].set_geometry(lines, crs=area.crs)
+    neighbourhoods = district.place.with_origin(
+        "neighbourhoods", district.place.neighbourhoods[["name", "geometry"]]
+    )
     return {
-        "streets": streets[["id", "name", "kind", "width", "width_from", "geometry"]],
-        "blocks": _blocks_with_results(district, outcomes),
-        "buildings": land_use.buildings[["id", "kind", "storeys", "support", "geometry"]],
+        "streets": streets[["id", "name", "kind", "width", "width_from", "origin", "geometry"]],
+        "blocks": district.place.with_origin("blocks", _blocks_with_results(district, outcomes)),
+        "buildings": land_use.buildings[["id", "kind", "storeys", "support", "origin", "geometry"]],
         **{
             layer: gpd.GeoDataFrame(geometry=land_use.cover[name], crs=area.crs)
             for layer, name in _COVER_LAYERS.items()
         },
+        **({"neighbourhoods": neighbourhoods} if len(neighbourhoods) else {}),
         "treated": _treated(district),
         "area": gpd.GeoDataFrame(geometry=[area.polygon], crs=area.crs),
         **({"traps": district.traps.traps} if district.traps else {}),

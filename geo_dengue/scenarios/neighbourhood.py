@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from geo_dengue.memory_table import PathLike
+from geo_dengue.memory_table import PathLike, Source
 from geo_dengue.messages import Message, joined
 from geo_dengue.scenarios import field, files
 from geo_dengue.scenarios.files import (
@@ -36,8 +36,20 @@ Width = Annotated[NonNegative, Field(le=200)]
 LayerKind = Literal[
     "buildings", "blocks", "streets", "parks", "beach", "water", "sea", "neighbourhoods"
 ]
+MapSource = Literal[
+    "real", "osm", "ibge", "own", "schematic", "real-or-schematic", "osm-or-schematic"
+]
 _FIELD_ONLY = ("life", "weather", "traps", "larvae", "dengue", "releases")
 _LOCATION_KEYS = ("place", "center", "boundary")
+
+
+class Mark(Table):
+    at: LatLon
+    """A point in the block, as [latitude, longitude]."""
+    use: Literal["park", "water", "beach"]
+    """What the block really is."""
+    name: Name | None = None
+    """What it is called."""
 
 
 class Area(Table):
@@ -55,15 +67,27 @@ class Area(Table):
     """Its coordinate system, if it states none."""
     osm: FilePath | None = None
     """An extract. With no location, all of it is used."""
-    source: Literal["osm", "schematic", "osm-or-schematic", "own"] = "osm"
-    """Real streets, a drawing, or the drawing if there are no streets."""
+    faces: FilePath | None = None
+    """IBGE's street faces: a state's zip, or a town's file."""
+    tracts: FilePath | None = None
+    """IBGE's census tracts, with their residents."""
+    town: Count | None = None
+    """The IBGE code of the town whose faces are used."""
+    source: MapSource = "real"
+    """Where the streets come from. "real" is OpenStreetMap, else IBGE's faces, else your layers."""
     schematic: Literal["grid", "juizdefora", "copacabana"] | None = None
     """Which drawing."""
+    marks: list[Mark] | None = None
 
     @property
     def downloaded(self) -> datetime.date | None:
-        """If the map is a stored download, whose name starts with its date."""
-        name = self.osm.name if self.osm else ""
+        """The day on which the map was downloaded, if it is a stored download."""
+        return self.date_of_download(self.osm)
+
+    @staticmethod
+    def date_of_download(file: Source | None) -> datetime.date | None:
+        """Return the date that the name of a stored download starts with; None for other files."""
+        name = file.name if file else ""
         match = re.fullmatch(r"(20\d\d-[01]\d-[0-3]\d)(_-?[\d.]+){4}\.json", name)
         return datetime.date.fromisoformat(match[1]) if match else None
 
@@ -209,6 +233,10 @@ class Buildings(Table):
     """What multiplies the support, by OpenStreetMap's building tag."""
     storey_factor: Annotated[list[tuple[Positive, Positive]], Field(min_length=1)]
     """Likewise, as pairs of [storeys, factor]."""
+    homes_factor: Annotated[list[tuple[NonNegative, Positive]], Field(min_length=1)] | None = None
+    """What multiplies the support of a block with counted homes and no mapped buildings, as pairs of
+    [homes a hectare, factor]. With a source that is "real", it is by default
+    [[0, 0.8], [20, 1], [100, 1], [400, 0.7]]."""
 
 
 class CityScenario(Table):
@@ -292,10 +320,10 @@ def _forget_what_options_replace(document: dict[str, Any], options: Mapping[str,
         if any(key in new_area for key in _LOCATION_KEYS):
             # What described the old place would misdescribe the new one.
             document.pop("title", None)
-            stale = {*_LOCATION_KEYS, "source", "boundary_layer", "boundary_crs"}
+            stale = {*_LOCATION_KEYS, "source", "boundary_layer", "boundary_crs", "town"}
             stale |= set() if new_area.get("center") else {"size"}
             document["area"] = {key: value for key, value in area.items() if key not in stale}
-        elif new_area.get("osm"):
+        elif new_area.get("osm") or new_area.get("faces"):
             area.pop("source", None)
     if options.get("start"):
         document.pop("start", None)

@@ -63,6 +63,17 @@ def download_register(town: int, *, offline: bool) -> Path:
     return folders.keep(f"addresses/{town}_cnefe_{datetime.date.today()}.zip", content)
 
 
+def census_block_ids(tracts: Texts, blocks: Texts) -> Texts:
+    """Return each block's tract, less the town's code, and its number; or nothing if it has none.
+
+    >>> census_block_ids(pd.Series(["354070505000011P"] * 2), pd.Series(["005", "0"])).tolist()
+    ['05000011-5', '']
+    """
+    numbers = blocks.str.lstrip("0")
+    ids = tracts.str.rstrip("P").str[7:] + "-" + numbers
+    return ids.str.lstrip("-").where(numbers != "", "")
+
+
 def _whole_numbers(texts: Texts) -> "pd.Series[int]":
     digits = texts.str.replace(r"\.0$|-", "", regex=True).str.replace(
         r"^(\d{0,8}).*", r"0\1", regex=True
@@ -92,14 +103,12 @@ def read_register(path: Source, choices: Choices = None) -> Register:
             Message("{path} has no address with coordinates. Download it again.", path=path)
         )
     street, number = _streets_and_numbers(sheet)
-    tract, block = sheet.texts("tract").str.rstrip("P"), sheet.texts("block")
     table = points.dropna().assign(
         street=street,
         number=_whole_numbers(number),
         postcode=_whole_numbers(sheet.texts("postcode")),
         neighbourhood=sheet.texts("neighbourhood"),
-        # Blocks are numbered within their tract, whose code starts with the town's.
-        block=(tract.str[7:] + "-" + block).str.lstrip("-").where(~block.isin(["", "0"]), ""),
+        block=census_block_ids(sheet.texts("tract"), sheet.texts("block")),
         is_home=np.asarray(sheet.texts("use").isin(_HOMES)),
     )
     towns = {full_code(text) for text in sheet.texts("town_code").unique()}

@@ -1,11 +1,13 @@
 """Where inputs are looked for, and where downloads are kept."""
 
+import contextlib
 import os
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
 import platformdirs
+import requests
 
 from geo_dengue.errors import InputError
 from geo_dengue.memory_table import MemoryTable, Source
@@ -14,29 +16,28 @@ from geo_dengue.messages import Message, reason_of
 RAW = Path("data/raw")
 
 
-def _cache() -> Path:
+def cache() -> Path:
+    """Return the user's folder for what can be downloaded or worked out again."""
     return platformdirs.user_cache_path("geo-dengue", appauthor=False)
 
 
 def find(*patterns: str) -> Iterator[Path]:
     """Matching files in ``data/raw``, in ``GEO_DENGUE_DATA``, and then in the user's cache;
     the last by name first."""
-    for folder in filter(None, [RAW, os.environ.get("GEO_DENGUE_DATA"), _cache()]):
+    for folder in filter(None, [RAW, os.environ.get("GEO_DENGUE_DATA"), cache()]):
         for pattern in patterns:
             yield from (path.resolve() for path in sorted(Path(folder).glob(pattern), reverse=True))
 
 
-def keep(name: str, content: str | bytes) -> Path:
-    """Save a download whole or not at all: under ``data/raw`` if that exists, else in the cache."""
-    path = ((RAW if RAW.is_dir() else _cache()) / name).resolve()
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+@contextlib.contextmanager
+def saving(name: str) -> Iterator[Path]:
+    """Yield the path for a download: under ``data/raw`` if that exists, else in the cache."""
+    path = ((RAW if RAW.is_dir() else cache()) / name).resolve()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content.encode() if isinstance(content, str) else content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        yield path
+    except requests.RequestException:  # it is an OSError too, but not the folder's
+        raise
     except OSError as error:
         raise InputError(
             Message(
@@ -46,6 +47,22 @@ def keep(name: str, content: str | bytes) -> Path:
                 reason=reason_of(error),
             )
         ) from error
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all."""
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def keep(name: str, content: str | bytes) -> Path:
+    """Save a download, and return where it is."""
+    with saving(name) as path:
+        write_whole(path, content.encode() if isinstance(content, str) else content)
     return path
 
 

@@ -1,31 +1,97 @@
 """Brazil's towns, for files that give only a name or only a code."""
 
+import functools
+import math
 import re
-import warnings
 from collections import Counter
+from collections.abc import Iterable
+from importlib import resources
 
 import pandas as pd
 
-from geo_dengue.errors import DownloadError, GeoDengueWarning
+from geo_dengue.arrays import Floats
+from geo_dengue.errors import DownloadError
 from geo_dengue.memory_table import Source
 from geo_dengue.messages import Message
-from geo_dengue.notices import collecting, notify
+from geo_dengue.notices import notify, quietly
 from geo_dengue.sources import ibge
 from geo_dengue.sources.town_tables import read_town_table
-from geo_dengue.town_names import TownIndex, examples, full_code, state_code
+from geo_dengue.town_names import TownIndex, examples, full_code, state_code, state_of
 
 
-def known_towns(*, offline: bool) -> pd.DataFrame:
-    """``name`` and ``population`` by code; empty if they cannot be had."""
+@functools.cache
+def shipped_towns() -> pd.DataFrame:
+    """Return every town's ``name``, ``population``, ``latitude`` and ``longitude``, by code.
+
+    The names are IBGE's. The rest is from GeoNames, and is missing for a few towns.
+    """
+    with (resources.files(__package__) / "towns.csv").open(encoding="utf-8") as file:
+        return pd.read_csv(file, index_col="code")
+
+
+def _census(*, offline: bool) -> pd.DataFrame:
+    """Return ``name`` and ``population`` by code, or an empty table if none can be had."""
     try:
         path = ibge.find_population(None) or ibge.download_population(None, offline=offline)
     except DownloadError:
         return pd.DataFrame({"name": [], "population": []})
-    with warnings.catch_warnings(), collecting():
-        warnings.simplefilter("ignore", GeoDengueWarning)  # it is not the file in question
-        return (
-            read_town_table(path, "population").reindex(columns=["name", "population"]).fillna("")
-        )
+    with quietly():  # it is not the file in question
+        return read_town_table(path, "population").reindex(columns=["name", "population"])
+
+
+def known_towns(*, offline: bool) -> pd.DataFrame:
+    """Return every town's ``name`` and ``population`` by code, and whether that ``is_rough``.
+
+    A table in a data folder, or IBGE's census, comes before the figures that ship.
+    """
+    census = _census(offline=offline).replace("", None)
+    shipped = shipped_towns()
+    towns = census.reindex(shipped.index.union(census.index.astype(int)))
+    population = towns["population"].astype(float)
+    return pd.DataFrame(
+        {
+            "name": towns["name"].astype(object).fillna(shipped["name"]).fillna(""),
+            "population": population.fillna(shipped["population"]),
+            "is_rough": population.isna(),
+        }
+    )
+
+
+def populations_of(codes: Iterable[int], known: pd.DataFrame) -> Floats:
+    """Return the towns' residents, or NaN, with a warning for figures that are not the census's."""
+    towns = known.reindex(list(codes))
+    is_rough = towns["is_rough"].eq(True) & towns["population"].notna()
+    notify(
+        "population_rough", count=int(is_rough.sum()), examples=examples(towns["name"][is_rough])
+    )
+    return towns["population"].to_numpy(float)
+
+
+def town_code(text: str, where: str) -> int:
+    """Return the code of a town that is given by its code or its name, with or without its state.
+
+    >>> {town_code(text, "--town") for text in ("porto ferreira/sp", "Porto Ferreira", "354070")}
+    {3540705}
+    """
+    code = full_code(text)
+    if code:
+        return code
+    known = known_towns(offline=True)
+    return int(known.index[TownIndex(known.index, known["name"]).require(text, where)])
+
+
+def town_label(code: int) -> str:
+    """Return the town's name and state, or its code if it is not known."""
+    name = shipped_towns()["name"].get(code)
+    return f"{name}/{state_of(code)}" if name else str(code)
+
+
+def towns_near(latitude: float, longitude: float) -> list[int]:
+    """Return the codes of the towns whose seats are within about 200 km, the nearest first."""
+    towns = shipped_towns()
+    east = (towns["longitude"] - longitude) * math.cos(math.radians(latitude))
+    degrees = (east**2 + (towns["latitude"] - latitude) ** 2) ** 0.5
+    return list(degrees[degrees < 2].sort_values().index)
 
 
 def identify(

@@ -4,7 +4,7 @@ import json
 import logging
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
@@ -139,7 +139,7 @@ class Service:
         """One attempt: GET, or POST if there is a ``form``."""
         response = requests.request(
             "POST" if form else "GET",
-            self.url.rstrip("/") + path,
+            self.address(path),
             data=form,
             headers={"User-Agent": USER_AGENT},
             timeout=self.timeouts,
@@ -147,16 +147,24 @@ class Service:
         )
         return json.loads(response.content)
 
+    def address(self, path: str) -> str:
+        """Return the whole URL of a path on this service."""
+        return self.url.rstrip("/") + path
+
+    def file_options(self, headers: Mapping[str, str] | None = None) -> dict[str, Any]:
+        """Return the options for ``requests`` by which a file, or a range of it, is asked for."""
+        own = {"User-Agent": USER_AGENT, "Accept-Encoding": "identity"}
+        return {
+            "headers": own | dict(headers or {}),
+            "timeout": self.timeouts,
+            "allow_redirects": False,
+        }
+
     def file(self, path: str) -> bytes:
         """One attempt at something that is not JSON."""
-        deadline, headers = time.monotonic() + 10 * self.timeouts[1], {"User-Agent": USER_AGENT}
-        url = self.url.rstrip("/") + path
-        return self._body(
-            requests.get(
-                url, headers=headers, timeout=self.timeouts, allow_redirects=False, stream=True
-            ),
-            deadline,
-        )
+        deadline = time.monotonic() + 10 * self.timeouts[1]
+        response = requests.get(self.address(path), stream=True, **self.file_options())
+        return self._body(response, deadline)
 
     @property
     def _rest(self) -> float:
@@ -177,38 +185,47 @@ class Service:
             )
         )
 
+    def require_success(self, response: requests.Response) -> None:
+        """Raise the error that a reply's status stands for, unless it brings what was asked."""
+        status = response.status_code
+        if status in _BUSY:
+            wait = response.headers.get("Retry-After", "")
+            pause = max(float(wait) if wait.isdigit() else 0, self._rest * (status == 429))
+            raise RetryableError(Message("answered {status}", status=status), pause)
+        if response.is_redirect:
+            raise self.failure(
+                Message("redirects to {location!r}", location=response.headers["Location"]),
+                Message("check that address"),
+            )
+        is_the_range_asked = status == 206 and "Range" in response.request.headers
+        if status != 200 and not is_the_range_asked:
+            raise self.failure(
+                Message("answered {status}", status=status),
+                _REFUSALS.get(status, Message("try later")),
+            )
+
+    def chunks(self, response: requests.Response, most_bytes: int) -> Iterator[bytes]:
+        """Yield a reply's body as it arrives."""
+        received = 0
+        try:
+            while chunk := response.raw.read1(1 << 20, decode_content=True):
+                received += len(chunk)
+                if received > most_bytes:
+                    raise self.failure(
+                        Message("sent more than {megabytes} MB", megabytes=most_bytes // 10**6)
+                    )
+                yield chunk
+        except urllib3.exceptions.HTTPError as error:
+            raise RetryableError(Message("broke off its reply")) from error
+
     def _body(self, response: requests.Response, deadline: float) -> bytes:
+        body = bytearray()
         with response:
-            status = response.status_code
-            if status in _BUSY:
-                wait = response.headers.get("Retry-After", "")
-                pause = max(float(wait) if wait.isdigit() else 0, self._rest * (status == 429))
-                raise RetryableError(Message("answered {status}", status=status), pause)
-            if response.is_redirect:
-                raise self.failure(
-                    Message("redirects to {location!r}", location=response.headers["Location"]),
-                    Message("check that address"),
-                )
-            if status != 200:
-                raise self.failure(
-                    Message("answered {status}", status=status),
-                    _REFUSALS.get(status, Message("try later")),
-                )
-            body = bytearray()
-            try:
-                while chunk := response.raw.read1(1 << 20, decode_content=True):
-                    body += chunk
-                    if time.monotonic() > deadline:
-                        raise RetryableError(Message("did not finish its reply in time"))
-                    if len(body) > MAX_REPLY_BYTES:
-                        raise self.failure(
-                            Message(
-                                "sent more than {max_reply_bytes} MB",
-                                max_reply_bytes=MAX_REPLY_BYTES // 10**6,
-                            )
-                        )
-            except urllib3.exceptions.HTTPError as error:
-                raise RetryableError(Message("broke off its reply")) from error
+            self.require_success(response)
+            for chunk in self.chunks(response, MAX_REPLY_BYTES):
+                body += chunk
+                if time.monotonic() > deadline:
+                    raise RetryableError(Message("did not finish its reply in time"))
         return bytes(body)
 
     def _receive(self, response: requests.Response, deadline: float) -> None:

@@ -19,7 +19,7 @@ import shapely
 from geo_dengue.errors import InputError
 from geo_dengue.memory_table import MemoryTable, Source
 from geo_dengue.messages import Message, joined
-from geo_dengue.notices import collecting, notify
+from geo_dengue.notices import notify, quietly
 from geo_dengue.sources import archives
 from geo_dengue.sources.folders import require_file
 from geo_dengue.text import LEGACY_ENCODING, decode, fold
@@ -49,7 +49,7 @@ def is_a_layer(path: Source) -> bool:
 
 
 def holds_points(path: Source) -> bool:
-    with contextlib.suppress(InputError), collecting(), warnings.catch_warnings(action="ignore"):
+    with contextlib.suppress(InputError), quietly():
         return is_a_layer(path) and not read_layer(path, dimensions=(POINTS,)).empty
     return False
 
@@ -85,18 +85,30 @@ def _layers_in(path: Path) -> dict[str, tuple[str | bytes, str | None, str]]:
     }
 
 
-def _read_one(source: str | bytes, layer: str | None, path: Path) -> pd.DataFrame:
+def _read_one(
+    source: str | bytes, layer: str | None, path: Path, where: str | None
+) -> pd.DataFrame:
     file = io.BytesIO(source) if isinstance(source, bytes) else source
     try:
-        return gpd.read_file(file, layer=layer, on_invalid="fix")
+        return gpd.read_file(file, layer=layer, where=where, on_invalid="fix")
     except UnicodeDecodeError:
         notify("legacy_encoding", file=path.name)
-        return gpd.read_file(file, layer=layer, on_invalid="fix", encoding=LEGACY_ENCODING)
+        return gpd.read_file(
+            file, layer=layer, where=where, on_invalid="fix", encoding=LEGACY_ENCODING
+        )
 
 
-def _read(path: Source, layer: str | None, dimensions: tuple[int, ...]) -> pd.DataFrame:
+def _read(
+    path: Source,
+    layer: str | None,
+    dimensions: tuple[int, ...],
+    member: str | None,
+    where: str | None,
+) -> pd.DataFrame:
     if isinstance(path, MemoryTable):
         return path.frame.copy()
+    if member:
+        return _read_one(f"/vsizip/{{{path}}}/{member}", None, path, where)
     if path.suffix.lower() in {".parquet", ".geoparquet"}:
         return gpd.read_parquet(path)
     found = _layers_in(path)
@@ -114,7 +126,7 @@ def _read(path: Source, layer: str | None, dimensions: tuple[int, ...]) -> pd.Da
                 found=", ".join(found),
             )
         )
-    tables = [_read_one(*found[name][:2], path) for name in ([layer] if layer else names)]
+    tables = [_read_one(*found[name][:2], path, where) for name in ([layer] if layer else names)]
     filled = [table for table in tables if len(table)] or tables[:1]
     return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
 
@@ -166,13 +178,18 @@ def read_layer(
     layer: str | None = None,
     crs: str | None = None,
     dimensions: tuple[int, ...] = (POLYGONS,),
+    member: str | None = None,
+    where: str | None = None,
 ) -> gpd.GeoDataFrame:
-    """The file's valid 2-D geometries of the given ``dimensions``, in EPSG:4326."""
+    """Return the file's valid 2-D geometries of the given ``dimensions``, in EPSG:4326.
+
+    ``member`` is the one file to read out of a zip, and ``where`` a condition on rows, in SQL.
+    """
     require_file(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's; the faults are counted below
-            table = _read(path, layer, dimensions)
+            table = _read(path, layer, dimensions, member, where)
     except InputError:
         raise
     except (

@@ -79,7 +79,7 @@ def by_neighbourhood(risk: RiskMap, known: Outbreak, population: float) -> pd.Da
         cases=known.by_area(known.ages < 28),
         urgent=risk.table["expected"] * risk.table["at_most_risk"],
     )
-    if risk.town.is_whole and not np.isnan(population):
+    if risk.place.is_whole_town and not np.isnan(population):
         table["residents"] *= population / table["residents"].sum()
     sums = table[table["neighbourhood"] != ""].groupby("neighbourhood").sum()
     return sums.assign(incidence=1e5 * sums["cases"] / sums["residents"]).sort_values(

@@ -1,14 +1,14 @@
-"""A town's map, and its risk on one day."""
+"""A place's risk on one day."""
 
 import datetime
 from dataclasses import dataclass
-from typing import ClassVar
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from geo_dengue.arrays import Floats
+from geo_dengue.place.place import FEWEST_HOMES, Place
 from geo_dengue.surveillance import risk_rules
 from geo_dengue.surveillance.backtest import AsItIs, Predictor, backtest
 from geo_dengue.surveillance.outbreak import HORIZON, Outbreak
@@ -17,26 +17,11 @@ from geo_dengue.surveillance.smoothing import Smoother
 
 _TRAP_REACH, _PRIOR_CATCH = 250.0, 10.0  # metres; mosquitoes or eggs expected
 _FEWEST_EXAMPLES = 12
-_A_HOUSEHOLD_OR_TWO = 10  # residents; the cases of so small an area would point to a family
-
-
-@dataclass(frozen=True)
-class TownMap:
-    COLUMNS: ClassVar = ("id", "name", "neighbourhood", "residents", "homes")
-    areas: gpd.GeoDataFrame
-    """In metres, as are the streets."""
-    streets: gpd.GeoDataFrame | None
-    source: str
-    """``osm``, ``schematic``, ``register`` or ``own``."""
-    is_counted: bool = False
-    """Whether it has all the town's residents, from a census or a register."""
-    is_whole: bool = False
-    """Whether it is of all the town, and not of a district."""
 
 
 @dataclass(frozen=True)
 class RiskMap:
-    town: TownMap
+    place: Place
     as_of: datetime.date
     table: gpd.GeoDataFrame
     """The areas, with ``expected``, ``low``, ``high``, ``rank``, ``relative_risk``,
@@ -70,7 +55,7 @@ def abundance_from_traps(centres: Floats, traps: Floats, catches: Floats) -> Flo
     return np.asarray((caught + prior) / (usual + prior))
 
 
-def risk_map(town: TownMap, known: Outbreak, abundance: Floats | None = None) -> RiskMap:
+def risk_map(place: Place, known: Outbreak, abundance: Floats | None = None) -> RiskMap:
     model, people = (
         shipped(with_mosquitoes=known.temperatures is not None).model,
         known.areas.residents,
@@ -79,7 +64,7 @@ def risk_map(town: TownMap, known: Outbreak, abundance: Floats | None = None) ->
     if abundance is not None:
         expected = expected * abundance * expected.sum() / (expected @ abundance)
     (low, high), rates = model.intervals(expected), expected / people
-    table = town.areas.assign(
+    table = place.inhabited.assign(
         expected=expected,
         low=low.astype(int),
         high=np.maximum(high, np.ceil(expected)).astype(int),
@@ -87,11 +72,13 @@ def risk_map(town: TownMap, known: Outbreak, abundance: Floats | None = None) ->
         relative_risk=rates * people.sum() / expected.sum(),
         at_most_risk=risk_rules.at_most_risk(expected, people),
         recent_cases=np.where(
-            people < _A_HOUSEHOLD_OR_TWO, np.nan, known.by_area(known.ages < HORIZON).round(2)
+            place.inhabited["homes"] < FEWEST_HOMES,
+            np.nan,
+            known.by_area(known.ages < HORIZON).round(2),
         ),
     )
     as_of = datetime.date(1970, 1, 1) + datetime.timedelta(known.day)
-    return RiskMap(town, as_of, gpd.GeoDataFrame(table), total)
+    return RiskMap(place, as_of, gpd.GeoDataFrame(table), total)
 
 
 def scores_on(known: Outbreak, *, is_southern: bool) -> pd.DataFrame:

@@ -25,7 +25,7 @@ import geo_dengue  # noqa: E402
 import toy_outbreak  # noqa: E402
 import toy_register  # noqa: E402
 from release import stored, surface  # noqa: E402
-from stand_in import Reply, StandIn  # noqa: E402
+from stand_in import SERVICES, Reply, StandIn  # noqa: E402
 from toy_state import State  # noqa: E402
 from toy_town import CENTER, Town, lat_lon, write_points  # noqa: E402
 
@@ -120,7 +120,7 @@ def serve(server, state, cases):
     server.on("agregados", Reply([{"resultados": [{"series": people}]}]))
     server.on("alertcity", Reply(series))
     os.environ.pop("GEO_DENGUE_OFFLINE", None)
-    for service in ("NOMINATIM", "IBGE", "INFODENGUE"):
+    for service in SERVICES:
         os.environ[f"GEO_DENGUE_{service}_URL"] = server.url
     os.environ["GEO_DENGUE_OVERPASS_URL"] = f"{server.url}/interpreter"
 

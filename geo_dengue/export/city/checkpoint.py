@@ -103,6 +103,8 @@ def _fingerprint(district: District) -> str:
     for shapes in [*district.land_use.cover.values(), *grounds, district.first_ground]:
         digest.update(b"".join(shapely.to_wkb([] if shapes is None else shapes)))
     digest.update(district.land_use.buildings["support"].to_numpy(float).tobytes())
+    if district.land_use.unbuilt is not None:
+        digest.update(district.land_use.unbuilt["support"].to_numpy(float).tobytes())
     homes, capacity = district.homes, district.capacity
     series = [
         district.weather,

@@ -9,6 +9,7 @@ import shapely
 from rasterio.warp import transform_bounds
 
 from geo_dengue.arrays import rows_of
+from geo_dengue.export.base_map import base_map_data, origins_sentence
 from geo_dengue.export.city import words
 from geo_dengue.export.city.frames import Frames
 from geo_dengue.export.city.overview import overview_png, traps_png
@@ -39,12 +40,6 @@ def _tolerance(run: WrittenRun) -> float:
 
 def shapes_for(run: WrittenRun, shapes: Any) -> list[Any]:
     return encode(shapes, run.where.crs, _tolerance(run))
-
-
-def _named_streets(run: WrittenRun) -> list[Any]:
-    streets = run.layers["streets"].dropna(subset="name")
-    whole = streets[["name", "geometry"]].dissolve("name").line_merge()
-    return list(zip(whole.index, encode(whole, run.where.crs, 1.5), strict=True))
 
 
 def _blocks(run: WrittenRun, curve_days: list[int], days: list[int]) -> list[dict[str, Any]]:
@@ -162,7 +157,7 @@ def write_page(
             name: shapes_for(run, run.layers[layer].geometry) for name, layer in _GROUND.items()
         },
         "buildings": shapes_for(run, buildings),
-        "streets": _named_streets(run),
+        "base": base_map_data(run.district.place, run.layers["streets"], 1.5),
         "blocks": _blocks(run, curve_days, days),
         **(more_data or {}),
     }
@@ -185,6 +180,7 @@ def write_page(
         "views": {key: language(f"layers.{key}") for key in views},
         "has_cases": run.measure == "cases",
         "has_ranges": bool(run.ensemble),
+        "origins": origins_sentence(run.district.place, language),
         "traps": _traps(run, language),
         "limits": language("city.limits"),
         "warnings": notes,

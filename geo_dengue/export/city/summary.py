@@ -1,6 +1,7 @@
 """``summary.json`` of a neighbourhood run."""
 
 from geo_dengue.domain.land_use import LandUse
+from geo_dengue.export.base_map import credit
 from geo_dengue.language import Language
 from geo_dengue.neighbourhood.burden import STAGES
 from geo_dengue.neighbourhood.run import CityRun, Outcome
@@ -49,9 +50,8 @@ def summary_of(run: CityRun) -> dict[str, object]:
         "name": scenario.name,
         "source": scenario.area.source,
         "downloaded": scenario.area.downloaded and str(scenario.area.downloaded),
-        "credit": None
-        if run.is_schematic
-        else Language("en")(f"page.{scenario.area.source}_credit"),
+        "credit": None if run.is_schematic else credit(district.place, Language("en")),
+        "place": district.place.summary(),
         "note": scenario.note,
         "days": scenario.days,
         "saved_days": run.frame_days,

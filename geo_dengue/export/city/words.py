@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from geo_dengue.export import base_map
 from geo_dengue.export.city.run import WrittenRun
 from geo_dengue.language import Language
 from geo_dengue.neighbourhood.evidence import HOLDS
@@ -20,10 +21,7 @@ def strategy_label(outcome: Outcome, language: Language) -> str:
 
 
 def credit(run: WrittenRun, language: Language) -> str:
-    if date := run.scenario.area.downloaded:
-        downloaded = language("page.downloaded", date=language.date(date))
-        return f"{language('page.osm_credit')}, {downloaded}"
-    return language(f"page.{run.scenario.area.source}_credit")
+    return base_map.credit(run.district.place, language, run.scenario.area.downloaded)
 
 
 def percent(change: float, language: Language) -> str:

@@ -81,7 +81,8 @@ def write_plan(
     simulated: CityRun, schedule: Schedule, folder: Path, language: Language, notices: list[Notice]
 ) -> None:
     run = write_data(simulated, folder, language, notices)
-    about = (run.title, city_words.credit(run, language), language)
+    caution = words.caution(run, language)
+    about = (run.title, f"{caution} {city_words.credit(run, language)}".strip(), language)
     write_csv(schedule.legs.drop(columns="geometry").round({"metres": 1}), folder / "routes.csv")
     write_csv(schedule.curve, folder / "benefit.csv")
     write_gpx(schedule, *about, folder / "route.gpx")
@@ -95,6 +96,7 @@ def write_plan(
         _page_data(run, schedule),
         describe=words.describe_strategy,
         answer=words.answer(run, schedule, language),
+        banner=f"{city_words.banner(run, language)} {caution}".strip(),
         subject=language("plan.subject"),
         sheets_file=SHEETS_FILE,
         search_cells=schedule.cell_size,

@@ -9,13 +9,12 @@ import shapely
 
 from geo_dengue.arrays import rows_of
 from geo_dengue.control.orders import Orders
-from geo_dengue.export.plan.sheets import svg_path
+from geo_dengue.export.base_map import credit, street_labels, svg_path
 from geo_dengue.export.plan.tracks import write_waypoints
 from geo_dengue.export.plan.words import gain_sentence
 from geo_dengue.export.qgis import styles
 from geo_dengue.export.qgis.project import ProjectLayer
 from geo_dengue.export.risk.files import LAYERS_FILE
-from geo_dengue.export.risk.page import credit
 from geo_dengue.export.scales import CLEAR, MAP_COLOURS
 from geo_dengue.export.tables import write_csv, write_geopackage
 from geo_dengue.export.web.page import write_report_page
@@ -26,38 +25,15 @@ ORDERS_FILE = "orders.html"
 _ONE_MAP, _MOST_MAPS = 700.0, 4  # metres across
 
 
-def _labels(
-    streets: gpd.GeoDataFrame, frame: shapely.Polygon, origin: tuple[float, float]
-) -> list[dict[str, object]]:
-    """Each street's name, along its longest piece in view."""
-    side = frame.length / 4
-    pieces = streets.dropna(subset="name").clip(frame.buffer(-side / 12)).explode()
-    pieces = pieces.assign(metres=pieces.length).query(f"metres > {side / 5}")
-    labels: list[dict[str, object]] = []
-    for each in rows_of(pieces.sort_values("metres", ascending=False).drop_duplicates("name")[:10]):
-        start, middle, end = (
-            complex(*each.geometry.interpolate(s, True).coords[0]) for s in (0.35, 0.5, 0.65)
-        )
-        angle = (90 - np.angle(end - start, deg=True)) % 180 - 90
-        labels.append(
-            {
-                "name": each.name,
-                "x": round(middle.real - origin[0]),
-                "y": round(origin[1] - middle.imag),
-                "angle": round(angle),
-            }
-        )
-    return labels
-
-
-def _map(tasks: gpd.GeoDataFrame, risk: RiskMap) -> dict[str, object]:
+def _map(tasks: gpd.GeoDataFrame, risk: RiskMap, letter: float) -> dict[str, object]:
+    """Return a map of some tasks. ``letter`` is the height of its text, as a share of its side."""
     west, south, east, north = tasks.total_bounds
     side = max(east - west, north - south, 150) + 160
     origin = (west + east - side) / 2, (south + north + side) / 2
     frame = shapely.box(origin[0], origin[1] - side, origin[0] + side, origin[1])
-    around = risk.table.geometry.iloc[risk.table.sindex.query(frame)]
-    streets = risk.town.streets
-    streets = None if streets is None else streets.iloc[streets.sindex.query(frame)]
+    blocks, streets = risk.place.blocks, risk.place.streets
+    around = blocks.iloc[blocks.sindex.query(frame)].query("~is_rural").geometry
+    lines = streets.geometry.iloc[streets.sindex.query(frame)]
     middles = (shapely.get_coordinates(tasks.representative_point()) - origin) * (1, -1)
     return {
         "side": round(side),
@@ -65,12 +41,11 @@ def _map(tasks: gpd.GeoDataFrame, risk: RiskMap) -> dict[str, object]:
             shapely.boundary(shapely.clip_by_rect(np.asarray(around), *frame.buffer(20).bounds)),
             origin,
         ),
-        "streets": ""
-        if streets is None
-        else svg_path(streets.geometry.clip_by_rect(*frame.bounds), origin),
+        "streets": svg_path(lines.clip_by_rect(*frame.bounds), origin),
         "own": svg_path(tasks.boundary, origin),
         "steps": list(zip(tasks["step"], middles.round().tolist(), strict=True)),
-        "labels": [] if streets is None else _labels(gpd.GeoDataFrame(streets), frame, origin),
+        "letter": round(side * letter, 1),
+        "labels": street_labels(streets, frame, origin, side * letter),
     }
 
 
@@ -82,12 +57,16 @@ def _sheet(tasks: gpd.GeoDataFrame, risk: RiskMap, language: Language) -> dict[s
         if len({*groups}) <= _MOST_MAPS:
             break
     first = tasks.iloc[0]
+    letter = 1 / 40 if len({*groups}) < 3 else 1 / 28
     return {
         "label": language(
             "orders.sheet", crew=int(first["crew"]), date=language.date(first["date"])
         ),
         "figures": language("orders.figures", blocks=len(tasks), doors=int(tasks["doors"].sum())),
-        "maps": [_map(gpd.GeoDataFrame(each), risk) for _, each in tasks.groupby(np.array(groups))],
+        "maps": [
+            _map(gpd.GeoDataFrame(each), risk, letter)
+            for _, each in tasks.groupby(np.array(groups))
+        ],
         "tasks": list(rows_of(tasks)),
     }
 
@@ -106,7 +85,11 @@ def write_orders(
         for t in rows_of(tasks)
     ]
     write_waypoints(
-        tasks.representative_point(), names, title, credit(risk, language), folder / "route.gpx"
+        tasks.representative_point(),
+        names,
+        title,
+        credit(risk.place, language),
+        folder / "route.gpx",
     )
     write_report_page(
         folder / ORDERS_FILE,
@@ -118,7 +101,7 @@ def write_orders(
             _sheet(gpd.GeoDataFrame(each), risk, language)
             for _, each in tasks.groupby(["date", "crew"])
         ],
-        credit=credit(risk, language),
+        credit=credit(risk.place, language),
     )
     style = styles.plain(styles.fill(CLEAR, MAP_COLOURS["fogged"], 0.7))
     return ProjectLayer(language("orders.subject"), LAYERS_FILE, style, True, "orders")

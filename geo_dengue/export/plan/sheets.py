@@ -3,12 +3,12 @@
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import shapely
 
 from geo_dengue.arrays import rows_of
 from geo_dengue.control.legs import instructions
 from geo_dengue.control.schedule import Schedule
+from geo_dengue.export.base_map import street_labels, svg_path
 from geo_dengue.export.city import words as city_words
 from geo_dengue.export.city.run import WrittenRun
 from geo_dengue.export.plan import words
@@ -19,17 +19,10 @@ from geo_dengue.language import Language
 SHEETS_FILE = "shifts.html"
 
 
-def svg_path(shapes: Any, origin: tuple[float, ...]) -> str:
-    """SVG path data, in whole metres right and down from ``origin``."""
-    lines = shapely.get_parts(shapely.simplify(np.asarray(shapes, object), 1))
-    points = ((shapely.get_coordinates(line) - origin) * (1, -1) for line in lines)
-    return "".join("M" + " ".join(f"{x:.0f},{y:.0f}" for x, y in line) for line in points)
-
-
 def _sheet(
     shift: Any,
     schedule: Schedule,
-    blocks: gpd.GeoDataFrame,
+    run: WrittenRun,
     origin: tuple[float, ...],
     language: Language,
 ) -> dict[str, object]:
@@ -44,6 +37,8 @@ def _sheet(
     ids = dict.fromkeys(
         each for text in legs["blocks"][legs["fogging"]] for each in text.split(", ")
     )
+    blocks = run.layers["blocks"]
+    frame = shapely.box(west, south, east, north).buffer(0.05 * side, join_style="mitre")
     own = blocks[blocks["block_id"].isin(ids)]
     middles = (shapely.get_coordinates(own.representative_point()) - origin) * (1, -1)
     return {
@@ -53,6 +48,7 @@ def _sheet(
             f"{v:.0f}" for v in (*corner, east - west + 0.1 * side, north - south + 0.1 * side)
         ),
         "letter": round(side / 45, 1),
+        "streets": street_labels(run.district.place.streets, frame, origin, side / 55),
         "fogged": svg_path(legs.geometry[legs["fogging"]], origin),
         "idle": svg_path(legs.geometry[~legs["fogging"]], origin),
         "marks": list(zip(starts["step"], points.round().tolist(), strict=True)),
@@ -100,6 +96,7 @@ def write_sheets(run: WrittenRun, schedule: Schedule, language: Language) -> Non
         language,
         title=run.title,
         banner=city_words.banner(run, language),
+        caution=words.caution(run, language),
         advice=language(
             "plan.advice",
             speed=rules.fogging_speed,
@@ -109,8 +106,7 @@ def write_sheets(run: WrittenRun, schedule: Schedule, language: Language) -> Non
         streets=svg_path(schedule.roads_in_view, origin),
         spared=svg_path(schedule.spared_on_land.boundary, origin),
         sheets=[
-            _sheet(shift, schedule, run.layers["blocks"], origin, language)
-            for shift in rows_of(schedule.shifts)
+            _sheet(shift, schedule, run, origin, language) for shift in rows_of(schedule.shifts)
         ],
         colours=MAP_COLOURS,
         credit=city_words.credit(run, language),

@@ -38,6 +38,11 @@ def shift_figures(shift: Any, language: Language) -> dict[str, str]:
     }
 
 
+def caution(run: WrittenRun, language: Language) -> str:
+    """Return the warning that the route is on a map with no traffic rules, if it is."""
+    return " ".join(each.text(language) for each in run.notices if each.key == "route_unchecked")
+
+
 def describe_strategy(outcome: Outcome, language: Language) -> list[str]:
     """A line for each kind of work, however many outings it has."""
     lines = []

@@ -3,9 +3,10 @@
 import json
 from pathlib import Path
 
+from geo_dengue.export.base_map import credit
 from geo_dengue.export.qgis import styles
 from geo_dengue.export.qgis.project import Group, ProjectLayer, write_project
-from geo_dengue.export.risk.page import SCALE, credit, write_page
+from geo_dengue.export.risk.page import SCALE, write_page
 from geo_dengue.export.scales import CLEAR, MAP_COLOURS
 from geo_dengue.export.tables import write_csv, write_geopackage
 from geo_dengue.language import Language
@@ -21,7 +22,8 @@ def summary_of(risk: RiskMap) -> dict[str, object]:
     summary = {
         "as_of": str(risk.as_of),
         "until": str(risk.until),
-        "source": risk.town.source,
+        "source": risk.place.source,
+        "place": risk.place.summary(),
         "areas": len(risk.table),
         "residents": round(risk.table["residents"].sum()),
         "total": {
@@ -39,9 +41,10 @@ def write_layers(
     risk: RiskMap, folder: Path, name: str, title: str, language: Language, *more: ProjectLayer
 ) -> None:
     """``more`` layers go on top."""
+    place = risk.place
     table = risk.table.drop(columns="geometry").sort_values("rank")
     write_csv(table[[*_FIRST, *table.columns.drop(_FIRST)]], folder / "risk.csv")
-    tables = {"areas": (risk.table, "MultiPolygon")}
+    tables = {"areas": (place.with_origin("blocks", risk.table), "MultiPolygon")}
     rim = styles.plain(styles.fill(CLEAR, MAP_COLOURS["idle"], 0.25))
     shades = styles.choropleth("relative_risk", SCALE, language)
     layers = [
@@ -49,10 +52,17 @@ def write_layers(
         ProjectLayer(language("risk.top"), LAYERS_FILE, rim, True, "areas", "at_most_risk = 1"),
         ProjectLayer(language("risk.legend"), LAYERS_FILE, shades, True, "areas"),
     ]
-    if (streets := risk.town.streets) is not None and len(streets):
-        tables["streets"] = streets[["name", "geometry"]], "MultiLineString"
-        style = styles.plain(styles.line(MAP_COLOURS["outline"] + "60", 0.15))
-        layers.append(ProjectLayer(language("layers.streets"), LAYERS_FILE, style, True, "streets"))
+    outline = MAP_COLOURS["outline"]
+    ground = {
+        "streets": (place.streets, "MultiLineString", styles.line(outline + "60", 0.15)),
+        "neighbourhoods": (place.neighbourhoods, "MultiPolygon", styles.fill(CLEAR, outline, 0.3)),
+    }
+    for layer, (features, geometry, symbol) in ground.items():
+        if len(features):
+            tables[layer] = place.with_origin(layer, features[["name", "geometry"]]), geometry
+            label = language(f"layers.{layer}")
+            style = styles.plain(symbol) + styles.line_labels("name") * (layer == "streets")
+            layers.insert(len(more), ProjectLayer(label, LAYERS_FILE, style, True, layer))
     write_geopackage(tables, folder / LAYERS_FILE)
     write_project(
         folder / f"{file_name(name)}.qgz",
@@ -60,7 +70,7 @@ def write_layers(
         [Group(language("risk.subject"), layers)],
         crs=risk.table.crs,
         bounds=tuple(risk.table.total_bounds),
-        credit=credit(risk, language),
+        credit=credit(risk.place, language),
     )
 
 

@@ -10,6 +10,12 @@ from matplotlib.figure import Figure
 
 from geo_dengue.arrays import rows_of
 from geo_dengue.export import figures
+from geo_dengue.export.base_map import (
+    base_map_data,
+    credit,
+    neighbourhood_middles,
+    origins_sentence,
+)
 from geo_dengue.export.scales import Scale
 from geo_dengue.export.web.geometry import encode
 from geo_dengue.export.web.page import legend, png_address, rounded, write_map_page
@@ -24,13 +30,10 @@ SCALE = Scale(
 _GRAIN = 10
 
 
-def credit(risk: RiskMap, language: Language) -> str:
-    return language(f"page.{risk.town.source}_credit")
-
-
 def lived_in_bounds(risk: RiskMap) -> tuple[float, float, float, float]:
     """Round all but the outermost residents, so that a few farms do not make the town a dot."""
-    edges, people = risk.table.bounds.to_numpy(), risk.table["residents"].to_numpy()
+    built_up = risk.table[~risk.table["is_rural"]]
+    edges, people = built_up.bounds.to_numpy(), built_up["residents"].to_numpy()
     west, south, east, north = (
         float(np.quantile(edge, share, weights=people, method="inverted_cdf"))
         for edge, share in zip(edges.T, (0.005, 0.005, 0.995, 0.995), strict=True)
@@ -41,13 +44,18 @@ def lived_in_bounds(risk: RiskMap) -> tuple[float, float, float, float]:
 def picture(risk: RiskMap, language: Language, inches: tuple[float, float] = (8, 6)) -> bytes:
     figure = Figure(figsize=inches, dpi=150, layout="constrained")
     axes, key = figure.subplots(2, 1, height_ratios=(inches[1] - 0.75, 0.75))
-    shapes = shapely.simplify(risk.table.geometry.to_numpy(), 5)
+    shapes = shapely.simplify(risk.table.geometry.to_numpy(), 3)
     classes = SCALE.classify(risk.table["relative_risk"].to_numpy())
-    for place, colour in enumerate(SCALE.colours):
+    is_rural = risk.table["is_rural"].to_numpy()
+    for level, colour in enumerate(SCALE.colours):
+        is_level = classes == level
+        figures.draw_polygons(axes, shapes[is_level & is_rural], facecolor=colour, alpha=0.25, lw=0)
         figures.draw_polygons(
-            axes, shapes[classes == place], facecolor=colour, edgecolor="#00000030", lw=0.15
+            axes, shapes[is_level & ~is_rural], facecolor=colour, edgecolor="#00000030", lw=0.1
         )
+    figures.draw_lines(axes, risk.place.streets.geometry, color="#57534e", alpha=0.5, lw=0.15)
     figures.frame_map(axes, lived_in_bounds(risk), "")
+    figures.draw_names(axes, neighbourhood_middles(risk.place), inches[0])
     figures.draw_legend(key, SCALE, language("risk.legend"), language, columns=3)
     return figures.png(figure)
 
@@ -80,20 +88,23 @@ def _score_rows(scores: pd.DataFrame | None, language: Language) -> list[list[st
 def write_page(
     risk: RiskMap, path: Path, title: str, language: Language, notices: list[Notice]
 ) -> None:
-    table, streets = risk.table.sort_values("rank"), risk.town.streets
+    table, place = risk.table.sort_values("rank"), risk.place
+    empty = place.blocks[~(place.blocks["residents"] > 0)]
     assert table.crs
     columns = {
-        name: table[name].tolist() for name in ("id", "name", "neighbourhood", "low", "high")
+        name: table[name].tolist()
+        for name in ("id", "name", "neighbourhood", "is_rural", "low", "high")
     }
     decimals = {"expected": 2, "relative_risk": 1, "residents": 0, "recent_cases": 0}
     data = {
-        "credit": credit(risk, language),
+        "credit": credit(risk.place, language),
         "grain": _GRAIN,
         "areas": columns
         | {name: rounded(table[name], places) for name, places in decimals.items()},
         "classes": SCALE.classify(table["relative_risk"].to_numpy()).tolist(),
         "shapes": encode(table.geometry, table.crs, 2, grain=_GRAIN),
-        "streets": [] if streets is None else encode(streets.geometry, table.crs, 3, grain=_GRAIN),
+        "empty": encode(empty.geometry, table.crs, 2, grain=_GRAIN),
+        "base": base_map_data(place, place.streets, 2, _GRAIN),
         "top": risk.top["areas"],
         "legend": legend(SCALE, language("risk.legend"), language),
         "topLabel": language("risk.top"),
@@ -107,11 +118,12 @@ def write_page(
         data=data,
         title=title,
         subject=language("risk.subject"),
-        banner=language("city.schematic_banner") if risk.town.source == "schematic" else None,
+        banner=language("city.schematic_banner") if risk.place.source == "schematic" else None,
         answer=answer(risk, language),
         overview=png_address(picture(risk, language)),
         scores=_score_rows(risk.scores, language),
+        origins=origins_sentence(place, language),
         limits=language("risk.limits"),
         warnings=[notice.text(language) for notice in notices],
-        credit=credit(risk, language),
+        credit=credit(risk.place, language),
     )

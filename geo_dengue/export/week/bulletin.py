@@ -11,6 +11,7 @@ from epiweeks import Week
 
 from geo_dengue.arrays import rows_of
 from geo_dengue.control.orders import Orders
+from geo_dengue.export.base_map import credit, origins_sentence
 from geo_dengue.export.risk import page
 from geo_dengue.export.risk.files import summary_of
 from geo_dengue.export.web.page import png_address, write_report_page
@@ -24,7 +25,14 @@ from geo_dengue.surveillance.town import RiskMap
 _MOST_NEIGHBOURHOODS = 10
 _LEAST_CASES = 3  # a smaller count in a named neighbourhood might point to a family
 # The others are for whoever runs it, and are left off the printed pages.
-_PRINTED = ("no_addresses", "no_map", "file_is_stale", "last_weeks_incomplete", "residents_guessed")
+_PRINTED = (
+    "no_addresses",
+    "no_map",
+    "file_is_stale",
+    "last_weeks_incomplete",
+    "residents_guessed",
+    "rural_cases",
+)
 
 
 class Places(NamedTuple):
@@ -152,7 +160,8 @@ def write_bulletin(
         rule=_rule(situation, language),
         checks=_check_rows(situation, language),
         map=places and png_address(page.picture(places.risk, language, (4.6, 5.4))),
-        credit=places and page.credit(places.risk, language),
+        credit=places
+        and f"{credit(places.risk.place, language)}. {origins_sentence(places.risk.place, language)}",
         neighbourhoods=_neighbourhood_rows(places, language),
         facts=_facts(bulletin, language),
         missing=[notice.text(language) for notice in notices if notice.key in _PRINTED],

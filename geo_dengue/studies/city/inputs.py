@@ -1,26 +1,33 @@
 """From a scenario and its files to a district that is ready to simulate."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import geopandas as gpd
+import pandas as pd
 
 from geo_dengue.domain.control import plans_from_scenario
-from geo_dengue.domain.people import with_register
-from geo_dengue.domain.zones import ground_of
+from geo_dengue.domain.zones import Drawings, ground_of
+from geo_dengue.inputs.area import side_of_square
+from geo_dengue.inputs.case_points import locate_cases
+from geo_dengue.inputs.cases import read_cases_to_map
+from geo_dengue.inputs.district import homes_factor_of, read_district
+from geo_dengue.inputs.maps import Maps
+from geo_dengue.inputs.request import PlaceRequest
+from geo_dengue.memory_table import MemoryTable
 from geo_dengue.messages import Message
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.sizing import MOST_AUTOMATIC_CELLS, choose_grid, choose_windows
 from geo_dengue.notices import notify
 from geo_dengue.options import Progress
+from geo_dengue.place.place import Place
+from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import CityScenario, with_usual_controls
+from geo_dengue.scenarios.zones import Zone
 from geo_dengue.solver.windows import Window
-from geo_dengue.studies.city import mapping, residents, surveys
-from geo_dengue.studies.city.cases import case_points, find_cases, read_cases_of
+from geo_dengue.sources import layers
+from geo_dengue.studies.city import residents, surveys
 from geo_dengue.studies.city.conditions import read_conditions
 from geo_dengue.studies.city.options import CityOptions
-
-Locator = Callable[[CityScenario, CityOptions], tuple[CityScenario, mapping.Location]]
 
 
 @dataclass(frozen=True)
@@ -31,38 +38,76 @@ class CityInputs:
     trap_readings: gpd.GeoDataFrame | None
 
 
+def maps_for(scenario: CityScenario, options: CityOptions) -> Maps:
+    """Return the maps that a scenario leads to, with its cases."""
+    cases = read_cases_to_map(scenario.dengue, scenario.columns)
+    return Maps(PlaceRequest.from_scenario(scenario, options), cases)
+
+
+def _read_drawings(scenario: CityScenario) -> Drawings:
+    zones: list[Zone] = [scenario.start]
+    for strategy in scenario.strategies:
+        zones += [part for *_, part in strategy.parts]
+    anything = (layers.POINTS, layers.LINES, layers.POLYGONS)
+    return {
+        zone.drawing: layers.read_layer(
+            zone.file, layer=zone.layer, crs=zone.crs, dimensions=anything
+        )
+        for zone in zones
+        if zone.file
+    }
+
+
+def _naming_what_was_used(
+    scenario: CityScenario, maps: Maps, place: Place, points: pd.DataFrame | None
+) -> CityScenario:
+    """Return the scenario with every map that was found, so that it runs on the same ones again."""
+    is_drawing = place.source == "schematic"
+    used: dict[str, object] = {
+        "area.source": place.source,
+        "area.osm": maps.osm_file,
+        "area.size": side_of_square(maps.outline, maps.request),
+        "area.marks": None if is_drawing else scenario.area.marks,
+    }
+    if place.uses_faces and maps.faces:
+        used["area.faces"] = maps.faces.file
+        used["area.town"] = maps.faces.town
+        used["area.tracts"] = maps.tracts[0] if maps.tracts else None
+    if place.land_use and place.land_use.unbuilt is not None:
+        used["buildings.homes_factor"] = homes_factor_of(maps)
+    if scenario.wind.along_streets is None:  # the thesis's drawings take the wind as it blows
+        used["wind.along_streets"] = not is_drawing
+    if maps.to_geocode:
+        used["addresses"] = changed(maps.request.addresses, {"file": maps.register_file})
+    if points is not None and maps.cases and isinstance(maps.cases.file, MemoryTable):
+        # A table from memory is saved beside the scenario, and must not bring names with it.
+        used["dengue.cases"] = MemoryTable("cases", points, is_confidential=True)
+    return changed(scenario, used)
+
+
 def resolve(
-    scenario: CityScenario,
-    options: CityOptions,
-    locate: Locator = mapping.locate,
-    *,
-    compare: bool = False,
+    scenario: CityScenario, options: CityOptions, maps: Maps, *, compare: bool = False
 ) -> CityInputs:
     """The user's files are read before the map, so that a faulty one is refused at once."""
     options.report(Message("reading the inputs"), 0.0)
-    drawings, traps = mapping.read_drawings(scenario), surveys.read_traps_of(scenario)
+    drawings, traps = _read_drawings(scenario), surveys.read_traps_of(scenario)
     scenario, conditions = read_conditions(scenario)
-    cases = read_cases_of(scenario)
-    scenario, location = locate(scenario, options)
-    scenario, grid = choose_grid(scenario, location.area)
+    scenario, grid = choose_grid(scenario, maps.area)
     if compare and grid.cells > MOST_AUTOMATIC_CELLS:
         notify("too_large_to_compare")
     elif compare:
         scenario = with_usual_controls(scenario)
     windows = choose_windows(scenario, grid, options.tile)
-    scenario, land_use = mapping.read_land_use(scenario, location, options)
-    blocks = gpd.GeoSeries(land_use.blocks.set_index("block_id").geometry)
-    found = find_cases(scenario, cases, blocks, options)
-    (scenario, points), register = case_points(found, cases), found.register
-    land_use, dwellings = (
-        with_register(land_use, register) if register is not None else (land_use, None)
-    )
-    homes = residents.read_homes(scenario, land_use, dwellings)
+    place = read_district(maps)
+    land_use, homes = place.land_use, place.homes
+    assert land_use
+    points = locate_cases(maps, place, options.folder_given).table() if maps.cases else None
+    scenario = _naming_what_was_used(scenario, maps, place, points)
     scenario, notified, known = residents.notified_by_block(scenario, points, land_use, homes)
     start = scenario.start
     district = District(
         scenario,
-        land_use,
+        place,
         plans_from_scenario(scenario, land_use, drawings),
         None
         if start.established
@@ -72,7 +117,6 @@ def resolve(
         surveys.capacity_from_larvae(scenario.larvae, land_use, scenario.columns)
         if scenario.larvae
         else None,
-        homes=homes,
         notified=notified,
         known_cases=known,
     )

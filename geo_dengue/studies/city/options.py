@@ -12,7 +12,7 @@ from geo_dengue.options import Columns, Offline, Option, OutputOptions, Schedule
 from geo_dengue.sources.dates import as_date
 
 
-def _as_layers(layers: Mapping[str, TableLike]) -> list[dict[str, object]]:
+def as_layers(layers: Mapping[str, TableLike]) -> list[dict[str, object]]:
     return [{"kind": kind, "file": source_of(file, kind)} for kind, file in layers.items()]
 
 
@@ -33,6 +33,15 @@ Register: TypeAlias = Annotated[
         "FILE",
         default="downloaded once",
         key="addresses.file",
+    ),
+]
+Faces: TypeAlias = Annotated[
+    TableLike | None,
+    Option(
+        "IBGE's street faces: a state's zip, or a town's file.",
+        "FILE",
+        default="downloaded once",
+        key="area.faces",
     ),
 ]
 Corrections: TypeAlias = Annotated[
@@ -71,13 +80,14 @@ class PlaceOptions(OutputOptions):
             "OpenStreetMap data: XML, PBF, Overpass's JSON, or GeoJSON.", "FILE", key="area.osm"
         ),
     ] = None
+    faces: Faces = None
     layers: Annotated[
         Mapping[str, TableLike] | None,
         Option(
             "Your own buildings, blocks, streets, parks, beach, water, sea or neighbourhoods.",
             "KIND=FILE",
             key="layers",
-            as_key=_as_layers,
+            as_key=as_layers,
             flag="--layer",
         ),
     ] = None
@@ -106,7 +116,7 @@ class PlaceOptions(OutputOptions):
     corrections: Corrections = None
     people: Annotated[
         TableLike | None,
-        Option("Census polygons.", "FILE", default="people by buildings", key="people.file"),
+        Option("Census polygons.", "FILE", default="IBGE's tracts", key="people.file"),
     ] = None
     column: Columns = None
     refresh: Annotated[
@@ -120,6 +130,8 @@ class PlaceOptions(OutputOptions):
             raise InputError(
                 Message("--schematic, --no-osm and --osm exclude each other. Give only one.")
             )
+        if self.schematic and self.faces is not None:
+            raise InputError(Message("--schematic and --faces exclude each other. Give only one."))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""Reading where people live and where the notified cases are."""
+"""The notified cases of a district, by block and day."""
 
 from collections.abc import Iterable
 
@@ -10,7 +10,7 @@ import shapely
 from geo_dengue.arrays import Floats
 from geo_dengue.domain.area import StudyArea
 from geo_dengue.domain.land_use import LandUse
-from geo_dengue.domain.people import Homes, blocks_of, homes_from_buildings, homes_from_census
+from geo_dengue.domain.people import Homes, blocks_of
 from geo_dengue.errors import InputError
 from geo_dengue.memory_table import Source
 from geo_dengue.messages import Message
@@ -18,8 +18,6 @@ from geo_dengue.neighbourhood.past_cases import by_day, implied_by
 from geo_dengue.notices import notify
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import CityScenario
-from geo_dengue.sources.census import read_census
-from geo_dengue.sources.tables.headings import with_main
 from geo_dengue.text import degrees_spanned
 
 
@@ -71,34 +69,10 @@ def points_on_land(
     return points[is_inside & ~is_at_sea]
 
 
-def read_homes(
-    scenario: CityScenario, land_use: LandUse, dwellings: pd.DataFrame | None
-) -> Homes | None:
-    if not (people := scenario.people):
-        return None
-    homes, area = homes_from_buildings(land_use, people, dwellings), land_use.area
-    if people.file:
-        choices = with_main(scenario.columns, "people", people.column)
-        tracts = read_census(people.file, people.layer, people.crs, choices)
-        tracts = tracts[tracts.intersects(area.in_degrees(area.polygon))].to_crs(area.crs)
-        if tracts.empty:
-            raise InputError(
-                Message(
-                    "{file} has nothing inside the study area. Check its CRS.", file=people.file
-                )
-            )
-        homes = homes_from_census(homes, tracts.set_geometry(tracts.make_valid()), land_use)
-    if not homes.total > 0:
-        raise InputError(
-            Message("Nobody lives in the area's blocks. Check [people], or move the area.")
-        )
-    return homes
-
-
 def notified_by_block(
     scenario: CityScenario, cases: pd.DataFrame | None, land_use: LandUse, homes: Homes | None
 ) -> tuple[CityScenario, dict[int, Floats], dict[int, Floats]]:
-    """Cases by day of onset and block, from `case_points`, as they were known on day 0. The points
+    """Cases by day of onset and block, from `CasePoints.table`, as they were known on day 0. The points
     go no further. A scenario with no dates comes back starting on the last day of the reports."""
     if cases is None or not (homes and (rules := scenario.dengue) and rules.cases):
         return scenario, {}, {}

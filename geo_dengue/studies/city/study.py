@@ -7,13 +7,14 @@ from geo_dengue.notices import Logbook
 from geo_dengue.options import part_of
 from geo_dengue.scenarios.neighbourhood import CityScenario, is_new_place
 from geo_dengue.studies.city.destination import CityDestination
-from geo_dengue.studies.city.inputs import calibrated, resolve
+from geo_dengue.studies.city.inputs import calibrated, maps_for, resolve
 from geo_dengue.studies.city.options import ComparisonOptions
 from geo_dengue.studies.city.result import CityResult
 
 
 def run_city(scenario: CityScenario, options: ComparisonOptions, logbook: Logbook) -> CityResult:
-    inputs = resolve(scenario, options, compare=options.compare and is_new_place(options.name))
+    compare = options.compare and is_new_place(options.name)
+    inputs = resolve(scenario, options, maps_for(scenario, options), compare=compare)
     with CityDestination(options, "city", inputs.district) as destination:
         district = calibrated(inputs, options.report)
         store = destination.store_for(district)

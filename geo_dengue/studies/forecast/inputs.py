@@ -10,16 +10,16 @@ import pandas as pd
 
 from geo_dengue.arrays import Floats, Integers
 from geo_dengue.errors import InputError
+from geo_dengue.inputs.cases import Cases
 from geo_dengue.memory_table import Source, TableLike, source_of
 from geo_dengue.messages import Message
 from geo_dengue.notices import notify
 from geo_dengue.sources.case_table import case_table_of, is_a_list, probable, reported_on
 from geo_dengue.sources.cases import OWN_SHARE, records_of, weekly_table, with_estimates
-from geo_dengue.sources.gazetteer import identify, known_towns
+from geo_dengue.sources.gazetteer import identify, known_towns, populations_of
 from geo_dengue.sources.points import sheets_of_points
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.town_tables import read_town_table
-from geo_dengue.studies.town_map import known_by
 from geo_dengue.surveillance.nowcast import week_numbers
 from geo_dengue.surveillance.outlook import Delays, Series
 from geo_dengue.surveillance.weekly import Weeks
@@ -57,10 +57,11 @@ def _people(codes: Integers, known: pd.DataFrame, wanted: Wanted) -> Floats:
                 Message("--population is a positive number for one town, or else a table.")
             )
         return np.array([given], float)
-    if given is not None:
-        path = source_of(given, "population")
-        known = read_town_table(path, "population", known=known["name"], choices=wanted.choices)
-    return np.asarray(pd.to_numeric(known["population"].reindex(codes), errors="coerce"), float)
+    if given is None:
+        return populations_of(codes, known)
+    path = source_of(given, "population")
+    table = read_town_table(path, "population", known=known["name"], choices=wanted.choices)
+    return np.asarray(pd.to_numeric(table["population"].reindex(codes), errors="coerce"), float)
 
 
 def _towns(
@@ -78,10 +79,6 @@ def _towns(
     is_kept = (codes > 0) | is_named.to_numpy(bool) | is_blank.all()
     totals, own = pd.Series(counts).groupby(keys).sum().drop("", errors="ignore"), None
     if wanted.town and len(totals):
-        if not (full_code(wanted.town) or is_named.any()):
-            raise InputError(
-                Message("--town: towns' names cannot be looked up here. Give its IBGE code.")
-            )
         firsts = keys.drop_duplicates().index
         own = keys[firsts[TownIndex(codes[firsts], names[firsts]).require(wanted.town, str(path))]]
     elif (
@@ -122,9 +119,10 @@ def _long_enough(series: Series, path: Source, wanted: Wanted) -> Series:
     )
 
 
-def series_of_list(cases: pd.DataFrame, path: Source, wanted: Wanted) -> Series:
+def series_of_list(listed: Cases, wanted: Wanted) -> Series:
     """Its last week is the last whole one. The reports since then count too."""
-    cases, as_of = known_by(cases, wanted.as_of, path)
+    listed, as_of = listed.known_by(wanted.as_of)
+    cases, path = listed.table, listed.file
     reported = reported_on(cases)
     if (reported.dt.day_of_week == _SUNDAY).all() and reported.nunique() > 1:  # they mean weeks
         as_of += datetime.timedelta((_SATURDAY - as_of.weekday()) % 7)
@@ -150,7 +148,7 @@ def series_of_list(cases: pd.DataFrame, path: Source, wanted: Wanted) -> Series:
 def read_series(path: Source, wanted: Wanted) -> Series:
     sheets = sheets_of_points(path, ["cases"], wanted.choices)
     if lists := [sheet for sheet in sheets if is_a_list(sheet)]:
-        return series_of_list(probable(case_table_of(lists), path), path, wanted)
+        return series_of_list(Cases(probable(case_table_of(lists), path), path), wanted)
     known = known_towns(offline=wanted.offline)
     records = with_estimates(records_of(sheets, TownIndex(known.index, known["name"])), path)
     is_estimated = "estimated_cases" in (records.extras or {})

@@ -8,14 +8,17 @@ import pandas as pd
 
 from geo_dengue.addresses.placing import to_review
 from geo_dengue.export.geocode import write_located
+from geo_dengue.inputs.cases import Cases
+from geo_dengue.inputs.geocoding import Geocoded, geocode_cases, geocode_folder
+from geo_dengue.inputs.maps import Maps
+from geo_dengue.inputs.request import PlaceRequest
 from geo_dengue.memory_table import source_of
 from geo_dengue.messages import Message
 from geo_dengue.notices import collecting
-from geo_dengue.options import choices_of, takes
-from geo_dengue.scenarios.neighbourhood import Layer
+from geo_dengue.options import scenario_changes, takes
+from geo_dengue.scenarios.neighbourhood import load_city_scenario
 from geo_dengue.sources.case_table import read_case_table
 from geo_dengue.studies.geocode.options import GeocodeOptions
-from geo_dengue.studies.locating import AddressSources, Geocoded, geocode_folder, locate
 from geo_dengue.studies.result import Destination, SmallResult, Summary
 
 
@@ -25,26 +28,6 @@ class GeocodeResult(SmallResult):
     """``row``, ``lon``, ``lat``, ``precision`` and ``street``. It locates patients' homes."""
     summary: Summary
     folder: Path | None
-
-
-def _sources(options: GeocodeOptions) -> AddressSources:
-    files = {
-        name: source_of(value, name)
-        for name in ("addresses", "osm", "corrections")
-        if (value := getattr(options, name)) is not None
-    }
-    return AddressSources(
-        town=str(options.town) if options.town else None,
-        register=files.get("addresses"),
-        osm=files.get("osm"),
-        layers=[
-            Layer.model_validate({"kind": kind, "file": source_of(file, kind)})
-            for kind, file in (options.layers or {}).items()
-        ],
-        corrections=[files["corrections"]] if "corrections" in files else [],
-        choices=choices_of(options.column),
-        offline=options.offline,
-    )
 
 
 def located_table(cases: pd.DataFrame, located: Geocoded) -> pd.DataFrame:
@@ -64,19 +47,20 @@ def geocode(options: GeocodeOptions) -> GeocodeResult:
     """Place each row of a line list from its address. No address leaves this machine."""
     with collecting() as logbook:
         options.report(Message("reading the list"), 0.0)
-        path, sources = source_of(options.file, "file"), _sources(options)
-        cases = read_case_table(path, sources.choices)
+        path = source_of(options.file, "file")
+        scenario = load_city_scenario("geocode", scenario_changes(options))
+        cases = read_case_table(path, scenario.columns)
         options.report(Message("placing the addresses"), 0.2)
-        located = locate(
-            cases, path, sources, Path(options.out).expanduser() if options.out else None
-        )
+        listed = Cases(cases, path)
+        maps = Maps(PlaceRequest.from_scenario(scenario, options), listed, to_geocode=True)
+        located = geocode_cases(listed, maps, options.folder_given, is_whole_town=True)
         is_case = (cases["left_out"] == "").to_numpy()
         table = located_table(cases, located)
         review = to_review(cases, located.placements, is_case & located.is_ours)
         summary = {
             "name": (name := geocode_folder(located.town)),
             "town": located.town,
-            "register": located.register_file.name if located.register_file else None,
+            "register": maps.register_file.name if maps.register_file else None,
             "rows": len(cases),
             "precision": located.summary(np.ones(len(cases), bool)),
             "probable_cases": located.summary(is_case),

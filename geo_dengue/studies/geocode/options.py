@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from geo_dengue.errors import require_choice
 from geo_dengue.memory_table import TableLike
 from geo_dengue.messages import Message
 from geo_dengue.options import Columns, Offline, Option, OutputOptions
-from geo_dengue.studies.city.options import Corrections, Register, Town
+from geo_dengue.studies.city.options import Corrections, Faces, Register, Town, as_layers
 
 
 @dataclass(frozen=True)
@@ -17,16 +17,25 @@ class GeocodeOptions(OutputOptions):
     _: KW_ONLY
     town: Town = None
     addresses: Register = None
-    osm: Annotated[TableLike | None, Option("OpenStreetMap data, for its streets.", "FILE")] = None
+    osm: Annotated[
+        TableLike | None, Option("OpenStreetMap data, for its streets.", "FILE", key="area.osm")
+    ] = None
+    faces: Faces = None
     layers: Annotated[
         Mapping[str, TableLike] | None,
         Option(
-            "Your own streets or neighbourhoods, with their names.", "KIND=FILE", flag="--layer"
+            "Your own streets or neighbourhoods, with their names.",
+            "KIND=FILE",
+            key="layers",
+            as_key=as_layers,
+            flag="--layer",
         ),
     ] = None
     corrections: Corrections = None
     column: Columns = None
     offline: Offline = False
+
+    refresh: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,6 +1,6 @@
 """What a plan reads besides a neighbourhood's inputs: the roads, and the places to spare."""
 
-import warnings
+import functools
 from pathlib import Path
 
 import geopandas as gpd
@@ -16,8 +16,12 @@ from geo_dengue.domain.schematics import schematic_features
 from geo_dengue.domain.street_graph import two_way_roads
 from geo_dengue.domain.turns import Turn
 from geo_dengue.errors import InputError
+from geo_dengue.inputs.case_points import locate_cases
+from geo_dengue.inputs.cases import read_cases_to_map
+from geo_dengue.inputs.maps import Maps
+from geo_dengue.inputs.request import PlaceRequest
 from geo_dengue.messages import Message
-from geo_dengue.notices import collecting, notify
+from geo_dengue.notices import notify, quietly
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.scenarios.planning import Plan
@@ -25,31 +29,23 @@ from geo_dengue.sources import layers
 from geo_dengue.sources.osm_tags import SPARED
 from geo_dengue.sources.overpass import lacks_spared_places
 from geo_dengue.sources.roads import read_roads
-from geo_dengue.studies.city import mapping
-from geo_dengue.studies.city.cases import case_points, find_cases
 from geo_dengue.studies.city.options import CityOptions
 from geo_dengue.studies.city.residents import points_on_land
-from geo_dengue.studies.risk.inputs import cases_as_of
 
 MOST_SQUARE_KM, MOST_DAYS = 25, 366
 _CELL, _CELLS_ACROSS = 100.0, 15  # metres; of the square to which a whole town is narrowed
+_NARROWEST_ROAD = 3.0  # metres between kerbs
 _POINT_RADIUS = 20.0  # metres spared round a place that is mapped as a point
 
 
-def narrowed(scenario: CityScenario, options: CityOptions) -> CityScenario:
-    """A whole town's trucks are planned in the square that holds the most risk."""
-    if not (scenario.dengue and scenario.dengue.cases):
-        return scenario
-    with collecting(), warnings.catch_warnings(action="ignore"):  # the run itself will say them
-        located, location = mapping.locate(scenario, options)
-        if (square_km := location.area.polygon.area / 1e6) <= MOST_SQUARE_KM:
-            return scenario
-        cases, as_of = cases_as_of(scenario, scenario.start_date)
-        points = case_points(find_cases(located, cases, None, options, is_whole_town=True), cases)[
-            1
-        ]
-        assert points is not None
-        inside = points_on_land(points, location.area, scenario.dengue.cases, "cases")
+def _narrowed(scenario: CityScenario, maps: Maps, out: Path | None) -> CityScenario:
+    """Return the scenario for the square of a whole town that holds the most recent cases."""
+    assert maps.cases
+    area, square_km = maps.area, maps.area.polygon.area / 1e6
+    with quietly():  # the run itself will say them
+        cases, as_of = maps.cases.known_by(scenario.start_date)
+        points = locate_cases(Maps(maps.request, cases), None, out).table()
+        inside = points_on_land(points, area, cases.file, "cases")
     ages = (pd.Timestamp(as_of) - inside["onset"]).dt.days
     weights = (inside["count"] * np.exp(-ages / 14)).to_numpy()
     cells = shapely.get_coordinates(inside.geometry) // _CELL
@@ -60,9 +56,7 @@ def narrowed(scenario: CityScenario, options: CityOptions) -> CityScenario:
     best = np.unravel_index(
         (held + ndimage.gaussian_filter(sums, 4, mode="constant")).argmax(), held.shape
     )
-    centre = location.area.in_degrees(
-        shapely.Point((cells.min(axis=0) + best + 0.5) * _CELL)
-    ).centroid
+    centre = area.in_degrees(shapely.Point((cells.min(axis=0) + best + 0.5) * _CELL)).centroid
     side, percent = _CELL * _CELLS_ACROSS, round(100 * held[best] / weights.sum())
     notify("plan_narrowed", square_km=round(square_km), side=side, percent=percent)
     keys = {
@@ -71,17 +65,26 @@ def narrowed(scenario: CityScenario, options: CityOptions) -> CityScenario:
         "area.place": None,
         "area.boundary": None,
     }
-    return changed(located, keys | {"start_date": as_of})
+    return changed(scenario, keys | {"start_date": as_of})
 
 
-def locate(scenario: CityScenario, options: CityOptions) -> tuple[CityScenario, mapping.Location]:
-    """A download must also have the roads round the area."""
-    assert scenario.plan
-    budget_km(scenario, plan := scenario.plan)
-    scenario, location = mapping.locate(scenario, options)
-    if (
-        square_km := location.area.polygon.area / 1e6
-    ) > MOST_SQUARE_KM or scenario.days > MOST_DAYS:
+def plan_maps(scenario: CityScenario, options: CityOptions) -> tuple[CityScenario, Maps]:
+    """Return the scenario without strategies of its own, and its maps with the roads round them."""
+    plan = scenario.plan
+    assert plan
+    budget_km(scenario, plan)
+    cases = read_cases_to_map(scenario.dengue, scenario.columns)
+
+    def maps_of(scenario: CityScenario) -> Maps:
+        request = PlaceRequest.from_scenario(scenario, options)
+        return Maps(request, cases, road_bounds=functools.partial(road_bounds, plan))
+
+    maps = maps_of(scenario)
+    if cases and maps.area.polygon.area / 1e6 > MOST_SQUARE_KM:
+        scenario = _narrowed(scenario, maps, options.folder_given)
+        maps = maps_of(scenario)
+    square_km = maps.area.polygon.area / 1e6
+    if square_km > MOST_SQUARE_KM or scenario.days > MOST_DAYS:
         raise InputError(
             Message(
                 "A plan covers at most {most_square_km} km² and {most_days} days, and this is "
@@ -93,8 +96,7 @@ def locate(scenario: CityScenario, options: CityOptions) -> tuple[CityScenario, 
             )
         )
     notify("strategies_replaced", count=len(scenario.strategies))
-    for_roads = road_bounds(plan, location.area)
-    return changed(scenario, {"strategies": []}), location._replace(for_roads=for_roads)
+    return changed(scenario, {"strategies": []}), maps
 
 
 def _spared(plan: Plan, land_use: LandUse, amenities: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
@@ -131,12 +133,16 @@ def read_streets(scenario: CityScenario, land_use: LandUse) -> Streets:
         found = read_roads(scenario.area.osm, road_bounds(plan, area))
         roads, amenities = found.lines.to_crs(area.crs), [found.spared.to_crs(area.crs)]
         turns = found.turns
-    elif scenario.area.source == "own":
+    elif scenario.area.source in ("own", "ibge"):
+        notify("route_unchecked")
         if land_use.streets.empty:
             raise InputError(
                 Message("A truck's route needs streets. Give --osm, or --layer streets=FILE.")
             )
-        roads, amenities = two_way_roads(land_use.streets), []
+        is_alley = (land_use.streets["width_from"] == "kerbs") & (
+            land_use.streets["width"] < _NARROWEST_ROAD
+        )
+        roads, amenities = two_way_roads(land_use.streets[~is_alley]), []
     else:
         around = schematic_features(scenario.area.schematic, area, beyond=True)
         streets = pd.concat([land_use.streets, around[around["layer"] == "streets"]])

@@ -11,13 +11,14 @@ from geo_dengue.options import part_of
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.studies.city.destination import CityDestination
 from geo_dengue.studies.city.inputs import calibrated, resolve
-from geo_dengue.studies.plan.inputs import locate, narrowed, read_streets
+from geo_dengue.studies.plan.inputs import plan_maps, read_streets
 from geo_dengue.studies.plan.options import PlanOptions
 from geo_dengue.studies.plan.result import PlanResult
 
 
 def run_plan(scenario: CityScenario, options: PlanOptions, logbook: Logbook) -> PlanResult:
-    inputs = resolve(narrowed(scenario, options), options, locate)
+    scenario, maps = plan_maps(scenario, options)
+    inputs = resolve(scenario, options, maps)
     streets = read_streets(inputs.district.scenario, inputs.district.land_use)
     with CityDestination(options, "plan", inputs.district) as destination:
         district = calibrated(inputs, options.report)

@@ -38,14 +38,14 @@ def risk(options: RiskOptions) -> RiskResult:
         options.report(Message("placing the cases"), 0.1)
         inputs = resolve(scenario, cases, as_of, options.areas, options)
         with Destination(options, "risk", scenario.name) as destination:
-            result = risk_map(inputs.mapped.town, inputs.known, inputs.abundance)
+            result = risk_map(inputs.place, inputs.known, inputs.abundance)
             if options.backtest:
                 options.report(Message("scoring the past seasons"), 0.3)
                 is_southern = result.table[:1].to_crs(4326).total_bounds[1] < 0
                 scores = scores_on(inputs.known, is_southern=is_southern)
                 notify("nothing_to_backtest", count=int(scores.empty))
                 result = replace(result, scores=None if scores.empty else scores)
-            title = scenario.title or scenario.name
+            title = scenario.title or inputs.place.title or scenario.name
             delivery = destination.deliver(
                 {"name": scenario.name} | summary_of(result) | logbook.summary(),
                 lambda folder: write_risk(

@@ -10,16 +10,21 @@ import shapely
 
 from geo_dengue.arrays import Floats
 from geo_dengue.errors import InputError
+from geo_dengue.inputs.case_points import outbreak_in
+from geo_dengue.inputs.cases import Cases, read_cases_to_map
+from geo_dengue.inputs.geocoding import Geocoded
+from geo_dengue.inputs.maps import Maps
+from geo_dengue.inputs.place import read_place
+from geo_dengue.inputs.request import PlaceRequest
 from geo_dengue.memory_table import TableLike, source_of
 from geo_dengue.messages import Message
 from geo_dengue.notices import notify
+from geo_dengue.place.place import Place
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.sources.dates import as_date
 from geo_dengue.sources.weather import daily_weather, read_weather
-from geo_dengue.studies.city.cases import read_cases_of
 from geo_dengue.studies.city.options import PlaceOptions
 from geo_dengue.studies.city.surveys import read_traps_of
-from geo_dengue.studies.town_map import Mapped, known_by, map_town
 from geo_dengue.surveillance.outbreak import Outbreak, day_numbers
 from geo_dengue.surveillance.town import abundance_from_traps
 
@@ -27,7 +32,8 @@ _TRAP_DAYS = 56
 
 
 class RiskInputs(NamedTuple):
-    mapped: Mapped
+    place: Place
+    geocoded: Geocoded | None
     known: Outbreak
     abundance: Floats | None
 
@@ -44,17 +50,16 @@ def recent_traps(scenario: CityScenario, as_of: datetime.date) -> pd.DataFrame |
 
 def cases_as_of(
     scenario: CityScenario, as_of: datetime.date | str | None
-) -> tuple[pd.DataFrame, datetime.date]:
-    if (cases := read_cases_of(scenario)) is None or not (
-        scenario.dengue and scenario.dengue.cases
-    ):
+) -> tuple[Cases, datetime.date]:
+    cases = read_cases_to_map(scenario.dengue, scenario.columns)
+    if cases is None:
         raise InputError(Message("This needs the town's cases. Give --cases FILE."))
-    return known_by(cases, as_date(as_of, "--as-of") if as_of else None, scenario.dengue.cases)
+    return cases.known_by(as_date(as_of, "--as-of") if as_of else None)
 
 
 def resolve(
     scenario: CityScenario,
-    cases: pd.DataFrame,
+    cases: Cases,
     as_of: datetime.date,
     areas: TableLike | None,
     options: PlaceOptions,
@@ -64,17 +69,17 @@ def resolve(
         path = source_of(options.weather, "weather")
         daily = daily_weather(read_weather(path, scenario.columns), path)["temperature_c"]
         temperatures = daily.set_axis(day_numbers(daily.index.to_series()))
-    mapped = map_town(
-        scenario, cases, None if areas is None else source_of(areas, "areas"), options
-    )
+    maps = Maps(PlaceRequest.from_scenario(scenario, options), cases)
+    place = read_place(maps, None if areas is None else source_of(areas, "areas"))
+    outbreak, geocoded = outbreak_in(place, maps, options.folder_given)
     day = (as_of - datetime.date(1970, 1, 1)).days
-    known = replace(mapped.outbreak, temperatures=temperatures).known_on(day)
+    known = replace(outbreak, temperatures=temperatures).known_on(day)
     if not known.recent(28):
         notify("no_recent_cases")
     if traps is not None:
         points = gpd.points_from_xy(traps["longitude"], traps["latitude"], crs=4326)
-        points = points.to_crs(mapped.town.areas.crs)
-        is_near = points.within(shapely.box(*mapped.town.areas.total_bounds).buffer(500))
+        points = points.to_crs(place.blocks.crs)
+        is_near = points.within(shapely.box(*place.inhabited.total_bounds).buffer(500))
         if not is_near.any():
             raise InputError(
                 Message("None of the traps is near the areas. Check their coordinates.")
@@ -84,4 +89,4 @@ def resolve(
             known.areas.centres, shapely.get_coordinates(points[is_near]), catches
         )
         notify("traps_untested", count=len(catches))
-    return RiskInputs(mapped, known, abundance)
+    return RiskInputs(place, geocoded, known, abundance)

@@ -14,19 +14,18 @@ from geo_dengue.control.orders import make_orders
 from geo_dengue.errors import DownloadError, InputError
 from geo_dengue.export.week.bulletin import Bulletin, Places
 from geo_dengue.export.week.files import Confidential, write_week
+from geo_dengue.inputs.cases import Cases, read_cases
+from geo_dengue.inputs.work import read_work
 from geo_dengue.messages import Message
 from geo_dengue.notices import collecting, notify
 from geo_dengue.options import named, scenario_changes, takes
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import CityScenario, load_city_scenario
-from geo_dengue.sources.case_table import probable, read_case_table
 from geo_dengue.sources.dates import as_date
 from geo_dengue.studies.forecast.inputs import Wanted, series_of_list
 from geo_dengue.studies.geocode.api import located_table
-from geo_dengue.studies.plan.on_foot import work_done
 from geo_dengue.studies.result import Destination, SmallResult, Summary
 from geo_dengue.studies.risk.inputs import RiskInputs, recent_traps, resolve
-from geo_dengue.studies.town_map import known_by
 from geo_dengue.studies.week import example, memory
 from geo_dengue.studies.week.options import WeekOptions
 from geo_dengue.surveillance.outlook import Series
@@ -48,7 +47,8 @@ class WeekResult(SmallResult):
 def _scenario(options: WeekOptions) -> tuple[WeekOptions, CityScenario]:
     if is_example := options.name == example.NAME and options.cases is None:
         addresses = example.register()
-        options = replace(options, cases=example.line_list(addresses), addresses=addresses)
+        cases, layers = example.line_list(addresses), {"streets": example.streets()}
+        options = replace(options, cases=cases, addresses=addresses, layers=layers)
     else:
         options = memory.recalled(load_city_scenario(named(options.name), {}).name, options)
     scenario = load_city_scenario(named(options.name), {"crews": {}} | scenario_changes(options))
@@ -59,19 +59,15 @@ def _scenario(options: WeekOptions) -> tuple[WeekOptions, CityScenario]:
     return options, scenario
 
 
-def _counted(
-    scenario: CityScenario, options: WeekOptions
-) -> tuple[pd.DataFrame, datetime.date, Series]:
-    if not ((keys := scenario.dengue) and (path := keys.cases)):
+def _counted(scenario: CityScenario, options: WeekOptions) -> tuple[Cases, datetime.date, Series]:
+    cases = read_cases(scenario.dengue, scenario.columns)
+    if cases is None:
         raise InputError(
             Message(
                 "Give this week's SINAN file with --cases, or try `week {name}`.", name=example.NAME
             )
         )
-    cases = probable(read_case_table(path, scenario.columns, keys.layer, keys.crs), path)
-    cases, as_of = known_by(
-        cases, as_date(options.as_of, "--as-of") if options.as_of else None, path
-    )
+    cases, as_of = cases.known_by(as_date(options.as_of, "--as-of") if options.as_of else None)
     town = scenario.addresses.town if scenario.addresses else None
     wanted = Wanted(
         as_of,
@@ -82,17 +78,14 @@ def _counted(
         options.offline,
         is_one_town=True,
     )
-    return cases, as_of, series_of_list(cases, path, wanted)
+    return cases, as_of, series_of_list(cases, wanted)
 
 
 def _mapped(
-    scenario: CityScenario, cases: pd.DataFrame, as_of: datetime.date, options: WeekOptions
+    scenario: CityScenario, cases: Cases, as_of: datetime.date, options: WeekOptions
 ) -> RiskInputs | None:
     """None if the list has no addresses, or there is nothing to find them in."""
-    is_told = (cases[["street", "neighbourhood", "area"]] != "").any(axis=1) | cases[
-        "latitude"
-    ].notna()
-    if not is_told.any():
+    if not (cases.has_addresses or cases.has_areas):
         notify("no_addresses")
         return None
     try:
@@ -106,7 +99,7 @@ def _placed(
     inputs: RiskInputs, cases: pd.DataFrame, as_of: datetime.date
 ) -> tuple[dict[str, int] | None, Confidential | None]:
     """How well the last four weeks' cases were placed, and the files that locate homes."""
-    if not (geocoded := inputs.mapped.found.geocoded):
+    if not (geocoded := inputs.geocoded):
         return None, None
     is_recent = (
         cases["onset"] > pd.Timestamp(as_of) - pd.Timedelta(days=28)
@@ -130,7 +123,12 @@ def week(options: WeekOptions) -> WeekResult:
             options = replace(options, out=memory.home_of(scenario.name) / label)
         options.report(Message("placing the cases"), 0.1)
         inputs, traps = _mapped(scenario, cases, as_of, options), recent_traps(scenario, as_of)
-        if inputs and np.isnan(series.weeks.population[0]) and inputs.mapped.town.is_counted:
+        if (
+            inputs
+            and np.isnan(series.weeks.population[0])
+            and inputs.place.is_whole_town
+            and inputs.place.has_counted_homes
+        ):
             people = np.array([inputs.known.areas.residents.sum()])
             series = replace(series, weeks=replace(series.weeks, population=people))
 
@@ -143,17 +141,18 @@ def week(options: WeekOptions) -> WeekResult:
             )
             if inputs:
                 options.report(Message("choosing the blocks"), 0.6)
-                risk = risk_map(inputs.mapped.town, inputs.known, inputs.abundance)
-                done = work_done(options.done, scenario, risk.town)
+                risk = risk_map(inputs.place, inputs.known, inputs.abundance)
+                done = read_work(options.done, scenario.columns, risk.place)
                 orders = make_orders(risk, inputs.known, scenario.crews, done)
-                precisions, homes = _placed(inputs, cases, as_of)
+                precisions, homes = _placed(inputs, cases.table, as_of)
                 places = Places(
                     risk,
                     orders,
                     by_neighbourhood(risk, inputs.known, situation.population),
                     precisions,
                 )
-            title = scenario.title or series.names[0] or scenario.name
+            town_name = series.names[0] or (inputs and inputs.place.title)
+            title = scenario.title or town_name or scenario.name
             bulletin = Bulletin(
                 title,
                 scenario.note,

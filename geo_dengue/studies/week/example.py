@@ -1,7 +1,12 @@
 """An invented town, with its register of addresses and four years of invented cases."""
 
+from typing import Any
+
+import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
+from numpy.typing import NDArray
 
 NAME = "exemplo"
 _SIDE, _BLOCK, _DOORS = 24, 110, 10  # streets; metres; on each side of a block
@@ -12,15 +17,34 @@ _LAST_DAY = pd.Timestamp("2025-02-22")
 _SEASONS = {"2022-03-25": 120, "2023-04-02": 140, "2024-03-18": 110, "2025-03-25": 2600}
 
 
-def register() -> pd.DataFrame:
-    eastward, northward = (
-        np.array([f"Rua {first} {name}" for first in ("dos", "Vale dos") for name in each.split()])
-        for each in (_TREES, _BIRDS)
+def _street_names(words: str) -> NDArray[np.str_]:
+    return np.array(
+        [f"Rua {first} {name}" for first in ("dos", "Vale dos") for name in words.split()]
     )
+
+
+def _in_degrees(east: Any, north: Any) -> tuple[Any, Any]:
+    return -47.5 + east / 106_200, -17.5 + north / 110_700
+
+
+def streets() -> gpd.GeoDataFrame:
+    """Return the town's streets, which are a lattice."""
+    stops = _BLOCK * np.arange(_SIDE)
+    longitudes, latitudes = _in_degrees(*np.meshgrid(stops, stops))
+    crossings = np.stack([longitudes, latitudes], axis=-1)
+    lines = shapely.linestrings(np.concatenate([crossings, crossings.swapaxes(0, 1)]))
+    names = [*_street_names(_TREES), *_street_names(_BIRDS)]
+    return gpd.GeoDataFrame({"name": names}, geometry=np.asarray(lines), crs=4326)
+
+
+def register() -> pd.DataFrame:
+    """Return the town's addresses, ten on each side of each block."""
+    eastward, northward = _street_names(_TREES), _street_names(_BIRDS)
     column, row, side, door = np.indices((_SIDE - 1, _SIDE - 1, 4, _DOORS)).reshape(4, -1)
     is_northward, along, edge = side >= 2, 10 + 10 * door, np.where(side % 2, _BLOCK - 10, 10)
     east = _BLOCK * column + np.where(is_northward, edge, along)
     north = _BLOCK * row + np.where(is_northward, along, edge)
+    longitude, latitude = _in_degrees(east, north)
     return pd.DataFrame(
         {
             "street": np.where(
@@ -29,8 +53,8 @@ def register() -> pd.DataFrame:
             "number": np.where(is_northward, north, east) + side % 2,
             "neighbourhood": np.array(_NEIGHBOURHOODS.split(","))[row // 8 * 3 + column // 8],
             "block": row * _SIDE + column + 1,
-            "latitude": -17.5 + north / 110_700,
-            "longitude": -47.5 + east / 106_200,
+            "latitude": latitude,
+            "longitude": longitude,
         }
     )
 

@@ -13,7 +13,7 @@ from geo_dengue.studies.week.options import WeekOptions
 from geo_dengue.text import file_name
 
 FORMAT = 1
-_FILES = ("addresses", "osm", "boundary", "areas", "people")
+_FILES = ("addresses", "faces", "osm", "boundary", "areas", "people")
 _VALUES = (
     "town",
     "place",

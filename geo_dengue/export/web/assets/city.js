@@ -20,8 +20,7 @@
   polygons(data.area, { ...lines, ...outline, weight: 1.5 }).addTo(map);
   const treated = polygons([], { ...lines, color: colours.treated, weight: 1.6, dashArray: "5 4", fill: false }).addTo(map);
   const picture = L.imageOverlay(data.views.support.image, data.corners, { pane: frames.pane }).addTo(map);
-  Kit.streetNames(map, data.streets.flatMap(([name, shape]) =>
-    decode(shape).map((points) => ({ name, points, bounds: L.latLngBounds(points) }))));
+  Kit.baseMap(map, { drawsStreets: false });
 
   const blockStyle = { color: colours.outline, weight: 0.8, opacity: 0.8 };
   const blocks = data.blocks.map((block) => ({

@@ -30,7 +30,8 @@
     L.polyline([data.seats[from], data.seats[to]], { ...lines, color: colours.link, weight: 0.5 + 2.5 * width, opacity: 0.55 })));
   const belt = L.layerGroup(towns.filter((town) => town.in_belt).map((town) =>
     draw(town, { ...rims, color: colours.treated, weight: 3, fill: false })));
-  Kit.townNames(map, towns);
+  const bySize = [...towns].sort((a, b) => b.population - a.population);
+  Kit.placeNames(map, bySize.map((town) => ({ name: town.name, point: town.seat })));
 
   let chosen = null, highlight = null;
   const current = () => strategies[byId("strategy").selectedIndex];
@@ -110,7 +111,8 @@
   byId("strategy").selectedIndex = strategies.length - 1;
   byId("links").checked = data.showLinks;
   for (const id of ["strategy", "view", "links"]) byId(id).addEventListener("change", show);
-  Kit.townSearch(towns, visit);
+  const entries = bySize.map((town) => ({ town, name: town.name, label: town.label, code: town.ibge_code }));
+  Kit.search(entries, ({ town }) => visit(town), Kit.say("no_town"));
   show();
   Kit.ready();
 })();

@@ -6,12 +6,14 @@
   Kit.setUpMap(map);
   map.getContainer().style.background = "#fff";
   const fills = Kit.pane(map, "areas", 300, true), rims = Kit.pane(map, "rims", 400);
-  L.polyline(data.streets.flatMap(decode), { ...Kit.pane(map, "streets", 200), color: "#c9c4ba", weight: 0.7 }).addTo(map);
+  L.polygon(data.empty.map(decode), { ...Kit.pane(map, "empty", 200), stroke: false, fillColor: "#eceef0", fillOpacity: 1 }).addTo(map);
+  Kit.baseMap(map, { drawsStreets: true });
 
   const areas = data.shapes.map((shape, index) => {
     const area = { rings: decode(shape), isTop: index < data.top };
     for (const [column, values] of Object.entries(data.areas)) area[column] = values[index];
-    area.label = [say("block", area), area.name, area.neighbourhood].filter(Boolean).join(" · ");
+    const parts = area.is_rural ? [area.name] : [say("block", area), area.name, area.neighbourhood];
+    area.label = parts.filter(Boolean).join(" · ");
     area.fillColor = data.legend.colours[data.classes[index]];
     return area;
   });
@@ -21,6 +23,8 @@
   }));
   for (const area of [...areas].reverse()) {
     const style = { color: ink, weight: area.isTop ? 0.6 : 0.15, opacity: area.isTop ? 0.9 : 0.4, fillOpacity: 1 };
+    // The countryside is wide and has few people, so it must not be what catches the eye.
+    if (area.is_rural) Object.assign(style, { fillOpacity: 0.25, opacity: 0.15 });
     area.layer = L.polygon(area.rings, { ...fills, ...style, fillColor: area.fillColor, smoothFactor: 0.4 });
     area.layer.bindPopup(() => facts(area)).on("click", () => choose(area)).addTo(map);
   }
@@ -40,6 +44,9 @@
     showRanking(ranked, area);
   }
   showRanking(ranked, null);
-  Kit.showLegend(data.legend, [[data.topLabel, { border: `1.5px solid ${ink}` }]]);
+  Kit.showLegend(data.legend, [
+    [data.topLabel, { border: `1.5px solid ${ink}` }],
+    ...(data.empty.length ? [[say("no_homes"), { background: "#eceef0" }]] : []),
+  ]);
   Kit.ready();
 })();

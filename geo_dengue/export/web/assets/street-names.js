@@ -10,6 +10,8 @@ Kit.streetNames = function streetNames(map, streets) {
     const stretches = [];
     for (const { name, points, bounds } of streets) {
       if (!view.intersects(bounds)) continue;
+      const [corner, opposite] = [bounds.getNorthWest(), bounds.getSouthEast()].map((each) => map.project(each));
+      if (corner.distanceTo(opposite) < 0.85 * LETTER * name.length) continue;
       const corners = L.LineUtil.simplify(points.map((point) => map.latLngToContainerPoint(point)), 4);
       for (let i = 1; i < corners.length; i++) {
         const ends = L.LineUtil.clipSegment(corners[i - 1], corners[i], screen);
@@ -32,8 +34,17 @@ Kit.streetNames = function streetNames(map, streets) {
     return cells;
   }
 
+  /** The names of neighbourhoods and parks are drawn first, and keep their room. */
+  function cellsUnderPlaces() {
+    const corner = map.getContainer().getBoundingClientRect();
+    return [...map.getContainer().querySelectorAll(".town-name")].flatMap((label) => {
+      const { x, y, width, height } = label.getBoundingClientRect();
+      return cellsUnder(L.point(x - corner.x + width / 2, y - corner.y + height / 2), L.point(1, 0), width);
+    });
+  }
+
   function draw() {
-    const taken = new Set(), labels = new Map();
+    const taken = new Set(cellsUnderPlaces()), labels = new Map();
     for (const { name, ends: [from, to], length } of stretchesInView()) {
       const direction = to.subtract(from).divideBy(length), width = LETTER * name.length + 6;
       for (const shift of [0, -0.25, 0.25, -0.5, 0.5]) {

@@ -1,0 +1,136 @@
+"""A place as the ground under every map: its credit, its named streets and its neighbourhoods."""
+
+import datetime
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from geo_dengue.arrays import groups_of
+from geo_dengue.domain.shapes import LINES, areas_holding, gathered, parts_of
+from geo_dengue.export.web.geometry import encode
+from geo_dengue.language import Language
+from geo_dengue.place.place import Place, no_features
+
+_SAME_STREET = 600.0  # metres between the middles of two stretches of one name
+_FROM_IBGE = {"ibge", "tracts", "ibge_neighbourhoods"}
+_MOST_LABELS = 14
+
+
+def credit(place: Place, language: Language, downloaded: datetime.date | None = None) -> str:
+    """Return whom the map is owed to. ``downloaded`` is the day of a map from OpenStreetMap."""
+    credits = [language(f"page.{place.source}_credit")]
+    if downloaded:
+        credits[0] += ", " + language("page.downloaded", date=language.date(downloaded))
+    origins = {origin for layer in place.origins.values() for origin in layer}
+    if "osm" in origins and place.source != "osm":
+        credits.append(language("page.osm_credit"))
+    if (origins & _FROM_IBGE or place.uses_faces) and place.source != "ibge":
+        credits.append(language("page.ibge_credit"))
+    return "; ".join(credits)
+
+
+def origins_sentence(place: Place, language: Language) -> str:
+    """Say where each layer of the place came from."""
+    return " ".join(
+        language(
+            f"place.{layer}",
+            origin=language("place.and").join(language(f"origins.{each}") for each in origins),
+        )
+        for layer, origins in place.origins.items()
+    )
+
+
+def _whole_streets(streets: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Return the ``name`` and ``geometry`` of each street. A name may recur across the town."""
+    lines, row = parts_of(streets.geometry.to_numpy(), LINES)
+    names = streets["name"].astype(object).fillna("").to_numpy()[row]
+    middles = shapely.get_coordinates(shapely.centroid(lines))
+    places = np.column_stack([middles, 2 * _SAME_STREET * pd.factorize(names)[0]])
+    pairs = KDTree(places).query_pairs(_SAME_STREET, output_type="ndarray")
+    street = groups_of(pairs[:, 0], pairs[:, 1], len(lines))
+    firsts = np.unique(street, return_index=True)[1]
+    shapes = shapely.line_merge(gathered(lines, street, len(firsts)))
+    return pd.DataFrame({"name": names[firsts], "geometry": shapes})
+
+
+def neighbourhood_middles(place: Place) -> gpd.GeoDataFrame:
+    """Return a point for each neighbourhood's ``name``, the one with most ``residents`` first."""
+    blocks = place.blocks[(place.blocks["neighbourhood"] != "") & ~place.blocks["is_rural"]]
+    middles = blocks.centroid
+    table = pd.DataFrame({"x": middles.x, "y": middles.y, "residents": blocks["residents"]})
+    table = table.groupby(blocks["neighbourhood"].rename("name")).agg(
+        {"x": "median", "y": "median", "residents": "sum"}
+    )
+    table = table.sort_values("residents", ascending=False).reset_index()
+    return gpd.GeoDataFrame(
+        table, geometry=gpd.points_from_xy(table["x"], table["y"]), crs=blocks.crs
+    )
+
+
+def _labels(features: gpd.GeoDataFrame) -> list[tuple[str, float, float]]:
+    """Return each feature's name, and the latitude and longitude at which to write it."""
+    points = features.representative_point().to_crs(4326)
+    return list(zip(features["name"], points.y.round(5), points.x.round(5), strict=True))
+
+
+def base_map_data(
+    place: Place, streets: gpd.GeoDataFrame, tolerance: float, grain: int = 1
+) -> dict[str, Any]:
+    """Return what ``Kit.baseMap`` draws and searches. ``streets`` are those of the place to show."""
+    crs = place.blocks.crs
+    assert crs
+    whole = _whole_streets(streets)
+    middles = np.asarray(shapely.point_on_surface(whole["geometry"].to_numpy()))
+    block = areas_holding(middles, place.blocks.geometry.to_numpy())
+    neighbourhoods = np.append(place.blocks["neighbourhood"].to_numpy(object), "")[block]
+    shapes = encode(whole["geometry"], crs, tolerance, grain=grain)
+    parks = place.land_use.parks.dropna(subset="name") if place.land_use else no_features(crs)
+    return {
+        "streets": list(zip(whole["name"], neighbourhoods, shapes, strict=True)),
+        "borders": encode(place.neighbourhoods.geometry, crs, 2 * tolerance, grain=grain),
+        "neighbourhoods": _labels(neighbourhood_middles(place)),
+        "parks": _labels(parks.iloc[np.argsort(-parks.area)]),
+    }
+
+
+def svg_path(shapes: Any, origin: tuple[float, ...]) -> str:
+    """Return SVG path data, in whole metres right and down from ``origin``."""
+    lines = shapely.get_parts(shapely.simplify(np.asarray(shapes, object), 1))
+    points = ((shapely.get_coordinates(line) - origin) * (1, -1) for line in lines)
+    return "".join("M" + " ".join(f"{x:.0f},{y:.0f}" for x, y in line) for line in points)
+
+
+def street_labels(
+    streets: gpd.GeoDataFrame, frame: shapely.Polygon, origin: tuple[float, ...], letter: float
+) -> list[dict[str, object]]:
+    """Return the ``name``, ``x``, ``y`` and ``angle`` of labels for a printed map.
+
+    Each is along its street's longest piece in view, clear of the others. ``letter`` is the height
+    of the text, in metres, and the positions are as in `svg_path`.
+    """
+    near = streets.iloc[streets.sindex.query(frame)].dropna(subset="name")
+    whole = _whole_streets(gpd.GeoDataFrame(near))
+    view = frame.buffer(-letter)
+    lines, row = parts_of(shapely.intersection(whole["geometry"].to_numpy(), view), LINES)
+    labels: dict[str, dict[str, object]] = {}
+    taken: list[shapely.Polygon] = []
+    for piece in np.argsort(-shapely.length(lines)):
+        line, name = lines[piece], whole["name"][row[piece]]
+        half = 0.28 * letter * len(name)
+        for share in (0.5, 0.3, 0.7, 0.15, 0.85):
+            along = share * line.length
+            if name in labels or len(labels) == _MOST_LABELS:
+                break
+            ends = shapely.get_coordinates(line.interpolate([max(along - half, 0), along + half]))
+            east, north = ends[1] - ends[0]
+            room = shapely.LineString(ends).buffer(0.7 * letter, cap_style="square")
+            if np.hypot(east, north) > 1.5 * half and not shapely.intersects(room, taken).any():
+                x, y = (ends.mean(axis=0) - origin) * (1, -1)
+                angle = (90 - np.degrees(np.arctan2(north, east))) % 180 - 90
+                labels[name] = {"name": name, "x": round(x), "y": round(y), "angle": round(angle)}
+                taken.append(room)
+    return list(labels.values())

@@ -1,0 +1,127 @@
+"""The mapped features of a study area, from the best map that there is and the user's layers."""
+
+import datetime
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from geo_dengue.domain.land_use import FEATURE_COLUMNS
+from geo_dengue.domain.schematics import schematic_features
+from geo_dengue.errors import DownloadError, InputError, SchematicWarning
+from geo_dengue.inputs.area import swap_hint
+from geo_dengue.inputs.maps import Maps
+from geo_dengue.memory_table import Source
+from geo_dengue.messages import Message
+from geo_dengue.notices import notify
+from geo_dengue.place.district import features_from_ground
+from geo_dengue.scenarios.neighbourhood import Area, Layer
+from geo_dengue.sources import layers
+from geo_dengue.sources.osm import read_extract
+from geo_dengue.text import degrees_spanned
+
+_KIND_IF_UNTOLD = {"streets": "road", "parks": "park", "water": "canal"}
+_OLD = 365  # days
+
+
+def _no_map(maps: Maps) -> DownloadError:
+    cause = maps.failures.get("osm") or maps.failures.get("faces")
+    return DownloadError(
+        Message(
+            "There is no map of {name!r} in data/raw or GEO_DENGUE_DATA, and {error}. Give an "
+            "extract with --osm FILE, or IBGE's street faces with --faces FILE.{swap_hint}",
+            name=maps.request.name,
+            error=cause or Message("no town nearby has blocks there"),
+            swap_hint=swap_hint(maps.area),
+        )
+    )
+
+
+def choose_source(maps: Maps) -> str:
+    """Return ``osm`` if it can be had, else ``ibge``, else ``own``, else ``schematic`` if allowed."""
+    asked = maps.request.area.source
+    if asked == "schematic":
+        notify("schematic", SchematicWarning)
+        return "schematic"
+    if maps.osm_file:
+        return "osm"
+    cause = str(maps.failures.get("osm", ""))
+    if maps.faces:
+        notify("faces_instead", count=int(bool(cause)), cause=cause)
+        return "ibge"
+    if asked.endswith("-or-schematic"):
+        notify("schematic_instead", SchematicWarning, cause=cause)
+        return "schematic"
+    if maps.own_ground and asked != "ibge":
+        notify("own_layers_alone", count=int(bool(cause)), cause=cause)
+        return "own"
+    if asked == "own":
+        raise InputError(
+            Message("With no OSM, give --layer streets=FILE, --layer blocks=FILE or --people.")
+        )
+    raise _no_map(maps)
+
+
+def _osm_features(file: Source, maps: Maps) -> gpd.GeoDataFrame:
+    area, keys = maps.area, maps.request.area
+    frame = area.in_degrees(area.frame)
+    is_all_of_it = not (keys.center or keys.boundary or keys.place)
+    extract = maps.whole_extract if is_all_of_it else read_extract(file, frame.bounds)
+    extent = shapely.box(*extract.extent)
+    if not frame.intersects(extent):
+        raise InputError(
+            Message(
+                "The area lies outside {file}, whose streets span {degrees_spanned}; beyond them "
+                "it may be sea.",
+                file=file,
+                degrees_spanned=degrees_spanned(extract.extent),
+            )
+            + (
+                swap_hint(area, extent)
+                or Message(" Move the area, or give another extract with --osm.")
+            )
+        )
+    downloaded = Area.date_of_download(file)
+    if downloaded and (datetime.date.today() - downloaded).days > _OLD:
+        notify("download_old", date=str(downloaded))
+    return extract.features.to_crs(area.crs)
+
+
+def _own_features(layer: Layer, maps: Maps) -> gpd.GeoDataFrame:
+    area, widths = maps.area, maps.request.widths
+    table = layers.with_usual_columns(maps.as_given(layer), layer.columns, layer.file)
+    table["id"] = table["id"].astype(object).fillna(pd.Series(table.index + 1).astype(str))
+    table = table[table.intersects(area.in_degrees(area.frame))].to_crs(area.crs)
+    if not table.intersects(area.polygon).any():
+        raise InputError(
+            Message(
+                "{file} has nothing inside the study area. Check its CRS and the location.",
+                file=layer.file,
+            )
+        )
+    if layer.kind in _KIND_IF_UNTOLD:
+        known = widths.waterways if layer.kind == "water" else widths.streets
+        table["kind"] = table["kind"].where(table["kind"].isin(known), _KIND_IF_UNTOLD[layer.kind])
+    return gpd.GeoDataFrame(table.assign(layer=layer.kind, geometry=table.make_valid()))
+
+
+def read_features(maps: Maps, source: str) -> gpd.GeoDataFrame:
+    """Return `FEATURE_COLUMNS` in the area's CRS, with the ``origin`` of each feature."""
+    area, request = maps.area, maps.request
+    own = [layer for layer in request.layers if layer.kind != "neighbourhoods"]
+    replaced = {layer.kind for layer in own if layer.replace}
+    if source == "osm" and maps.osm_file:
+        features = _osm_features(maps.osm_file, maps)
+    elif source == "ibge" and maps.faces:
+        features = features_from_ground(maps.faces.ground, area)
+        replaced = {layer.kind for layer in own}
+    elif source == "schematic":
+        features = schematic_features(request.area.schematic, area)
+    else:
+        features = gpd.GeoDataFrame(columns=[*FEATURE_COLUMNS, "geometry"], crs=area.crs)
+        own += [layer for layer in maps.own_ground if layer not in own]
+    features = features[~features["layer"].replace("coastline", "sea").isin(replaced)]
+    tables = [features.assign(origin=source)]
+    tables += [_own_features(layer, maps).assign(origin="own") for layer in own]
+    everything = pd.concat(tables, ignore_index=True).astype(dict.fromkeys(FEATURE_COLUMNS, object))
+    return gpd.GeoDataFrame(everything)

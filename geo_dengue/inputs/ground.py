@@ -1,0 +1,62 @@
+"""A town's blocks and streets from IBGE's faces, worked out once and then kept in the cache."""
+
+import contextlib
+import hashlib
+import io
+import zipfile
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+import geo_dengue.place
+from geo_dengue.domain.area import utm_crs_round
+from geo_dengue.memory_table import Source
+from geo_dengue.messages import Message
+from geo_dengue.options import Progress
+from geo_dengue.place.from_faces import Ground, ground_from_faces
+from geo_dengue.sources import downloads, faces, folders
+from geo_dengue.sources.gazetteer import town_label
+
+
+def _cache_file(file: Path, town: int) -> Path:
+    """Return a name that changes with the faces, and with the code that makes blocks of them."""
+    digest = hashlib.sha256(faces.digest_of_faces(file, town).encode())
+    for module in sorted(Path(geo_dengue.place.__file__).parent.glob("*.py")):
+        digest.update(module.read_bytes())
+    digest.update(geo_dengue.__version__.encode())
+    return folders.cache() / "ground" / f"{town}-{digest.hexdigest()[:16]}.zip"
+
+
+def _load(path: Path) -> Ground:
+    with zipfile.ZipFile(path) as archive:
+        blocks, streets, dwellings = (io.BytesIO(archive.read(name)) for name in Ground._fields)
+    return Ground(gpd.read_parquet(blocks), gpd.read_parquet(streets), pd.read_parquet(dwellings))
+
+
+def _save(ground: Ground, path: Path) -> None:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, table in ground._asdict().items():
+            with archive.open(name, "w") as member:
+                table.to_parquet(member)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    town = path.name.partition("-")[0]
+    for outdated in path.parent.glob(f"{town}-*.zip"):
+        outdated.unlink()
+    folders.write_whole(path, packed.getvalue())
+
+
+def read_ground(file: Source, town: int, progress: Progress) -> Ground:
+    """Return the ground of a town whose faces are in this file, in the town's UTM zone."""
+    kept = _cache_file(file, town) if isinstance(file, Path) else None
+    if kept:
+        with contextlib.suppress(OSError, KeyError, ValueError, *downloads.ZIP_ERRORS):
+            return _load(kept)
+    progress(Message("making the blocks and streets of {town}", town=town_label(town)), 0.0)
+    lines = faces.read_faces(file, town)
+    ground = ground_from_faces(lines.to_crs(utm_crs_round(lines)))
+    if kept:
+        with contextlib.suppress(OSError):  # it is only slower without a cache
+            _save(ground, kept)
+    return ground

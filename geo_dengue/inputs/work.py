@@ -1,0 +1,45 @@
+"""The work that crews have done, by the blocks of today's place."""
+
+import numpy as np
+import pandas as pd
+
+from geo_dengue.arrays import Integers
+from geo_dengue.memory_table import TableLike, source_of
+from geo_dengue.notices import notify
+from geo_dengue.place.place import Place
+from geo_dengue.sources.tables.headings import Choices
+from geo_dengue.sources.work_done import read_work_done
+from geo_dengue.town_names import examples
+
+_SQUARE = 200.0  # metres
+
+
+def _rows_of_squares(ids: "pd.Series[str]", place: Place) -> Integers:
+    """Return the block with most of the homes of each id such as Q1217-37905, or −1.
+
+    Older orders put scattered homes in squares, named by their corners in the town's UTM zone.
+    """
+    if place.dwellings is None or not ids.str.startswith("Q").any():
+        return np.full(len(ids), -1)
+    east, north = (place.dwellings[["x", "y"]].to_numpy() // _SQUARE).astype(int).astype(str).T
+    squares = place.dwellings[["block"]].assign(id="Q" + pd.Series(east).to_numpy() + "-" + north)
+    commonest = squares.value_counts().reset_index().drop_duplicates("id").set_index("id")["block"]
+    return ids.map(commonest).fillna(-1).to_numpy(int)
+
+
+def read_work(file: TableLike | None, columns: Choices, place: Place) -> pd.DataFrame | None:
+    """Return ``block``, ``date`` and ``cycle``. Work in a part of a block counts for that block."""
+    if file is None:
+        return None
+    path = source_of(file, "done")
+    done = read_work_done(path, columns)
+    ids = place.blocks["id"]
+    with_zeros = dict(
+        zip(ids.str.lstrip("0"), ids, strict=True)
+    )  # a spreadsheet drops those of 007
+    rows = place.rows_of(done["block"])
+    rows = np.where(rows < 0, place.rows_of(done["block"].map(with_zeros)), rows)
+    rows = np.where(rows < 0, _rows_of_squares(done["block"], place), rows)
+    unknown = done["block"][rows < 0].unique()
+    notify("done_unknown", count=len(unknown), file=path.name, examples=examples(unknown))
+    return done[rows >= 0].assign(block=ids.to_numpy()[rows[rows >= 0]])

@@ -1,0 +1,152 @@
+"""The ground between the kerbs as triangles, each of which is land or street.
+
+A Delaunay triangulation of the kerbs' points spans every gap in a block's outline, and no two of
+its triangles overlap. Where a kerb has nothing opposite it, or nothing behind it, made-up points
+give its street a far side and its lots a back.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import Delaunay, QhullError
+
+from geo_dengue.arrays import Floats, Integers, Mask
+from geo_dengue.place.kerbs import STEP, Kerbs
+from geo_dengue.place.paths import Vectors, as_columns
+
+LOT_DEPTH = 50.0
+"""The metres behind a kerb that belong to its block, where open country or a hill lies behind."""
+WIDEST_STREET = 44.0
+"""Kerbs that are more metres apart than this do not face each other across one street."""
+
+_DEEPEST_BLOCK = 220.0  # metres across; land any deeper is not taken to be built up all through
+_LONE_STREET = 10.0  # metres of width, where only one kerb is drawn
+_TILE = 2500.0  # metres
+_JITTER = 1e-3  # metres; it settles ties between points on one circle in the same way in each tile
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """The kerbs' points come first among the ``points``, and the made-up ones after them."""
+
+    points: Vectors
+    kerb_point: Integers
+    """For each point, a point of the kerb whose land it bounds."""
+    land: Integers
+    """The three corners of each triangle of land."""
+    street: Integers
+    """The three corners of each triangle of street."""
+
+
+def side_numbers(starts: Integers, ends: Integers) -> Integers:
+    """Return a number for each side, which is the same from either of its ends."""
+    return np.minimum(starts, ends).astype(np.int64) * 2**31 + np.maximum(starts, ends)
+
+
+def sides_of(triangles: Integers) -> tuple[Integers, Integers]:
+    """Return the ends of every side. Side s belongs to triangle s // 3."""
+    return triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+
+
+def is_shared(sides: Integers) -> Mask:
+    """Say whether each side, by its number, is also that of another triangle."""
+    _, side, uses = np.unique(sides, return_inverse=True, return_counts=True)
+    return uses[side] > 1
+
+
+def areas_of(corners: Vectors) -> Floats:
+    """Return the square metres of triangles, given as rows of three corners."""
+    one, other = (corners[:, 1:] - corners[:, :1]).T
+    return np.asarray(np.abs((one.conjugate() * other).imag) / 2)
+
+
+def _circles(corners: Vectors) -> tuple[Vectors, Floats]:
+    """Return the centre and the radius of the circle through each triangle's corners."""
+    one, other = (corners[:, 1:] - corners[:, :1]).T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        across = (one.conjugate() * other).imag
+        to_centre = (np.abs(one) ** 2 * other - np.abs(other) ** 2 * one) / (2j * across)
+    return corners[:, 0] + to_centre, np.abs(to_centre)
+
+
+def _triangles(points: Vectors, widest: float) -> Integers:
+    """Return the Delaunay triangles whose circles are at most ``widest`` metres across.
+
+    Such a triangle depends on nearby points alone, so the town is done in tiles, in little memory.
+    """
+
+    def triangles_of(middle: complex) -> Integers:
+        local = points - middle
+        near = np.flatnonzero(np.abs(as_columns(local)).max(axis=1) <= (_TILE + widest) / 2)
+        try:
+            triangles = near[Delaunay(as_columns(local[near])).simplices]
+        except (QhullError, ValueError):  # too few points for a triangle
+            return np.zeros((0, 3), int)
+        centres, radii = _circles(local[triangles])
+        is_in_tile = np.abs(as_columns(centres)).max(axis=1) < _TILE / 2
+        return triangles[is_in_tile & (radii <= widest / 2)]
+
+    with ThreadPoolExecutor(2) as threads:
+        return np.concatenate(list(threads.map(triangles_of, _tile_middles(points, widest / 2))))
+
+
+def _tile_middles(points: Vectors, margin: float) -> Vectors:
+    """Return the middles of the tiles that lie within ``margin`` metres of a point."""
+    rough = np.unique(np.round(points / margin)) * margin
+    shifts = 1.5 * margin * np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])
+    return np.unique(np.round((rough[:, None] + shifts) / _TILE)) * _TILE
+
+
+def _corners_on_the_street(kerbs: Kerbs, points: Vectors, triangles: Integers) -> Mask:
+    """Say, for each corner that is on a kerb, whether the triangle is on its street's side."""
+    corners = points[triangles]
+    inwards = corners.mean(axis=1, keepdims=True) - corners
+    on_kerb = triangles.clip(max=len(kerbs.points) - 1)
+    angles = np.angle(inwards / kerbs.ahead[on_kerb]) % (2 * np.pi)
+    return np.asarray(angles < kerbs.street_angle[on_kerb])
+
+
+def _facing_nothing(kerbs: Kerbs) -> Integers:
+    """Return the points that have open ground, or the back of other lots, across their street."""
+    rows = np.arange(len(kerbs.points))
+    rows = rows[kerbs.in_the_way(rows, 0.8 * _LONE_STREET) < 0]
+    across = kerbs.in_the_way(rows, WIDEST_STREET / 2 - 2)
+    metres = np.abs(kerbs.points[across] - kerbs.points[rows])
+    is_a_back = kerbs.metres_into_street(across, kerbs.points[rows]) < -metres / 2
+    return rows[(across < 0) | is_a_back]
+
+
+def mesh_from_kerbs(kerbs: Kerbs) -> Mesh:
+    """Triangulate the ground round the kerbs. What is neither land nor street is left out."""
+    count = len(kerbs.points)
+    rows = np.arange(count)
+    lone = _facing_nothing(kerbs)
+    backless = rows[::2][kerbs.in_the_way(rows[::2], -_DEEPEST_BLOCK / 2) < 0]
+    far_sides = kerbs.points[lone] + _LONE_STREET * kerbs.to_street[lone]
+    backs = kerbs.points[backless] - LOT_DEPTH * kerbs.to_street[backless]
+    points = np.concatenate([kerbs.points, far_sides, backs])
+    points += _JITTER * np.exp(2j * np.pi * np.random.default_rng(0).random(len(points)))
+
+    triangles = _triangles(points, _DEEPEST_BLOCK + LOT_DEPTH)
+    is_on_kerb = triangles < count
+    is_far_side = ~is_on_kerb & (triangles < count + len(lone))
+    votes = np.where(is_on_kerb, _corners_on_the_street(kerbs, points, triangles), is_far_side)
+    is_loose_end = np.isin(triangles, np.flatnonzero(kerbs.is_loose_end))
+    corners = points[triangles]
+    longest_side = np.abs(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+    has_kerb = is_on_kerb.any(axis=1)
+
+    # The tip of a dead end, where two corners say street and one land, must not run on.
+    longest_allowed = np.array([0, 0, 2 * STEP, WIDEST_STREET])[votes.sum(axis=1)]
+    is_street = has_kerb & (longest_side <= longest_allowed)
+    firm_votes = (votes & is_on_kerb & ~is_loose_end).sum(axis=1)
+    is_behind_kerb = is_on_kerb & ~votes
+    is_land = ~is_street & is_behind_kerb.any(axis=1) & (firm_votes + is_far_side.any(axis=1) <= 1)
+
+    # Land that reaches the far side of a lone street is not that of the kerb across it.
+    kerb_point = np.concatenate([rows, lone, backless])
+    triangle, corner = np.nonzero(is_far_side & is_land[:, None])
+    owners = triangles[triangle, is_behind_kerb[triangle].argmax(axis=1)]
+    kerb_point[triangles[triangle, corner]] = owners
+    return Mesh(points, kerb_point, triangles[is_land], triangles[is_street])

@@ -1,0 +1,51 @@
+"""Names for blocks: the streets round them, and their neighbourhoods."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from geo_dengue.arrays import Integers
+from geo_dengue.domain.shapes import Shapes, areas_holding
+
+
+def commonest(groups: Integers, texts: "pd.Series[str]", most: int) -> "pd.Series[str]":
+    """Return, by group, its ``most`` commonest texts with strokes between. Blanks do not count."""
+    pairs = pd.DataFrame({"group": groups, "text": texts.to_numpy()})
+    tally = pairs[pairs["text"] != ""].value_counts().reset_index().groupby("group").head(most)
+    return listed(tally["group"].to_numpy(), tally["text"], " / ")
+
+
+def listed(groups: Integers, texts: "pd.Series[str]", separator: str) -> "pd.Series[str]":
+    """Return, by group, its texts as one, in their order."""
+    by_group: dict[int, list[str]] = {}
+    for group, text in zip(groups.tolist(), texts.tolist(), strict=True):
+        by_group.setdefault(group, []).append(text)
+    return pd.Series({group: separator.join(each) for group, each in by_group.items()}, dtype=str)
+
+
+def street_names(blocks: Shapes, streets: gpd.GeoDataFrame) -> list[str]:
+    """Return, for each block, the three streets that run longest beside it."""
+    named = streets[streets["name"].notna()]
+    if named.empty:
+        return [""] * len(blocks)
+    marks, street = shapely.get_coordinates(
+        shapely.segmentize(named.geometry.to_numpy(), 15), return_index=True
+    )
+    outlines = shapely.segmentize(shapely.simplify(blocks, 3), 25)
+    points, block = shapely.get_coordinates(outlines, return_index=True)
+    metres, mark = KDTree(marks).query(points, distance_upper_bound=25)
+    is_near = np.isfinite(metres)
+    names = commonest(block[is_near], named["name"].iloc[street[np.asarray(mark)[is_near]]], 3)
+    return list(names.reindex(range(len(blocks)), fill_value=""))
+
+
+def neighbourhoods_of(
+    blocks: gpd.GeoDataFrame, outlines: gpd.GeoDataFrame, reach: float = 100.0
+) -> "pd.Series[str]":
+    """Return the ``name`` of the outline that is within ``reach`` m of each block's middle."""
+    held = areas_holding(
+        blocks.representative_point().to_numpy(), outlines.geometry.to_numpy(), reach
+    )
+    return pd.Series(np.append(outlines["name"].to_numpy(object), "")[held], blocks.index)
