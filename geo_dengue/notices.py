@@ -111,7 +111,7 @@ def record(reading: Reading) -> None:
 
 @contextlib.contextmanager
 def quietly() -> Iterator[None]:
-    """Drop what is reported inside the block, which is about something that the run does not use."""
+    """Drop what is reported inside the block, as it concerns nothing that the run uses."""
     with collecting(), warnings.catch_warnings(action="ignore", category=GeoDengueWarning):
         yield
 

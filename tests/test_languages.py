@@ -98,7 +98,7 @@ def test_the_flag_comes_before_the_systems_language(variables, flags, word):
         ("city", "Falta o argumento"),
         ("city s.toml", "chave desconhecida 'dais' (você quis dizer 'days'?)"),
         ("forecast --cases t.csv", "linha 3, coluna 'cases': '-4' é negativo"),
-        ("forecast --cases c.csv --town Bonito", "Informe o código do IBGE"),
+        ("forecast --cases c.csv --town Bonito", "nenhum município desta execução"),
         ("model sir --set recovry=1", "Você quis dizer recovery?"),
     ],
 )

@@ -48,7 +48,7 @@ def utm_crs_round(layer: gpd.GeoDataFrame) -> pyproj.CRS:
 
 
 def in_metres(table: pd.DataFrame, crs: pyproj.CRS) -> Floats:
-    """Return the rows' ``longitude`` and ``latitude`` as east and north; NaN where they have none."""
+    """Return the rows' ``longitude`` and ``latitude`` as east and north, or NaN."""
     to_metres = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
     longitudes, latitudes = table[["longitude", "latitude"]].to_numpy(float).T
     points = np.column_stack(to_metres.transform(longitudes, latitudes))

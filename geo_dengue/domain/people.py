@@ -83,7 +83,7 @@ def with_dwellings(land_use: LandUse, dwellings: pd.DataFrame) -> tuple[LandUse,
 
 
 def _buildings_by_block(land_use: LandUse) -> tuple[Integers, Integers, Mask]:
-    """Return pairs of a block and a building in it, and whether each block's buildings are mapped."""
+    """Return pairs of a block and a building in it, and `has_buildings` for each block."""
     blocks = land_use.blocks.geometry.to_numpy()
     footprints = land_use.buildings.geometry.to_numpy()
     middles = shapely.STRtree(shapely.point_on_surface(footprints))

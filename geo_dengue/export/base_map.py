@@ -7,15 +7,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import KDTree
 
-from geo_dengue.arrays import groups_of
-from geo_dengue.domain.shapes import LINES, areas_holding, gathered, parts_of
+from geo_dengue.domain.shapes import LINES, areas_holding, parts_of
 from geo_dengue.export.web.geometry import encode
 from geo_dengue.language import Language
+from geo_dengue.place.naming import whole_streets
 from geo_dengue.place.place import Place, no_features
 
-_SAME_STREET = 600.0  # metres between the middles of two stretches of one name
 _FROM_IBGE = {"ibge", "tracts", "ibge_neighbourhoods"}
 _MOST_LABELS = 14
 
@@ -44,19 +42,6 @@ def origins_sentence(place: Place, language: Language) -> str:
     )
 
 
-def _whole_streets(streets: gpd.GeoDataFrame) -> pd.DataFrame:
-    """Return the ``name`` and ``geometry`` of each street. A name may recur across the town."""
-    lines, row = parts_of(streets.geometry.to_numpy(), LINES)
-    names = streets["name"].astype(object).fillna("").to_numpy()[row]
-    middles = shapely.get_coordinates(shapely.centroid(lines))
-    places = np.column_stack([middles, 2 * _SAME_STREET * pd.factorize(names)[0]])
-    pairs = KDTree(places).query_pairs(_SAME_STREET, output_type="ndarray")
-    street = groups_of(pairs[:, 0], pairs[:, 1], len(lines))
-    firsts = np.unique(street, return_index=True)[1]
-    shapes = shapely.line_merge(gathered(lines, street, len(firsts)))
-    return pd.DataFrame({"name": names[firsts], "geometry": shapes})
-
-
 def neighbourhood_middles(place: Place) -> gpd.GeoDataFrame:
     """Return a point for each neighbourhood's ``name``, the one with most ``residents`` first."""
     blocks = place.blocks[(place.blocks["neighbourhood"] != "") & ~place.blocks["is_rural"]]
@@ -80,10 +65,10 @@ def _labels(features: gpd.GeoDataFrame) -> list[tuple[str, float, float]]:
 def base_map_data(
     place: Place, streets: gpd.GeoDataFrame, tolerance: float, grain: int = 1
 ) -> dict[str, Any]:
-    """Return what ``Kit.baseMap`` draws and searches. ``streets`` are those of the place to show."""
+    """Return what ``Kit.baseMap`` draws and searches. ``streets`` are those to show."""
     crs = place.blocks.crs
     assert crs
-    whole = _whole_streets(streets)
+    whole = whole_streets(streets)
     middles = np.asarray(shapely.point_on_surface(whole["geometry"].to_numpy()))
     block = areas_holding(middles, place.blocks.geometry.to_numpy())
     neighbourhoods = np.append(place.blocks["neighbourhood"].to_numpy(object), "")[block]
@@ -113,7 +98,7 @@ def street_labels(
     of the text, in metres, and the positions are as in `svg_path`.
     """
     near = streets.iloc[streets.sindex.query(frame)].dropna(subset="name")
-    whole = _whole_streets(gpd.GeoDataFrame(near))
+    whole = whole_streets(gpd.GeoDataFrame(near))
     view = frame.buffer(-letter)
     lines, row = parts_of(shapely.intersection(whole["geometry"].to_numpy(), view), LINES)
     labels: dict[str, dict[str, object]] = {}

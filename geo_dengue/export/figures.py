@@ -68,14 +68,14 @@ def draw_names(axes: Axes, places: gpd.GeoDataFrame, inches: float) -> None:
     letter = max(east - west, north - south) / inches * _NAME_POINTS / 72
     halo = [withStroke(linewidth=1.6, foreground="white")]
     taken: list[shapely.Polygon] = []
-    for name, point in zip(places["name"], places.geometry, strict=True):
+    for name, (x, y) in zip(places["name"], shapely.get_coordinates(places.geometry), strict=True):
         half = 0.33 * letter * len(name)
-        room = shapely.box(point.x - half, point.y - letter, point.x + half, point.y + letter)
+        room = shapely.box(x - half, y - letter, x + half, y + letter)
         is_free = view.contains(room) and not shapely.intersects(room, taken).any()
         if is_free and len(taken) < _MOST_NAMES:
             taken.append(room)
             style = {"size": _NAME_POINTS, "ha": "center", "va": "center", "color": INK}
-            axes.text(point.x, point.y, literal(name), style, path_effects=halo)
+            axes.text(x, y, literal(name), style, path_effects=halo)
 
 
 def draw_raster(axes: Axes, values: Reals, scale: Scale, bounds: Sequence[float]) -> None:

@@ -36,7 +36,7 @@ class CasePoints(NamedTuple):
     geocoded: Geocoded | None = None
 
     def table(self) -> pd.DataFrame:
-        """Return ``latitude``, ``longitude``, ``onset``, ``notified`` and ``count``, and no name."""
+        """Return ``latitude``, ``longitude``, ``onset``, ``notified`` and ``count`` alone."""
         rows = self.cases.table.iloc[self.spots["case"]]
         return self.spots[["latitude", "longitude"]].assign(
             onset=rows["onset"].to_numpy(),

@@ -19,7 +19,7 @@ from geo_dengue.messages import Message
 from geo_dengue.notices import quietly
 from geo_dengue.place import district
 from geo_dengue.place.naming import neighbourhoods_of
-from geo_dengue.place.place import Place, described, no_features, rows_of_ids
+from geo_dengue.place.place import Place, described, no_features
 from geo_dengue.scenarios.files import packaged
 
 Origins = dict[str, tuple[str, ...]]
@@ -62,7 +62,7 @@ def _land_use(maps: Maps, source: str) -> tuple[LandUse, Origins]:
     members = land_use.blocks["block_id"].astype(str)
     if origins["blocks"] == ("ibge",) and maps.faces:
         whole = maps.faces.ground.blocks
-        members = whole["members"].fillna(whole["id"]).to_numpy()[rows_of_ids(whole, members)]
+        members = members.map(whole["members"].fillna(whole["id"]).set_axis(whole["id"].to_numpy()))
     origins["blocks"] = origins["blocks"] or origins["streets"]
     streets = land_use.streets
     streets = streets.assign(
@@ -88,7 +88,7 @@ def _town_behind(maps: Maps, source: str, land_use: LandUse) -> Place | None:
 def _with_people(
     maps: Maps, land_use: LandUse, town: Place | None
 ) -> tuple[LandUse, Homes | None, Origins]:
-    """Return the blocks with their homes, if any are counted, and their people, if the run has any."""
+    """Return the blocks with any homes that are counted, and their people if the run has any."""
     people, area = maps.request.people, land_use.area
     squares = None
     origins: Origins = {}
@@ -137,7 +137,7 @@ def _with_people(
 
 
 def homes_factor_of(maps: Maps) -> list[tuple[float, float]] | None:
-    """Return the rule by which homes give support. A run's own scenario has it only if it was used."""
+    """Return the rule by which homes give support. A run's own scenario has it if it was used."""
     stated = maps.request.buildings.homes_factor
     if stated or not maps.request.wants_best_maps:
         return stated
@@ -161,7 +161,10 @@ def read_district(maps: Maps) -> Place:
         outlines = outlines[outlines.intersects(land_use.area.polygon)]
         origins["neighbourhoods"] = (neighbourhoods.origin,)
     blocks = land_use.blocks.assign(neighbourhood=neighbourhoods_of(land_use.blocks, outlines))
-    land_use, homes = district.with_small_blocks_joined(replace(land_use, blocks=blocks), homes)
+    land_use = district.with_homes_column(replace(land_use, blocks=blocks), homes)
+    could_point_to_a_home = "homes" in origins or maps.cases is not None
+    if could_point_to_a_home and maps.request.area.joins_blocks is not False:
+        land_use, homes = district.with_small_blocks_joined(land_use, homes)
 
     table = land_use.blocks.rename(columns={"block_id": "id"})
     place = Place(

@@ -12,7 +12,7 @@ from geo_dengue.inputs.ground import read_ground
 from geo_dengue.inputs.request import PlaceRequest
 from geo_dengue.memory_table import Source
 from geo_dengue.messages import Message
-from geo_dengue.place.from_faces import Ground
+from geo_dengue.place.from_faces import TownGround
 from geo_dengue.sources import faces
 from geo_dengue.sources.gazetteer import town_label, towns_near
 from geo_dengue.text import degrees_spanned
@@ -27,7 +27,7 @@ class TownFaces(NamedTuple):
 
     file: Source
     town: int
-    ground: Ground
+    ground: TownGround
 
     def reaches(self, area: StudyArea) -> bool:
         """Say whether any of the town's blocks is in the area."""
@@ -60,7 +60,7 @@ def _towns_to_try(file: Source, area: StudyArea | None) -> Sequence[int]:
 
 
 def given_faces(request: PlaceRequest, town: int | None, area: StudyArea | None) -> TownFaces:
-    """Return the ground in the file that the user gave, which must reach the area if there is one."""
+    """Return the ground in the file that the user gave, which must reach any area."""
     file = request.area.faces
     assert file
     towns = [town] if town else _towns_to_try(file, area)

@@ -38,7 +38,7 @@ def _no_map(maps: Maps) -> DownloadError:
 
 
 def choose_source(maps: Maps) -> str:
-    """Return ``osm`` if it can be had, else ``ibge``, else ``own``, else ``schematic`` if allowed."""
+    """Return ``osm`` if it can be had, else ``ibge``, else ``own``, else ``schematic``."""
     asked = maps.request.area.source
     if asked == "schematic":
         notify("schematic", SchematicWarning)

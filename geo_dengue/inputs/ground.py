@@ -5,6 +5,7 @@ import hashlib
 import io
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -14,7 +15,7 @@ from geo_dengue.domain.area import utm_crs_round
 from geo_dengue.memory_table import Source
 from geo_dengue.messages import Message
 from geo_dengue.options import Progress
-from geo_dengue.place.from_faces import Ground, ground_from_faces
+from geo_dengue.place.from_faces import TownGround, ground_from_faces
 from geo_dengue.sources import downloads, faces, folders
 from geo_dengue.sources.gazetteer import town_label
 
@@ -28,13 +29,16 @@ def _cache_file(file: Path, town: int) -> Path:
     return folders.cache() / "ground" / f"{town}-{digest.hexdigest()[:16]}.zip"
 
 
-def _load(path: Path) -> Ground:
+def _load(path: Path) -> TownGround:
     with zipfile.ZipFile(path) as archive:
-        blocks, streets, dwellings = (io.BytesIO(archive.read(name)) for name in Ground._fields)
-    return Ground(gpd.read_parquet(blocks), gpd.read_parquet(streets), pd.read_parquet(dwellings))
+        members: list[Any] = [io.BytesIO(archive.read(name)) for name in TownGround._fields]
+    blocks, streets, dwellings = members
+    return TownGround(
+        gpd.read_parquet(blocks), gpd.read_parquet(streets), pd.read_parquet(dwellings)
+    )
 
 
-def _save(ground: Ground, path: Path) -> None:
+def _save(ground: TownGround, path: Path) -> None:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, table in ground._asdict().items():
@@ -47,7 +51,7 @@ def _save(ground: Ground, path: Path) -> None:
     folders.write_whole(path, packed.getvalue())
 
 
-def read_ground(file: Source, town: int, progress: Progress) -> Ground:
+def read_ground(file: Source, town: int, progress: Progress) -> TownGround:
     """Return the ground of a town whose faces are in this file, in the town's UTM zone."""
     kept = _cache_file(file, town) if isinstance(file, Path) else None
     if kept:

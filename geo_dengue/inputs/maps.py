@@ -311,7 +311,7 @@ class Maps:
 
     @cached_property
     def _neighbourhood_layer(self) -> Outlines | None:
-        """The user's neighbourhoods, or else, for want of tracts, IBGE's; with any ``residents``."""
+        """The user's neighbourhoods, or for want of tracts IBGE's, with any ``residents``."""
         given = [layer for layer in self.request.layers if layer.kind == "neighbourhoods"]
         sources = [(each.file, self.as_given(each), each.columns) for each in given]
         if not given and not self.tracts:

@@ -41,7 +41,7 @@ def _of_large_areas(maps: Maps) -> Place:
 
 
 def read_place(maps: Maps, areas_file: Source | None = None) -> Place:
-    """Return the user's areas if there are any, else the district if one is located, else the town."""
+    """Return the user's areas, else the district if one is located, else the whole town."""
     if areas_file:
         areas = read_census(areas_file, choices=maps.request.columns)
         return place_of_areas(areas, areas_file, maps)

@@ -60,7 +60,7 @@ class PlaceRequest:
 
     @property
     def wants_best_maps(self) -> bool:
-        """Whether IBGE's maps are to be looked for. A run's own scenario names those that it used."""
+        """Whether IBGE's maps are to be looked for. A run's own scenario names those it used."""
         is_unsettled = self.area.source == "ibge" and not self.area.faces
         return self.area.source.startswith("real") or is_unsettled
 

@@ -59,13 +59,13 @@ def nodes_of(lines: Shapes) -> tuple[Vectors, Integers]:
 def pieces_of(lines: Shapes) -> Integers:
     """Number the connected pieces of a network, and return the piece of each line."""
     nodes, (tails, heads) = nodes_of(lines)
-    return groups_of(tails, heads, len(nodes))[tails]
+    return np.asarray(groups_of(tails, heads, len(nodes))[tails])
 
 
 def _widths_at(points: Vectors, kerbs: Kerbs) -> Floats:
     """Return the metres from kerb to kerb at points in the middle of a street."""
     nearest = kerbs.nearest(points, 1)[:, 0]
-    return np.maximum(2 * np.abs(kerbs.metres_into_street(nearest, points)), _NARROWEST)
+    return (2 * np.abs(kerbs.metres_into_street(nearest, points))).clip(_NARROWEST)
 
 
 def _samples(lines: Shapes) -> Vectors:
@@ -86,7 +86,7 @@ def _with_single_crossings(lines: Shapes, kerbs: Kerbs) -> Shapes:
     """Make one junction of those that are within the same crossing."""
     nodes, ends = nodes_of(lines)
     is_inside = shapely.length(lines) < 0.7 * _widths_at(nodes, kerbs)[ends].max(axis=0)
-    crossing = groups_of(*ends[:, is_inside], len(nodes))
+    crossing = groups_of(ends[0, is_inside], ends[1, is_inside], len(nodes))
     middles = pd.Series(nodes).groupby(crossing).transform("mean").to_numpy()
 
     kept = lines[~is_inside]
@@ -146,13 +146,14 @@ def _gaps(lines: Shapes) -> pd.DataFrame:
     piece = groups_of(tails, heads, len(nodes))
     outside = np.flatnonzero(piece != np.bincount(piece).argmax())
     count = min(len(nodes), 200)
-    metres, near = KDTree(as_columns(nodes)).query(as_columns(nodes[outside]), range(1, count + 1))
+    tree = KDTree(as_columns(nodes))
+    metres, near = map(np.asarray, tree.query(as_columns(nodes[outside]), range(1, count + 1)))
     is_gap = (metres <= LONGEST_LINK) & (piece[near] != piece[outside, None])
     ends = np.column_stack([outside[is_gap.nonzero()[0]], near[is_gap]])
     ends = ends[np.argsort(metres[is_gap], kind="stable")]
     gaps = pd.DataFrame(np.sort(piece[ends], axis=1), columns=["one", "other"])
     gaps = gaps.groupby(["one", "other"]).head(8)
-    return gaps.assign(link=shapely.linestrings(as_columns(nodes[ends[gaps.index]])))
+    return gaps.assign(link=np.asarray(shapely.linestrings(as_columns(nodes[ends[gaps.index]]))))
 
 
 def guessed_links(lines: Shapes, blocks: Shapes) -> Shapes:
@@ -160,6 +161,8 @@ def guessed_links(lines: Shapes, blocks: Shapes) -> Shapes:
 
     IBGE draws no face along a bridge, a viaduct or a road between fields.
     """
+    if not len(lines):
+        return lines
     gaps = _gaps(lines)
     links = gaps["link"].to_numpy()
     if not len(links):

@@ -61,7 +61,7 @@ def _built_up(blocks: Shapes) -> BaseGeometry:
         dtype="uint8",
     )
     found = shapes(cells, cells > 0, transform=grid.transform)
-    touched = shapely.multipolygons([shapely.geometry.shape(shape) for shape, _ in found])
+    touched = shapely.GeometryCollection([shapely.geometry.shape(shape) for shape, _ in found])
     return touched.simplify(0.75 * cell).buffer(cell, join_style="bevel")
 
 
@@ -70,7 +70,7 @@ def _extent(points: Floats, blocks: Shapes) -> BaseGeometry:
     everywhere = np.concatenate([points, shapely.get_coordinates(shapely.envelope(blocks))])
     corners = np.unique(everywhere // _COARSE, axis=0) * _COARSE
     squares = shapely.box(*corners.T, *(corners + _COARSE).T)
-    return shapely.multipolygons(squares).convex_hull
+    return shapely.GeometryCollection(list(np.asarray(squares))).convex_hull
 
 
 def with_countryside(
@@ -97,7 +97,7 @@ def with_countryside(
     sector, count = _sectors(np.angle(1j * (as_vectors(points) - centre).conjugate()), homes)
     extent = _extent(points, outlines) if boundary is None else shapely.union_all(boundary)
     open_land = extent.difference(_built_up(outlines))
-    areas = []
+    areas: list[tuple[object, ...]] = []
     for each in np.unique(sector).tolist():
         parts = polygons([open_land.intersection(_wedge(centre, each, count, extent.length))])
         if len(parts):

@@ -13,7 +13,7 @@ from geo_dengue.domain.land_use import FEATURE_COLUMNS, LandUse
 from geo_dengue.domain.people import PER_HOME, Homes, has_buildings
 from geo_dengue.domain.shapes import Shapes, polygons, without
 from geo_dengue.notices import notify
-from geo_dengue.place.from_faces import Ground
+from geo_dengue.place.from_faces import TownGround
 from geo_dengue.place.joining import joined_blocks
 from geo_dengue.place.mesh import WIDEST_STREET
 from geo_dengue.place.place import Place
@@ -24,15 +24,15 @@ _KERB_ROUNDING = 8.0  # metres; narrower ground between blocks is a corner of th
 
 
 def _between_kerbs(streets: gpd.GeoDataFrame, blocks: gpd.GeoDataFrame) -> Shapes:
-    """Return the ground that blocks close in beside streets, where those are wider than is usual."""
+    """Return the ground that blocks close in beside streets, where those widen."""
     land = shapely.union_all(blocks.geometry.to_numpy())
     closed = land.buffer(WIDEST_STREET / 2, quad_segs=2).buffer(-WIDEST_STREET / 2, quad_segs=2)
     beside = shapely.union_all(streets.buffer(streets["width"], resolution=2).to_numpy())
     return polygons([closed.intersection(beside).difference(land)])
 
 
-def features_from_ground(ground: Ground, area: StudyArea) -> gpd.GeoDataFrame:
-    """Return the faces' streets and blocks near the area, as `land_use_from_features` takes them."""
+def features_from_ground(ground: TownGround, area: StudyArea) -> gpd.GeoDataFrame:
+    """Return the faces' streets and blocks near the area, with `FEATURE_COLUMNS`."""
     frame = gpd.GeoSeries([area.frame], crs=area.crs).to_crs(ground.blocks.crs or area.crs).iloc[0]
     streets = ground.streets[ground.streets.intersects(frame)]
     blocks = ground.blocks[ground.blocks.intersects(frame)].assign(layer="blocks")
@@ -101,7 +101,7 @@ def dwellings_in(town: Place, land_use: LandUse) -> pd.DataFrame:
 def with_support_from_homes(
     land_use: LandUse, homes_factor: Sequence[tuple[float, float]], block_support: float
 ) -> LandUse:
-    """Give each block with no mapped buildings ψ = the block's ψ × a factor of its homes a hectare."""
+    """Give a block with no mapped buildings ψ = the usual ψ × a factor of its homes a hectare."""
     blocks = land_use.blocks[~has_buildings(land_use)]
     if blocks.empty:
         return land_use
@@ -116,17 +116,21 @@ def with_support_from_homes(
     return replace(land_use, unbuilt=unbuilt)
 
 
+def with_homes_column(land_use: LandUse, homes: Homes | None) -> LandUse:
+    """Estimate a block's ``homes`` from its residents, where none were counted."""
+    blocks = land_use.blocks
+    if homes is None:
+        return land_use
+    counted = blocks["homes"].to_numpy() if "homes" in blocks else np.zeros(len(blocks))
+    counts = np.where(counted > 0, counted, homes.by_block / PER_HOME)
+    return replace(land_use, blocks=blocks.assign(homes=counts))
+
+
 def with_small_blocks_joined(
     land_use: LandUse, homes: Homes | None
 ) -> tuple[LandUse, Homes | None]:
-    """Join the blocks of few homes. Where none were counted, the residents say how many there are."""
-    blocks = land_use.blocks
-    if homes is None and "homes" not in blocks:
-        return land_use, None
-    counts = blocks["homes"].to_numpy() if "homes" in blocks else np.zeros(len(blocks))
-    if homes is not None:
-        counts = np.where(counts > 0, counts, homes.by_block / PER_HOME)
-    table = blocks.assign(homes=counts, is_rural=False)
-    joined, new_row = joined_blocks(table, ["homes", "hectares", "buildings"])
+    """Return the land use and the homes after the blocks of few homes have been joined."""
+    blocks = land_use.blocks.assign(is_rural=False)
+    joined, new_row = joined_blocks(blocks, ["homes", "hectares", "buildings"])
     joined = joined.drop(columns="is_rural").assign(homes=joined["homes"].round().astype(int))
     return replace(land_use, blocks=joined), homes and homes.regrouped(new_row)

@@ -30,7 +30,7 @@ _BUILT_UP = 300.0  # metres of kerb a hectare, as among blocks of about a hectar
 _SHALLOWEST_LOT = 12.0  # metres
 
 
-class Ground(NamedTuple):
+class TownGround(NamedTuple):
     """All that the faces say of a town, in metres."""
 
     blocks: gpd.GeoDataFrame
@@ -63,8 +63,8 @@ def _blocks(faces: gpd.GeoDataFrame, kerbs: Kerbs, mesh: Mesh) -> gpd.GeoDataFra
 
     # A block is known by the census block that has most of its kerb.
     is_numbered = code < len(ids)
-    frontage = pd.DataFrame({"block": block, "code": code})[is_numbered].value_counts()
-    frontage = frontage.reset_index()
+    points = pd.DataFrame({"block": block, "code": code})
+    frontage = points[is_numbered].value_counts().reset_index()
     members = listed(frontage["block"].to_numpy(), pd.Series(ids[frontage["code"]]), SEPARATOR)
     table = gpd.GeoDataFrame(geometry=outlines, crs=faces.crs).assign(
         id=members.str.split(SEPARATOR).str[0],
@@ -119,7 +119,7 @@ def _dwellings(faces: gpd.GeoDataFrame, kerbs: Kerbs, blocks: gpd.GeoDataFrame) 
     )
 
 
-def ground_from_faces(faces: gpd.GeoDataFrame) -> Ground:
+def ground_from_faces(faces: gpd.GeoDataFrame) -> TownGround:
     """Make blocks, streets and homes of faces, as `read_faces` gives them but in metres."""
     lines, row = parts_of(faces.geometry.to_numpy(), LINES)
     faces = faces.iloc[row].set_geometry(lines, crs=faces.crs)
@@ -137,4 +137,4 @@ def ground_from_faces(faces: gpd.GeoDataFrame) -> Ground:
     mesh = mesh_from_kerbs(kerbs)
     blocks = _blocks(faces, kerbs, mesh)
     streets = _streets(faces, kerbs, mesh, blocks.geometry.to_numpy())
-    return Ground(blocks, streets, _dwellings(faces, kerbs, blocks))
+    return TownGround(blocks, streets, _dwellings(faces, kerbs, blocks))

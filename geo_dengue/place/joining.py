@@ -62,8 +62,8 @@ def joined_blocks(blocks: gpd.GeoDataFrame, sums: list[str]) -> tuple[gpd.GeoDat
     joined = blocks.iloc[leaders].reset_index(drop=True)
     joined[sums] = blocks[sums].groupby(new_row).sum(min_count=1)
     joined["members"] = listed(new_row, blocks["members"], SEPARATOR)
-    outlines = joined.geometry.to_numpy().copy()
-    is_shared = np.bincount(new_row)[new_row] > 1
-    for row, parts in blocks.geometry[is_shared].groupby(new_row[is_shared]):
-        outlines[row] = shapely.multipolygons(dissolved(parts.to_numpy()))
+    parts = blocks.geometry.to_numpy()
+    outlines = parts[leaders]
+    for row in np.flatnonzero(np.bincount(new_row) > 1):
+        outlines[row] = shapely.multipolygons(dissolved(parts[new_row == row]))
     return joined.set_geometry(outlines, crs=blocks.crs), new_row

@@ -82,8 +82,8 @@ def _point_numbers(points: Vectors) -> Integers:
 
 def _points_along(lines: Shapes, chain: Integers) -> Kerbs:
     """Return the lines' points, taking the street to be on the left of each line as it is given."""
-    starts, ends, face = segments(lines)
-    starts, ends = as_vectors(starts), as_vectors(ends)
+    first_points, last_points, face = segments(lines)
+    starts, ends = as_vectors(first_points), as_vectors(last_points)
     direction = (ends - starts) / np.abs(ends - starts)
     first, last = _point_numbers(np.concatenate([starts, ends])).reshape(2, -1)
     count = max(first.max(), last.max()) + 1

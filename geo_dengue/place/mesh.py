@@ -85,7 +85,7 @@ def _triangles(points: Vectors, widest: float) -> Integers:
             return np.zeros((0, 3), int)
         centres, radii = _circles(local[triangles])
         is_in_tile = np.abs(as_columns(centres)).max(axis=1) < _TILE / 2
-        return triangles[is_in_tile & (radii <= widest / 2)]
+        return np.asarray(triangles[is_in_tile & (radii <= widest / 2)])
 
     with ThreadPoolExecutor(2) as threads:
         return np.concatenate(list(threads.map(triangles_of, _tile_middles(points, widest / 2))))
@@ -95,7 +95,7 @@ def _tile_middles(points: Vectors, margin: float) -> Vectors:
     """Return the middles of the tiles that lie within ``margin`` metres of a point."""
     rough = np.unique(np.round(points / margin)) * margin
     shifts = 1.5 * margin * np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])
-    return np.unique(np.round((rough[:, None] + shifts) / _TILE)) * _TILE
+    return np.asarray(np.unique(np.round((rough[:, None] + shifts) / _TILE)) * _TILE)
 
 
 def _corners_on_the_street(kerbs: Kerbs, points: Vectors, triangles: Integers) -> Mask:

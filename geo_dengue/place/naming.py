@@ -1,4 +1,4 @@
-"""Names for blocks: the streets round them, and their neighbourhoods."""
+"""Names on a map: of blocks, by their streets and neighbourhoods; and of whole streets."""
 
 import geopandas as gpd
 import numpy as np
@@ -6,8 +6,10 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Integers
-from geo_dengue.domain.shapes import Shapes, areas_holding
+from geo_dengue.arrays import Integers, groups_of
+from geo_dengue.domain.shapes import LINES, Shapes, areas_holding, gathered, parts_of
+
+_SAME_STREET = 600.0  # metres between the middles of two stretches of one name
 
 
 def commonest(groups: Integers, texts: "pd.Series[str]", most: int) -> "pd.Series[str]":
@@ -25,11 +27,11 @@ def listed(groups: Integers, texts: "pd.Series[str]", separator: str) -> "pd.Ser
     return pd.Series({group: separator.join(each) for group, each in by_group.items()}, dtype=str)
 
 
-def street_names(blocks: Shapes, streets: gpd.GeoDataFrame) -> list[str]:
+def street_names(blocks: Shapes, streets: gpd.GeoDataFrame) -> "pd.Series[str]":
     """Return, for each block, the three streets that run longest beside it."""
     named = streets[streets["name"].notna()]
     if named.empty:
-        return [""] * len(blocks)
+        return pd.Series([""] * len(blocks))
     marks, street = shapely.get_coordinates(
         shapely.segmentize(named.geometry.to_numpy(), 15), return_index=True
     )
@@ -38,7 +40,7 @@ def street_names(blocks: Shapes, streets: gpd.GeoDataFrame) -> list[str]:
     metres, mark = KDTree(marks).query(points, distance_upper_bound=25)
     is_near = np.isfinite(metres)
     names = commonest(block[is_near], named["name"].iloc[street[np.asarray(mark)[is_near]]], 3)
-    return list(names.reindex(range(len(blocks)), fill_value=""))
+    return names.reindex(range(len(blocks)), fill_value="")
 
 
 def neighbourhoods_of(
@@ -49,3 +51,16 @@ def neighbourhoods_of(
         blocks.representative_point().to_numpy(), outlines.geometry.to_numpy(), reach
     )
     return pd.Series(np.append(outlines["name"].to_numpy(object), "")[held], blocks.index)
+
+
+def whole_streets(streets: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Return the ``name`` and ``geometry`` of each street. A name may recur across the town."""
+    lines, row = parts_of(streets.geometry.to_numpy(), LINES)
+    names = streets["name"].astype(object).fillna("").to_numpy()[row]
+    middles = shapely.get_coordinates(shapely.centroid(lines))
+    places = np.column_stack([middles, 2 * _SAME_STREET * pd.factorize(names)[0]])
+    pairs = KDTree(places).query_pairs(_SAME_STREET, output_type="ndarray")
+    street = groups_of(pairs[:, 0], pairs[:, 1], len(lines))
+    firsts = np.unique(street, return_index=True)[1]
+    shapes = shapely.line_merge(gathered(lines, street, len(firsts)))
+    return pd.DataFrame({"name": names[firsts], "geometry": shapes})

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
 import shapely
 from scipy.spatial import KDTree
 
@@ -79,6 +80,10 @@ class Place:
         return self.blocks[self.blocks["residents"] > 0].reset_index(drop=True)
 
     @property
+    def has_joined_blocks(self) -> bool:
+        return bool((self.blocks["members"] != self.blocks["id"]).any())
+
+    @property
     def has_counted_homes(self) -> bool:
         """Whether its blocks' homes rest on a count, and not on the town's total or a guess."""
         counts = {"register", "ibge", "tracts", "own"}
@@ -149,6 +154,6 @@ def described(blocks: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(table.astype({"residents": float, "homes": float}))
 
 
-def no_features(crs: object) -> gpd.GeoDataFrame:
+def no_features(crs: pyproj.CRS) -> gpd.GeoDataFrame:
     """Return a layer of named features that has none."""
     return gpd.GeoDataFrame({"name": pd.Series(dtype=object)}, geometry=[], crs=crs)

@@ -48,7 +48,7 @@ def _by_block(
 
 
 def _areas_by_point(dwellings: pd.DataFrame, census: gpd.GeoDataFrame) -> Integers:
-    """Return each dwelling's census area. A census block is wholly in the tract that has most of it.
+    """Return each dwelling's census area. A census block goes whole to one tract.
 
     Tracts are matched by place, since their final codes may differ from those of the faces.
     """
@@ -89,7 +89,11 @@ def _with_unmapped(
     is_room = ~is_sliver(parts)
     outlines = gathered(parts[is_room], row[is_room], len(unmapped))
     is_own = np.nan_to_num(shapely.area(outlines)) > unmapped.area.to_numpy() / 2
-    ids = unmapped["tract"].str[7:15].where(unmapped["tract"] != "", unmapped.index.astype(str))
+    ids = (
+        unmapped["tract"]
+        .str[7:15]
+        .where(unmapped["tract"] != "", unmapped.index.to_series().astype(str))
+    )
     added = gpd.GeoDataFrame(
         {"id": "setor-" + ids, "members": "setor-" + ids, "is_rural": False},
         geometry=outlines,
@@ -147,10 +151,12 @@ def shared_by_area(
 
 
 def whole_numbers(values: Floats, groups: "pd.Series[str]") -> Floats:
-    """Round the values so that each group's total is the whole number nearest to what it was.
+    """Round the values so that their total is kept, and so is each group's if it was whole.
 
     >>> whole_numbers(np.array([1.4, 0.4, 1.4, 1.2]), pd.Series(list("abaa"))).tolist()
     [1.0, 0.0, 2.0, 1.0]
     """
-    running = pd.Series(values, groups.index).groupby(groups).cumsum().round()
-    return np.asarray(running - running.groupby(groups).shift(fill_value=0))
+    order = np.argsort(pd.factorize(groups)[0], kind="stable")
+    rounded = np.empty(len(values))
+    rounded[order] = np.diff(np.floor(values[order].cumsum().round(6) + 0.5), prepend=0)
+    return rounded

@@ -13,7 +13,7 @@ from geo_dengue.domain.shapes import areas_holding
 from geo_dengue.notices import notify
 from geo_dengue.place import rough_blocks
 from geo_dengue.place.countryside import with_countryside
-from geo_dengue.place.from_faces import Ground
+from geo_dengue.place.from_faces import TownGround
 from geo_dengue.place.joining import joined_blocks
 from geo_dengue.place.naming import commonest, neighbourhoods_of, street_names
 from geo_dengue.place.place import Outlines, Place, Town, described, no_features, rows_of_ids
@@ -30,7 +30,7 @@ class TownMaps:
 
     crs: pyproj.CRS
     town: Town | None = None
-    ground: Ground | None = None
+    ground: TownGround | None = None
     register: pd.DataFrame | None = None
     """Its homes, with ``x``, ``y``, ``homes``, ``census_block``, ``street`` and ``locality``."""
     blocks: gpd.GeoDataFrame | None = None
@@ -178,11 +178,9 @@ def whole_town(maps: TownMaps) -> Place | None:
         blocks[column] = np.bincount(dwellings["block"], dwellings[column], len(blocks))
 
     streets, street_origins = _streets(maps)
-    is_unnamed = blocks["name"].fillna("") == ""
-    if street_origins == ("own",) and is_unnamed.any():
-        blocks.loc[is_unnamed, "name"] = street_names(
-            blocks.geometry[is_unnamed].to_numpy(), streets
-        )
+    if street_origins == ("own",):
+        names = blocks["name"].fillna("")
+        blocks["name"] = names.where(names != "", street_names(blocks.geometry.to_numpy(), streets))
     origins = {
         "streets": street_origins,
         "blocks": block_origins,
@@ -203,7 +201,7 @@ def whole_town(maps: TownMaps) -> Place | None:
 
 
 def ready_to_show(town: Place) -> Place:
-    """Return the town with its blocks of few homes joined, and whole numbers of homes and people."""
+    """Return the town with its blocks of few homes joined, and its counts made whole."""
     assert town.dwellings is not None
     blocks, new_row = joined_blocks(town.blocks, ["homes", "residents"])
     blocks["homes"] = blocks["homes"].round()

@@ -40,6 +40,7 @@ MapSource = Literal[
     "real", "osm", "ibge", "own", "schematic", "real-or-schematic", "osm-or-schematic"
 ]
 _FIELD_ONLY = ("life", "weather", "traps", "larvae", "dengue", "releases")
+_ABOUT_THE_PLACE = {"area", "layers", "addresses", "people", "dengue"}
 _LOCATION_KEYS = ("place", "center", "boundary")
 
 
@@ -77,6 +78,9 @@ class Area(Table):
     """Where the streets come from. "real" is OpenStreetMap, else IBGE's faces, else your layers."""
     schematic: Literal["grid", "juizdefora", "copacabana"] | None = None
     """Which drawing."""
+    joins_blocks: bool | None = None
+    """Whether a block of under 10 homes is joined to a neighbour. By default it is, except when a
+    run's own scenario is run again, which says so if any was."""
     marks: list[Mark] | None = None
 
     @property
@@ -234,9 +238,8 @@ class Buildings(Table):
     storey_factor: Annotated[list[tuple[Positive, Positive]], Field(min_length=1)]
     """Likewise, as pairs of [storeys, factor]."""
     homes_factor: Annotated[list[tuple[NonNegative, Positive]], Field(min_length=1)] | None = None
-    """What multiplies the support of a block with counted homes and no mapped buildings, as pairs of
-    [homes a hectare, factor]. With a source that is "real", it is by default
-    [[0, 0.8], [20, 1], [100, 1], [400, 0.7]]."""
+    """Likewise for a block with counted homes and no mapped buildings, as pairs of [homes a
+    hectare, factor]. With "real" maps the default is [[0, 0.8], [20, 1], [100, 1], [400, 0.7]]."""
 
 
 class CityScenario(Table):
@@ -356,6 +359,9 @@ def load_city_scenario(
     document, folder = files.named_document("city", name)
     options = dict(options)
     _forget_what_options_replace(document, options)
+    is_rerun = "format" in document and not options.keys() & _ABOUT_THE_PLACE
+    if is_rerun and isinstance(document.get("area"), dict):
+        document["area"].setdefault("joins_blocks", False)
     if isinstance(layers := document.get("layers", []), list):
         options["layers"] = layers + options.get("layers", [])
     if "avoid" in options.get("plan", {}) and isinstance(own := document.get("plan"), dict):

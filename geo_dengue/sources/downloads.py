@@ -1,4 +1,4 @@
-"""Large files: one member out of a server's zip, or a whole file that resumes where it broke off."""
+"""Large files: one member of a server's zip, or a whole file, resumed where it broke off."""
 
 import zipfile
 import zlib

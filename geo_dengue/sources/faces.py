@@ -109,9 +109,9 @@ def digest_of_faces(path: Path, town: int) -> str:
     members = packed_towns(path)
     digest = hashlib.sha256()
     if not members:
-        for part in sorted(path.parent.iterdir()):
-            if part.stem == path.stem and part.is_file():  # a shapefile is several files
-                digest.update(part.read_bytes())
+        for file in sorted(path.parent.iterdir()):
+            if file.stem == path.stem and file.is_file():  # a shapefile is several files
+                digest.update(file.read_bytes())
         return digest.hexdigest()
     _require_town(town, members, path)
     stem = members[town].rpartition(".")[0]

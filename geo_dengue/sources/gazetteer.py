@@ -42,15 +42,17 @@ def _census(*, offline: bool) -> pd.DataFrame:
 def known_towns(*, offline: bool) -> pd.DataFrame:
     """Return every town's ``name`` and ``population`` by code, and whether that ``is_rough``.
 
-    A table in a data folder, or IBGE's census, comes before the figures that ship.
+    A table in a data folder, or IBGE's census, comes before the figures that ship. A name that it
+    has means its town, and no namesake that it lacks.
     """
     census = _census(offline=offline).replace("", None)
     shipped = shipped_towns()
+    names = shipped["name"].mask(shipped["name"].isin(census["name"]))
     towns = census.reindex(shipped.index.union(census.index.astype(int)))
     population = towns["population"].astype(float)
     return pd.DataFrame(
         {
-            "name": towns["name"].astype(object).fillna(shipped["name"]).fillna(""),
+            "name": towns["name"].astype(object).fillna(names).fillna(""),
             "population": population.fillna(shipped["population"]),
             "is_rough": population.isna(),
         }

@@ -53,11 +53,11 @@ NEIGHBOURHOODS = Division(
 
 def read_division(division: Division, path: Source, town: int) -> gpd.GeoDataFrame:
     """Return the town's polygons, with the file's own columns, in EPSG:4326."""
-    is_a_file = isinstance(path, Path)
-    polygons = layers.read_layer(path, where=f"{division.code} LIKE '{town}%'" * is_a_file or None)
-    codes = polygons.rename(columns=str.upper).get(division.code)
-    is_of_town = codes is not None and codes.map(layers.as_text).str.startswith(str(town))
-    if codes is None or not is_of_town.any():
+    is_of_town = f"{division.code} LIKE '{town}%'"
+    polygons = layers.read_layer(path, where=is_of_town)
+    codes = polygons.rename(columns=str.upper).reindex(columns=[division.code])[division.code]
+    polygons = polygons[codes.astype(str).str.startswith(str(town))]  # not every format filters
+    if polygons.empty:
         raise InputError(
             Message(
                 "{path} has no polygon of {town} by its {column}. Give that state's file.",
@@ -66,7 +66,7 @@ def read_division(division: Division, path: Source, town: int) -> gpd.GeoDataFra
                 column=division.code,
             )
         )
-    return gpd.GeoDataFrame(polygons[is_of_town].reset_index(drop=True))
+    return gpd.GeoDataFrame(polygons.reset_index(drop=True))
 
 
 def find_division(division: Division, town: int) -> tuple[Path, gpd.GeoDataFrame] | None:

@@ -145,18 +145,18 @@ def test_the_offices_corrections_are_remembered_week_after_week(lang):
     assert located.iloc[1][["lon", "lat", "precision"]].tolist() == [-43.21, -22.51, "address"]
 
 
-def test_the_register_is_downloaded_once_and_no_address_is_sent(server, monkeypatch):
-    monkeypatch.setenv("GEO_DENGUE_CNEFE_URL", server.url)
+def test_the_register_is_downloaded_once_and_no_address_is_sent(server):
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         archive.writestr("vila.csv", register().to_csv(sep=";", index=False))
-    server.on(".zip", *[Reply(packed.getvalue()[:-30])] * 3, Reply(packed.getvalue()))
+    server.on("VILA.zip", *[Reply(packed.getvalue()[:-30])] * 3, Reply(packed.getvalue()))
     server.on("/12_AC/", Reply(f'<a href="{TOWN}_VILA.zip">'.encode()))
     with pytest.raises(DownloadError, match="whole zip"):
         geo_dengue.geocode(LIST)
     for _ in range(2):
         assert geo_dengue.geocode(LIST).summary["precision"]["address"] == 5
     sent = [(request.path, request.values) for request in server.requests]
-    assert sent == [("/12_AC/", {}), (f"/12_AC/{TOWN}_VILA.zip", {})] * 4
+    attempt = [("/12_AC/", {}), (f"/12_AC/{TOWN}_VILA.zip", {})]
+    assert sent == [*attempt * 3, ("/AC_faces_de_logradouros_2022_json.zip", {}), *attempt]
 
 
 @pytest.mark.parametrize(

@@ -151,7 +151,7 @@ def test_a_download_reaches_beyond_the_area_and_is_renewed_if_it_lacks_the_schoo
     server.on("interpreter", Reply(reply))
     assert list(run().layer("never_spray")["kind"]) == ["school"]
     assert list(run(offline=True).layer("never_spray")["kind"]) == ["school"]
-    (request,) = server.requests
+    (request,) = (each for each in server.requests if "interpreter" in each.path)
     south = float(re.search(r"\((-[\d.]+),", request.values["data"])[1])
     assert south < lat_lon(0, -1090)[0]
 

@@ -65,7 +65,8 @@ def test_the_plan_averts_within_five_per_cent_of_the_best_of_all_plans(measure, 
         town.way([(east, -40), (east, 40)], highway="residential", name=str(east))
     rules = {"budget_km": 0.75, "km_per_outing": 0.05, "kill": 0.7, "most_idle": 0.95}
     scenario = town.scenario(FIELD + "days = 4")
-    with planner_of(scenario, rules, **uneven(measure, tmp_path)) as planner:
+    tables = uneven(measure, tmp_path) | {"area": {"joins_blocks": False}}
+    with planner_of(scenario, rules, **tables) as planner:
         (slots,), burdens = planner.all_slots, []
         items = list(np.ndindex(4, len(slots.cost)))
         for picks in itertools.chain(*(itertools.combinations(items, n) for n in (2, 3, 4))):

@@ -142,7 +142,8 @@ def test_a_place_that_is_a_point_gets_a_square_and_reruns_offline(server):
         "vila", place="vila exemplo", days=1, resolution=10, offline=True, out="again"
     )
     assert again.totals.equals(first.totals)
-    assert [request.path for request in server.requests] == ["/search", "/api/interpreter"]
+    assert [request.path for request in server.requests[:2]] == ["/search", "/api/interpreter"]
+    assert len(server.requests) == 3  # with no buildings, it asks for the census's homes too
 
 
 def test_a_shipped_scenario_falls_back_to_its_schematic_and_says_why(server):
@@ -187,7 +188,7 @@ def test_a_plan_asks_in_one_series(server):
     server.on("interpreter", Reply(status=429))
     with pytest.raises(DownloadError, match="answered 429"):
         geo_dengue.plan("vila", center=CENTER, size=200, budget_km=1)
-    assert len(server.requests) == 3
+    assert [request.path for request in server.requests].count("/api/interpreter") == 3
 
 
 def test_a_query_out_of_memory_and_a_large_area_are_fetched_in_pieces(server):

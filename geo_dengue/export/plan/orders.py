@@ -33,7 +33,7 @@ def _map(tasks: gpd.GeoDataFrame, risk: RiskMap, letter: float) -> dict[str, obj
     frame = shapely.box(origin[0], origin[1] - side, origin[0] + side, origin[1])
     blocks, streets = risk.place.blocks, risk.place.streets
     around = blocks.iloc[blocks.sindex.query(frame)].query("~is_rural").geometry
-    lines = streets.geometry.iloc[streets.sindex.query(frame)]
+    lines = streets.iloc[streets.sindex.query(frame)]
     middles = (shapely.get_coordinates(tasks.representative_point()) - origin) * (1, -1)
     return {
         "side": round(side),

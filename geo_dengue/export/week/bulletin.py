@@ -160,8 +160,8 @@ def write_bulletin(
         rule=_rule(situation, language),
         checks=_check_rows(situation, language),
         map=places and png_address(page.picture(places.risk, language, (4.6, 5.4))),
-        credit=places
-        and f"{credit(places.risk.place, language)}. {origins_sentence(places.risk.place, language)}",
+        credit=places and credit(places.risk.place, language),
+        origins=places and origins_sentence(places.risk.place, language),
         neighbourhoods=_neighbourhood_rows(places, language),
         facts=_facts(bulletin, language),
         missing=[notice.text(language) for notice in notices if notice.key in _PRINTED],

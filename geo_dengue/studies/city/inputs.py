@@ -67,6 +67,8 @@ def _naming_what_was_used(
         "area.source": place.source,
         "area.osm": maps.osm_file,
         "area.size": side_of_square(maps.outline, maps.request),
+        "area.joins_blocks": (scenario.area.joins_blocks is not False and place.has_joined_blocks)
+        or None,
         "area.marks": None if is_drawing else scenario.area.marks,
     }
     if place.uses_faces and maps.faces:

@@ -72,7 +72,7 @@ def points_on_land(
 def notified_by_block(
     scenario: CityScenario, cases: pd.DataFrame | None, land_use: LandUse, homes: Homes | None
 ) -> tuple[CityScenario, dict[int, Floats], dict[int, Floats]]:
-    """Cases by day of onset and block, from `CasePoints.table`, as they were known on day 0. The points
+    """Cases by day of onset and block, from their points, as they were known on day 0. The points
     go no further. A scenario with no dates comes back starting on the last day of the reports."""
     if cases is None or not (homes and (rules := scenario.dengue) and rules.cases):
         return scenario, {}, {}
