@@ -32,6 +32,7 @@ nav:
       - how-to/models.md
       - how-to/scale.md
   - Explanations:
+      - explanation/place.md
       - explanation/surveillance.md
       - explanation/planner.md
       - explanation/neighbourhood.md

@@ -32,6 +32,8 @@ with tempfile.TemporaryDirectory() as empty:
 run("juizdefora", "--schematic", "--days", 1)
 report_spread("juizdefora, schematic", [run("juizdefora", "--schematic") for _ in range(5)], "s")
 osm = real_data() / "osm"
+run("juizdefora", "--days", 1)  # so that its place is in the cache
+report_spread("juizdefora, on its own faces", [run("juizdefora") for _ in range(3)], "s")
 moved = "--osm", osm / "santamaria.osm.pbf", "--center", "-29.6960,-53.8165"
 report_spread("juizdefora, on Santa Maria", [run("juizdefora", *moved) for _ in range(3)], "s")
 run("copacabana", "--osm", osm / "copacabana.osm")

@@ -64,6 +64,7 @@ def users_files(real_data, monkeypatch):
     shipped = ROOT / "geo_dengue/scenarios/tables"
     for name, source in {
         "data/raw/copa.osm": real_data / "osm/copacabana.osm",
+        "PI_faces_de_logradouros_2022_json.zip": next(real_data.glob("faces/PI_*")),
         "inmet.csv": next(real_data.glob("weather/INMET*A652*")),
         "inmet_daily.csv": next(real_data.glob("weather/dados_A518*")),
         "sp_weekly.csv": real_data / "cases/sp_weekly_2015-2024.csv",

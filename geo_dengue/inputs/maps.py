@@ -341,14 +341,14 @@ class Maps:
 
     @cached_property
     def neighbourhoods(self) -> Outlines | None:
-        """Polygons with ``name``. They are the very `census` if that is by neighbourhood."""
+        """Polygons with ``name``."""
         census = self.census
         if self.request.has_own("neighbourhoods") or not census:
             return self._neighbourhood_layer
         named = census.features[~census.features["name"].isin(["", "."])]
         if named.empty:
             return self._neighbourhood_layer
-        if census.features["tract"].fillna("").eq("").all() and named["name"].is_unique:
+        if census.is_by_neighbourhood:
             return census
         outlines = named[["name", "geometry"]].dissolve("name", as_index=False)
         return Outlines(outlines, census.origin)

@@ -32,7 +32,7 @@ def _of_large_areas(maps: Maps) -> Place:
             )
         )
     areas = outlines.features.assign(id=outlines.features["name"])
-    if outlines is maps.census:
+    if "residents" in areas and areas["residents"].notna().all():
         return place_of_areas(areas, None, maps)
     notify("residents_guessed", density=people.per_hectare)
     hectares = lived_in_hectares(areas.to_crs(utm_crs_round(areas)).geometry.to_numpy())

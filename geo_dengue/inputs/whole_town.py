@@ -105,9 +105,7 @@ def read_town(maps: Maps, *, for_district: bool = False) -> Place | None:
         near = gpd.GeoSeries([shapely.box(*extent)], crs=crs)
         polygons = _census_of_town(census.features, maps.town, near)
         census = Outlines(polygons.to_crs(crs), census.origin)
-    if neighbourhoods is maps.census:
-        neighbourhoods = census
-    elif neighbourhoods:
+    if neighbourhoods:
         neighbourhoods = Outlines(neighbourhoods.features.to_crs(crs), neighbourhoods.origin)
     homes = register_homes(register.addresses, crs).query("homes > 0") if register else None
     people = maps.request.people

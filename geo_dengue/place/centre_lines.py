@@ -33,7 +33,7 @@ def _merged(lines: Shapes) -> Shapes:
 
 
 def _axis(mesh: Mesh) -> Shapes:
-    """Return lines through the middles of the sides that cross a street (Prasad 1997)."""
+    """Return lines through the middles of the sides that cross a street (Prasad 2006)."""
     starts, ends = sides_of(mesh.street)
     middles = ((mesh.points[starts] + mesh.points[ends]) / 2).reshape(-1, 3)
     sides = side_numbers(starts, ends).reshape(-1, 3)

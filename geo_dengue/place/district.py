@@ -91,7 +91,7 @@ def dwellings_in(town: Place, land_use: LandUse) -> pd.DataFrame:
     points = gpd.points_from_xy(town.dwellings["x"], town.dwellings["y"], crs=town.blocks.crs)
     points = points.to_crs(area.crs)
     dwellings = town.dwellings.assign(x=points.x, y=points.y)
-    if town.origins["homes"] != ("estimated",):
+    if town.origins["homes"] in (("register",), ("ibge",)):
         return dwellings
     unbuilt = np.concatenate([land_use.cover[use] for use in _LAYER_OF_USE])
     is_outdoors = shapely.intersects_xy(shapely.multipolygons(unbuilt), points.x, points.y)

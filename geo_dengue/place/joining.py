@@ -4,9 +4,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Integers, groups_of
+from geo_dengue.arrays import Integers
 from geo_dengue.domain.shapes import dissolved
 from geo_dengue.notices import notify
 from geo_dengue.place.naming import listed
@@ -14,36 +15,49 @@ from geo_dengue.place.place import FEWEST_HOMES, SEPARATOR
 
 _CANDIDATES = 12
 _ANOTHER_NEIGHBOURHOOD = 1000.0  # metres by which a block of another one counts as further off
+_ANOTHER_TRACT = 50.0  # likewise
+_ACROSS_A_STREET = 25.0  # metres
 _ROUNDING = 1e-6
+
+
+def _neighbours(blocks: gpd.GeoDataFrame, rows: Integers, count: int) -> Integers:
+    """Return pairs of one of these rows and a block near it, the best to join first."""
+    outlines = blocks.geometry.to_numpy()
+    middles = shapely.get_coordinates(shapely.point_on_surface(outlines))
+    ranks = list(range(1, min(count, len(blocks)) + 1))
+    block = np.repeat(rows, len(ranks))
+    other = np.ravel(KDTree(middles).query(middles[rows], ranks)[1])
+    neighbourhood = pd.factorize(blocks["neighbourhood"])[0]
+    metres = shapely.distance(outlines[block], outlines[other])
+    metres += _ANOTHER_NEIGHBOURHOOD * (neighbourhood[block] != neighbourhood[other])
+    tract = pd.factorize(blocks["members"].str.extract(r"^(\d{8})-")[0])[0]
+    metres += _ANOTHER_TRACT * (tract[block] != tract[other])
+
+    # Of the blocks that are just across a street, the one whose middle is nearest keeps it compact.
+    between_middles = np.hypot(*(middles[block] - middles[other]).T)
+    order = np.lexsort((between_middles, metres // _ACROSS_A_STREET))
+    return np.column_stack([block, other])[order]
 
 
 def _groups(blocks: gpd.GeoDataFrame) -> Integers:
     """Group inhabited blocks until each group has enough homes, or there is only one."""
-    outlines = blocks.geometry.to_numpy()
-    homes = blocks["homes"].to_numpy(float)
-    neighbourhood = pd.factorize(blocks["neighbourhood"])[0]
-    middles = shapely.get_coordinates(shapely.point_on_surface(outlines))
-    tree = KDTree(middles)
-    group: Integers = np.arange(len(blocks))
-    candidates = _CANDIDATES
-    while group.max(initial=0) > 0:
-        small = np.flatnonzero(np.bincount(group, homes)[group] < FEWEST_HOMES - _ROUNDING)
-        if not len(small):
-            break
-        ranks = list(range(1, min(candidates, len(blocks)) + 1))
-        block = np.repeat(small, len(ranks))
-        other = np.ravel(tree.query(middles[small], ranks)[1])
-        is_another = group[block] != group[other]
-        block, other = block[is_another], other[is_another]
-        metres = shapely.distance(outlines[block], outlines[other]).round()
-        metres += _ANOTHER_NEIGHBOURHOOD * (neighbourhood[block] != neighbourhood[other])
+    groups = DisjointSet(range(len(blocks)))
+    homes = blocks["homes"].tolist()  # a group's are at the row that stands for it
 
-        # Of neighbours across the same street, the one with the fewest homes keeps groups small.
-        order = np.lexsort((homes[other], metres // 10))
-        chosen = order[np.unique(group[block[order]], return_index=True)[1]]
-        group = groups_of(group[block[chosen]], group[other[chosen]], group.max() + 1)[group]
-        candidates += _CANDIDATES
-    return group
+    def is_small(row: int) -> bool:
+        return bool(homes[groups[row]] < FEWEST_HOMES - _ROUNDING)
+
+    candidates = _CANDIDATES
+    small = [row for row in range(len(blocks)) if is_small(row)]
+    while small and groups.n_subsets > 1:
+        for block, other in _neighbours(blocks, np.array(small), candidates).tolist():
+            if is_small(block) and not groups.connected(block, other):
+                together = homes[groups[block]] + homes[groups[other]]
+                groups.merge(block, other)
+                homes[groups[block]] = together
+        small = [row for row in small if is_small(row)]
+        candidates *= 2
+    return np.array([groups[row] for row in range(len(blocks))], int)
 
 
 def joined_blocks(blocks: gpd.GeoDataFrame, sums: list[str]) -> tuple[gpd.GeoDataFrame, Integers]:

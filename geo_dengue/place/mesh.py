@@ -70,25 +70,27 @@ def _circles(corners: Vectors) -> tuple[Vectors, Floats]:
     return corners[:, 0] + to_centre, np.abs(to_centre)
 
 
-def _triangles(points: Vectors, widest: float) -> Integers:
-    """Return the Delaunay triangles whose circles are at most ``widest`` metres across.
+def _triangles(points: Vectors, widest: float) -> list[Integers]:
+    """Return, by tile, the Delaunay triangles whose circles are at most ``widest`` metres across.
 
     Such a triangle depends on nearby points alone, so the town is done in tiles, in little memory.
     """
 
     def triangles_of(middle: complex) -> Integers:
-        local = points - middle
-        near = np.flatnonzero(np.abs(as_columns(local)).max(axis=1) <= (_TILE + widest) / 2)
+        reach = (_TILE + widest) / 2
+        near = np.flatnonzero(np.abs(points.real - middle.real) <= reach)
+        near = near[np.abs(points.imag[near] - middle.imag) <= reach]
+        local = points[near] - middle
         try:
-            triangles = near[Delaunay(as_columns(local[near])).simplices]
+            triangles = Delaunay(as_columns(local)).simplices
         except (QhullError, ValueError):  # too few points for a triangle
             return np.zeros((0, 3), int)
         centres, radii = _circles(local[triangles])
         is_in_tile = np.abs(as_columns(centres)).max(axis=1) < _TILE / 2
-        return np.asarray(triangles[is_in_tile & (radii <= widest / 2)])
+        return np.asarray(near[triangles[is_in_tile & (radii <= widest / 2)]])
 
     with ThreadPoolExecutor(2) as threads:
-        return np.concatenate(list(threads.map(triangles_of, _tile_middles(points, widest / 2))))
+        return list(threads.map(triangles_of, _tile_middles(points, widest / 2)))
 
 
 def _tile_middles(points: Vectors, margin: float) -> Vectors:
@@ -117,10 +119,42 @@ def _facing_nothing(kerbs: Kerbs) -> Integers:
     return rows[(across < 0) | is_a_back]
 
 
+def _land_and_street(
+    triangles: Integers, kerbs: Kerbs, points: Vectors, far_sides: int
+) -> tuple[Integers, Integers, Integers]:
+    """Return the triangles of land and of street, by the vote of their corners.
+
+    The third result pairs each far side that land reaches with a point of that land's own kerb.
+    """
+    count = len(kerbs.points)
+    is_on_kerb = triangles < count
+    is_far_side = ~is_on_kerb & (triangles < count + far_sides)
+    says_street = np.where(
+        is_on_kerb, _corners_on_the_street(kerbs, points, triangles), is_far_side
+    )
+    corners = points[triangles]
+    longest_side = np.abs(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+
+    # The tip of a dead end, where two corners say street and one land, must not run on.
+    longest_allowed = np.array([0, 0, 2 * STEP, WIDEST_STREET])[says_street.sum(axis=1)]
+    is_street = is_on_kerb.any(axis=1) & (longest_side <= longest_allowed)
+    is_firm = is_on_kerb & ~kerbs.is_loose_end[triangles.clip(max=count - 1)]
+    doubts = (says_street & is_firm).sum(axis=1) + is_far_side.any(axis=1)
+    is_behind_kerb = is_on_kerb & ~says_street
+    is_land = ~is_street & is_behind_kerb.any(axis=1) & (doubts <= 1)
+
+    triangle, corner = np.nonzero(is_far_side & is_land[:, None])
+    owners = triangles[triangle, is_behind_kerb[triangle].argmax(axis=1)]
+    return (
+        triangles[is_land],
+        triangles[is_street],
+        np.column_stack([triangles[triangle, corner], owners]),
+    )
+
+
 def mesh_from_kerbs(kerbs: Kerbs) -> Mesh:
     """Triangulate the ground round the kerbs. What is neither land nor street is left out."""
-    count = len(kerbs.points)
-    rows = np.arange(count)
+    rows = np.arange(len(kerbs.points))
     lone = _facing_nothing(kerbs)
     backless = rows[::2][kerbs.in_the_way(rows[::2], -_DEEPEST_BLOCK / 2) < 0]
     far_sides = kerbs.points[lone] + _LONE_STREET * kerbs.to_street[lone]
@@ -128,25 +162,9 @@ def mesh_from_kerbs(kerbs: Kerbs) -> Mesh:
     points = np.concatenate([kerbs.points, far_sides, backs])
     points += _JITTER * np.exp(2j * np.pi * np.random.default_rng(0).random(len(points)))
 
-    triangles = _triangles(points, _DEEPEST_BLOCK + LOT_DEPTH)
-    is_on_kerb = triangles < count
-    is_far_side = ~is_on_kerb & (triangles < count + len(lone))
-    votes = np.where(is_on_kerb, _corners_on_the_street(kerbs, points, triangles), is_far_side)
-    is_loose_end = np.isin(triangles, np.flatnonzero(kerbs.is_loose_end))
-    corners = points[triangles]
-    longest_side = np.abs(corners - np.roll(corners, 1, axis=1)).max(axis=1)
-    has_kerb = is_on_kerb.any(axis=1)
-
-    # The tip of a dead end, where two corners say street and one land, must not run on.
-    longest_allowed = np.array([0, 0, 2 * STEP, WIDEST_STREET])[votes.sum(axis=1)]
-    is_street = has_kerb & (longest_side <= longest_allowed)
-    firm_votes = (votes & is_on_kerb & ~is_loose_end).sum(axis=1)
-    is_behind_kerb = is_on_kerb & ~votes
-    is_land = ~is_street & is_behind_kerb.any(axis=1) & (firm_votes + is_far_side.any(axis=1) <= 1)
-
-    # Land that reaches the far side of a lone street is not that of the kerb across it.
+    tiles = _triangles(points, _DEEPEST_BLOCK + LOT_DEPTH)
+    sorted_out = [_land_and_street(tile, kerbs, points, len(lone)) for tile in tiles]
+    land, street, reached = map(np.concatenate, zip(*sorted_out, strict=True))
     kerb_point = np.concatenate([rows, lone, backless])
-    triangle, corner = np.nonzero(is_far_side & is_land[:, None])
-    owners = triangles[triangle, is_behind_kerb[triangle].argmax(axis=1)]
-    kerb_point[triangles[triangle, corner]] = owners
-    return Mesh(points, kerb_point, triangles[is_land], triangles[is_street])
+    kerb_point[reached[:, 0]] = reached[:, 1]
+    return Mesh(points, kerb_point, land, street)

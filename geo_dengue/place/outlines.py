@@ -87,6 +87,11 @@ def _borders(mesh: Mesh, block_of_point: Integers) -> tuple[Shapes, Integers]:
     table = np.concatenate(pieces, axis=1).astype(np.int64)
     piece_ends, block = table[:2], table[2]
     lines, first = lines_from_pieces(points[piece_ends], piece_ends + block * len(points))
+
+    # Points in mid-side only cost time, but a border that two blocks share must stay the same.
+    is_alone = ~np.isin(block[first], block_of_point[starts[divided]])
+    is_alone &= ~np.isin(block[first], block_of_point[ends[divided]])
+    lines[is_alone] = shapely.simplify(lines[is_alone], 0.01, preserve_topology=False)
     return lines, block[first]
 
 

@@ -39,6 +39,13 @@ class Outlines(NamedTuple):
     features: gpd.GeoDataFrame
     origin: str
 
+    @property
+    def is_by_neighbourhood(self) -> bool:
+        """Whether they are neighbourhoods, each with a name of its own, and not tracts."""
+        names = self.features["name"]
+        has_tracts = "tract" in self.features and self.features["tract"].fillna("").ne("").any()
+        return bool(names.ne("").all() and names.is_unique and not has_tracts)
+
 
 @dataclass(frozen=True)
 class Place:
@@ -86,8 +93,8 @@ class Place:
     @property
     def has_counted_homes(self) -> bool:
         """Whether its blocks' homes rest on a count, and not on the town's total or a guess."""
-        counts = {"register", "ibge", "tracts", "own"}
-        return bool(counts & {*self.origins.get("homes", ()), *self.origins.get("residents", ())})
+        is_counted = self.origins.get("homes", ("estimated",)) != ("estimated",)
+        return is_counted or self.origins.get("residents") == ("own",)
 
     def rows_of(self, ids: "pd.Series[str]") -> Integers:
         """Return the row of the block that has each id, or that it was joined into; or −1."""

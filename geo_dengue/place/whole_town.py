@@ -40,7 +40,7 @@ class TownMaps:
     neighbourhoods: Outlines | None = None
     """With ``name``."""
     census: Outlines | None = None
-    """With ``residents`` and ``tract``. It may be the very layer of the neighbourhoods."""
+    """With ``residents`` and ``tract``."""
     population: tuple[float, str] | None = None
     """The town's residents, and where the figure is from."""
     per_home: float | None = None
@@ -134,7 +134,7 @@ def _with_neighbourhoods(
     """Name each block's neighbourhood, by their outlines or else by the register's localities."""
     outlines = maps.neighbourhoods
     if outlines:
-        reach = JUST_OUTSIDE if outlines is maps.census else _BESIDE
+        reach = JUST_OUTSIDE if maps.census and maps.census.is_by_neighbourhood else _BESIDE
         names = neighbourhoods_of(blocks, outlines.features, reach)
         return blocks.assign(neighbourhood=names), (outlines.origin,)
     if "locality" not in dwellings:
@@ -160,7 +160,7 @@ def whole_town(maps: TownMaps) -> Place | None:
             blocks,
             dwellings,
             maps.census.features,
-            is_by_neighbourhood=maps.census is maps.neighbourhoods,
+            is_by_neighbourhood=maps.census.is_by_neighbourhood,
             has_every_home=homes_origin == "register",
         )
         residents_origin = maps.census.origin
@@ -169,6 +169,7 @@ def whole_town(maps: TownMaps) -> Place | None:
         dwellings = dwellings.assign(residents=per_home * dwellings["homes"])
     if homes_origin == "estimated":
         dwellings["homes"] = dwellings["residents"] / (maps.per_home or PER_HOME)
+        homes_origin = "census_residents" if maps.census else homes_origin
     dwellings = dwellings[dwellings["residents"] > 0]
 
     blocks, neighbourhood_origins = _with_neighbourhoods(blocks, dwellings, maps)

@@ -31,9 +31,12 @@ _GRAIN = 10
 
 
 def lived_in_bounds(risk: RiskMap) -> tuple[float, float, float, float]:
-    """Round all but the outermost residents, so that a few farms do not make the town a dot."""
-    built_up = risk.table[~risk.table["is_rural"]]
-    edges, people = built_up.bounds.to_numpy(), built_up["residents"].to_numpy()
+    """Return bounds round the town proper, so that its farms and villages do not make it a dot."""
+    blocks = risk.table[~risk.table["is_rural"]]
+    middles = shapely.get_coordinates(blocks.centroid)
+    metres = np.hypot(*(middles - np.median(middles, axis=0)).T)
+    blocks = blocks[metres <= 3 * np.quantile(metres, 0.75)]
+    edges, people = blocks.bounds.to_numpy(), blocks["residents"].to_numpy()
     west, south, east, north = (
         float(np.quantile(edge, share, weights=people, method="inverted_cdf"))
         for edge, share in zip(edges.T, (0.005, 0.005, 0.995, 0.995), strict=True)

@@ -8,7 +8,10 @@ Kit.baseMap = (map, { drawsStreets }) => {
     name, label: [name, neighbourhood].filter(Boolean).join(" · "), lines: decode(shape),
   }));
   if (drawsStreets) {
-    L.polyline(streets.flatMap((street) => street.lines), { ...lines, color: "#57534e", weight: 0.6, opacity: 0.5 }).addTo(map);
+    // From afar a city's streets are so close together that they would grey out its colours.
+    const style = () => ({ opacity: map.getZoom() < 13 ? 0.15 : 0.5 });
+    const network = L.polyline(streets.flatMap((street) => street.lines), { ...lines, color: "#57534e", weight: 0.6, ...style() });
+    map.addLayer(network).on("zoomend", () => network.setStyle(style()));
   }
   L.polygon(base.borders.map(decode), { ...lines, color: "#44403c", weight: 1, opacity: 0.6, dashArray: "6 4", fill: false }).addTo(map);
 
