@@ -81,6 +81,7 @@ for name in TOWNS:
     ground = read_ground(find_faces(town), town, no_progress)
     faces = read_faces(find_faces(town), town).to_crs(ground.blocks.crs)
     streets, is_closed = ground.streets, in_closed_blocks(faces, ground.blocks)
+    guessed = streets[streets["is_guessed"]]
     regions = {
         "all": shapely.box(*faces.total_bounds).buffer(100),
         "the built-up area": built_up_area(faces),
@@ -90,9 +91,7 @@ for name in TOWNS:
         regions["IBGE's urban tracts"] = tracts.query("SITUACAO == 'Urbana'").union_all()
     print(f"{name}: {len(faces):,} faces, {in_rings_as_drawn(faces).mean():.1%} in rings as drawn")
     print(f"  {len(ground.blocks):,} blocks and {streets.length.sum() / 1000:,.0f} km of streets")
-    print(
-        f"  guessed links: {streets['is_guessed'].sum()}, {streets[streets['is_guessed']].length.sum() / 1000:.1f} km"
-    )
+    print(f"  guessed links: {len(guessed)}, {guessed.length.sum() / 1000:.1f} km")
     for label, region in regions.items():
         shapely.prepare(region)
         is_in = shapely.intersects(region, streets.geometry.to_numpy())
