@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from geo_dengue.base.progress import no_progress
+from geo_dengue.inputs.options.simulation import CityOptions
+from geo_dengue.inputs.simulation.district import calibrated, maps_for, resolve
 from geo_dengue.neighbourhood.district import District
-from geo_dengue.options import no_progress
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
-from geo_dengue.studies.city.inputs import calibrated, maps_for, resolve
-from geo_dengue.studies.city.options import CityOptions
 
 
 def district_of(name: str | Path, *, is_plan: bool = False, **tables: object) -> District:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from _problem import CELL, Problem
-from geo_dengue.cluster import usable_threads
+from geo_dengue.computing.cluster import usable_threads
 from geo_dengue.solver.stepping import PUBLISHED_STEP as STEP
 
 Run = Callable[[], tuple[float, np.ndarray]]

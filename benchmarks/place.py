@@ -15,10 +15,10 @@ TOWNS = ["Porto Ferreira", "Piracuruca", "Santa Rita/PB", "Juiz de Fora", "Recif
 def seconds_and_gigabytes(town: str, layers: list[dict[str, object]]) -> tuple[float, float]:
     """Of finding, reading and making the place, in a process that has only imported the code."""
     from geo_dengue.inputs.maps import Maps
+    from geo_dengue.inputs.options.place import PlaceOptions
     from geo_dengue.inputs.place import read_place
     from geo_dengue.inputs.request import PlaceRequest
     from geo_dengue.scenarios.neighbourhood import load_city_scenario
-    from geo_dengue.studies.city.options import PlaceOptions
 
     scenario = load_city_scenario("town", {"addresses": {"town": town}, "layers": layers})
     started = time.perf_counter()

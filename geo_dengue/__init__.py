@@ -3,7 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from geo_dengue.errors import (
+from geo_dengue.base.version import __version__
+from geo_dengue.language.errors import (
     DataWarning,
     DownloadError,
     GeoDengueError,
@@ -12,13 +13,12 @@ from geo_dengue.errors import (
     ResolutionWarning,
     SchematicWarning,
 )
-from geo_dengue.version import __version__
 
 if TYPE_CHECKING:
     from geo_dengue.models.shape import Model, Parameter
     from geo_dengue.papers.api import reproduce
+    from geo_dengue.results.city import CityResult
     from geo_dengue.studies.city.api import city
-    from geo_dengue.studies.city.result import CityResult
     from geo_dengue.studies.fit.api import FitResult, fit
     from geo_dengue.studies.forecast.api import ForecastResult, forecast
     from geo_dengue.studies.geocode.api import GeocodeResult, geocode
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from geo_dengue.studies.network.api import backtest, network
     from geo_dengue.studies.network.result import NetworkResult
     from geo_dengue.studies.plan.api import plan
-    from geo_dengue.studies.plan.on_foot import OrdersResult
+    from geo_dengue.studies.plan.crews import OrdersResult
     from geo_dengue.studies.plan.result import PlanResult
     from geo_dengue.studies.risk.api import RiskResult, risk
     from geo_dengue.studies.week.api import WeekResult, week
@@ -70,7 +70,7 @@ __all__ = [
 # Loaded on first use, so that `geo-dengue --help` need not wait for numba and GDAL.
 _MODULES = {
     "city": "studies.city.api",
-    "CityResult": "studies.city.result",
+    "CityResult": "results.city",
     "plan": "studies.plan.api",
     "PlanResult": "studies.plan.result",
     "network": "studies.network.api",
@@ -86,7 +86,7 @@ _MODULES = {
     "GeocodeResult": "studies.geocode.api",
     "risk": "studies.risk.api",
     "RiskResult": "studies.risk.api",
-    "OrdersResult": "studies.plan.on_foot",
+    "OrdersResult": "studies.plan.crews",
     "forecast": "studies.forecast.api",
     "ForecastResult": "studies.forecast.api",
     "week": "studies.week.api",

@@ -8,6 +8,7 @@ import re
 import string
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,7 @@ from click.testing import CliRunner
 import catalogue
 import geo_dengue
 from geo_dengue.cli import main
-from geo_dengue.messages import Message, translated
+from geo_dengue.language.messages import Message, phrases, translated
 
 ENGLISH = re.compile(r"\b(the|and|with|is|Usage|Options|Error|Warning|required|default|Did)\b")
 
@@ -47,6 +48,18 @@ def test_the_compiled_catalogue_is_the_present_one():
         }
     written = {(each.id, each.string) for each in catalogue.stored() if not each.pluralizable}
     assert {text for text, _ in written ^ compiled} <= {""}, "run python tools/catalogue.py"
+
+
+def test_every_key_in_the_code_has_a_sentence_and_every_sentence_is_said():
+    package = Path(geo_dengue.__file__).parent
+    files = [path for kind in ("py", "html", "js") for path in package.rglob(f"*.{kind}")]
+    code = "\n".join(path.read_text("utf-8") for path in files)
+    keys = {f"{section}.{name}" for section, named in phrases().items() for name in named}
+    said = set(re.findall(r'(?:Message|language|\b_)\(\s*"(\w+\.\w+)"\s*[,)]', code))
+    assert said - keys == set()
+    for name in ("errors", "terminal"):  # the pages make some of their keys from their data
+        sections = tomllib.loads((package / f"language/phrases/{name}.toml").read_text("utf-8"))
+        assert {key for key in keys - said if key.split(".")[0] in sections} == set()
 
 
 def test_no_error_and_no_line_of_progress_is_a_bare_string():
@@ -137,5 +150,7 @@ def test_a_program_gets_english_whatever_the_language():
 
 
 def test_a_message_survives_a_worker_and_users_text_is_never_translated():
-    error = geo_dengue.InputError(Message("Open {path}", path="done {0}") + ": " + Message("done"))
+    error = geo_dengue.InputError(
+        Message("terminal_fit.open", path="done {0}") + ": " + Message("results.done")
+    )
     assert translated(str(pickle.loads(pickle.dumps(error))), "pt") == "Abra done {0}: pronto"

@@ -15,8 +15,8 @@ from distributed import Client, LocalCluster
 
 import geo_dengue
 from geo_dengue import InputError
-from geo_dengue import cluster as machines
-from geo_dengue.cluster import connected, fan_out
+from geo_dengue.computing import cluster as machines
+from geo_dengue.computing.cluster import connected, fan_out
 from toy_outbreak import areas, outbreak
 
 EXAMPLE = Path(__file__).parents[1] / "examples/ross_macdonald.py"

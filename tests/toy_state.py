@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geo_dengue.town_names import full_code
+from geo_dengue.brazil.town_names import full_code
 
 NAMES = ["São João", "Mogi d'Água", "Três Rios Altos", "Bom Jesus", "Poço Azul", "Vila Ipê"]
 

@@ -7,11 +7,11 @@ import geopandas as gpd
 import pyproj
 import shapely
 
+from geo_dengue.base.progress import no_progress
 from geo_dengue.domain.area import StudyArea
-from geo_dengue.options import no_progress
+from geo_dengue.inputs.options.simulation import CityOptions
+from geo_dengue.inputs.simulation.district import calibrated, maps_for, resolve
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
-from geo_dengue.studies.city.inputs import calibrated, maps_for, resolve
-from geo_dengue.studies.city.options import CityOptions
 
 CENTER = (-22.5, -43.2)
 ORIGIN = StudyArea.square(*CENTER, 100).point()

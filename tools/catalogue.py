@@ -1,19 +1,16 @@
-"""Bring the Portuguese catalogue up to date with the code, and compile it.
+"""Bring the Portuguese catalogue up to date with the English, and compile it.
 
 New sentences appear in the .po file with an empty translation. Fill those in, and run this again.
 """
 
-import ast
 import io
 from collections.abc import Iterator
 from pathlib import Path
 
 from babel.messages import Catalog, mofile, pofile
 
-import geo_dengue
 from geo_dengue.cli import main
-from geo_dengue.language import phrases
-from geo_dengue.messages import DOMAIN, LOCALE_FOLDER
+from geo_dengue.language.messages import DOMAIN, LOCALE_FOLDER, Help, Message, phrases
 
 PO = Path(LOCALE_FOLDER, "pt/LC_MESSAGES", f"{DOMAIN}.po")
 _HEADER = rb"""msgid ""
@@ -27,24 +24,26 @@ FROM_CLICK = "click"
 """The comment on sentences that are click's own, which are listed by hand."""
 
 
-def _in_the_code() -> Iterator[str]:
-    for path in sorted(Path(geo_dengue.__file__).parent.rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            is_message = isinstance(node, ast.Call) and ast.unparse(node.func) == "Message"
-            if is_message and isinstance(node.args[0], ast.Constant):
-                yield node.args[0].value
+def _help_within(value: object) -> Iterator[str]:
+    """Yield the English of each help text that a message is made of."""
+    if isinstance(value, Help):
+        yield value.key
+    elif isinstance(value, Message):
+        yield from _help_within(list(value.values.values()))
+    elif isinstance(value, list):
+        for part in value:
+            yield from _help_within(part)
 
 
 def _in_the_help() -> Iterator[str]:
     for command in [main, *main.commands.values()]:
         for each in [command, *command.params]:
-            for words in filter(None, [getattr(each, name, None) for name in ("words", "unit")]):
-                yield from words.templates()
+            yield from _help_within([getattr(each, name, None) for name in ("words", "unit")])
 
 
 def sentences() -> list[tuple[str, str | None]]:
     """Each with its context, which is its key if it has one."""
-    found = [(text, None) for text in [*_in_the_code(), *_in_the_help()] if "{_0}" not in text]
+    found = [(text, None) for text in _in_the_help() if text]
     for section, named in phrases().items():
         for name, forms in named.items():
             forms = [forms] if isinstance(forms, str) else forms

@@ -14,7 +14,7 @@ import pandas as pd
 from rapidfuzz import fuzz, process
 
 import geo_dengue
-from geo_dengue.text import fold
+from geo_dengue.base.text import fold
 
 TABLE = Path(geo_dengue.__file__).parent / "sources/towns.csv"
 

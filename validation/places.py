@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 from _data import data_folder
 
+from geo_dengue.base.progress import no_progress
 from geo_dengue.inputs.ground import read_ground
-from geo_dengue.options import no_progress
 from geo_dengue.place.place import rows_of_ids
 from geo_dengue.sources.faces import find_faces, read_faces
 from geo_dengue.sources.gazetteer import town_code

@@ -10,8 +10,8 @@ from _tainan import tainan
 from scipy.spatial.distance import cdist
 
 import geo_dengue
-from geo_dengue.control.orders import plans_for
-from geo_dengue.control.worlds import averted_in_worlds
+from geo_dengue.control.crews.orders import plans_for
+from geo_dengue.control.crews.scoring_model import averted_in_worlds
 from geo_dengue.domain.people import PER_HOME
 from geo_dengue.scenarios.files import packaged
 from geo_dengue.scenarios.planning import Crews

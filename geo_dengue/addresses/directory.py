@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from geo_dengue.addresses.likeness import unlikeness
 from geo_dengue.addresses.spelling import Street, neighbourhood_key, street_of
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 
 MOST_COST = 2.6
 _LONGEST_GAP = 300.0  # metres; beyond it, the same name is another street

@@ -10,7 +10,7 @@ import pandas as pd
 from geo_dengue.addresses.directory import MOST_COST, Directory, Neighbourhoods, Stretch
 from geo_dengue.addresses.numbering import Position, place_of
 from geo_dengue.addresses.spelling import Street, number_of, readings_of, with_accents_restored
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 
 # Metres from the typed neighbourhood, and their costs. Clerks often name the one next door.
 _METRES, _COSTS = (60, 400, 1200, 2500), (0.0, 0.5, 1.2, 2.4)

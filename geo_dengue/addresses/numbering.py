@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo_dengue.arrays import Floats, Integers, Mask
+from geo_dengue.base.arrays import Floats, Integers, Mask
 
 _ONE_PLACE = 60.0  # metres over which the points of one number may lie
 _NEXT_DOOR, _NEARBY = 30, 150  # in house numbers, which in Brazil are roughly metres

@@ -10,9 +10,9 @@ import pyproj
 from geo_dengue.addresses.directory import Directory, Neighbourhoods
 from geo_dengue.addresses.geocoder import NOWHERE, Match, matches_of
 from geo_dengue.addresses.numbering import Position
-from geo_dengue.arrays import Mask
+from geo_dengue.base.arrays import Mask
+from geo_dengue.base.text import fold
 from geo_dengue.domain.area import in_metres
-from geo_dengue.text import fold
 
 PRECISIONS = ("address", "face", "street", "neighbourhood", "none")
 _SPOTS = 24

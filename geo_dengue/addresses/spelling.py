@@ -10,7 +10,7 @@ from typing import NamedTuple
 import enderecobr
 from rapidfuzz.distance import OSA
 
-from geo_dengue.text import fold
+from geo_dengue.base.text import fold
 
 
 def _by_spelling(groups: str) -> dict[str, str]:

@@ -15,11 +15,11 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.utils import secure_filename
 
 import geo_dengue
-from geo_dengue.errors import GeoDengueError, GeoDengueWarning, InputError
-from geo_dengue.messages import Message
-from geo_dengue.notices import Reading
+from geo_dengue.base.text import fold
+from geo_dengue.language.errors import GeoDengueError, GeoDengueWarning, InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import Reading
 from geo_dengue.studies.week import example, memory
-from geo_dengue.text import fold
 
 _log = logging.getLogger(__name__)
 
@@ -28,7 +28,7 @@ def _saved(upload: FileStorage, folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / secure_filename(upload.filename or "")[-100:]
     if path.exists() and (path == folder or folder.name != "register"):
-        raise InputError(Message("Two files have the same name, or one has none. Rename them."))
+        raise InputError(Message("app_server.two_files_same_name"))
     upload.save(path)
     return path
 
@@ -37,7 +37,7 @@ def _saved(upload: FileStorage, folder: Path) -> Path:
 class Job:
     """Its texts are messages, for the page to translate."""
 
-    doing: str = Message("starting")
+    doing: str = Message("app_server.starting")
     share: float = 0.0
     is_running: bool = True
     error: str = ""
@@ -59,7 +59,7 @@ class Job:
         """The lists are deleted when the run ends. The register is public, and is kept."""
         name = re.sub(r"\W+", "-", fold(town)).strip("-")
         if not name or not cases:
-            raise InputError(Message("Choose the SINAN file, and write the town."))
+            raise InputError(Message("app_server.choose_sinan_file"))
         paths = [_saved(upload, Path(self._scratch.name, "SINAN")) for upload in cases]
         options |= {"town": town, "cases": paths[0] if len(paths) == 1 else paths[0].parent}
         if register:
@@ -82,7 +82,7 @@ class Job:
             self.error = str(error)
         except Exception:  # or the page would wait for ever
             _log.exception("week")
-            self.error = Message("Something went wrong. The program's window has the details.")
+            self.error = Message("app_server.something_went_wrong")
         finally:
             self.end()
 

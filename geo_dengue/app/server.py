@@ -11,10 +11,10 @@ from waitress.server import create_server
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from geo_dengue.app.job import Job
-from geo_dengue.errors import InputError
 from geo_dengue.export.web.page import rendered
-from geo_dengue.language import Language
-from geo_dengue.messages import Message, reason_of, translated
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, reason_of, translated
+from geo_dengue.language.wording import Language
 
 MOST_MEGABYTES = 500
 PAGES = ("bulletin.html", "orders.html", "map.html")
@@ -35,7 +35,7 @@ _OWN_ALONE = (
 def _count(name: str) -> int | None:
     text = flask.request.form.get(name, "").strip()
     if text and not (text.isascii() and text.isdigit() and len(text) < 6):
-        raise InputError(Message("The crews and their agents are whole numbers."))
+        raise InputError(Message("app_server.crews_their_agents_whole"))
     return int(text) if text else None
 
 
@@ -62,9 +62,7 @@ class _Office:
         request, lang = flask.request, self._language.code
         with self._lock:
             if self._job and self._job.is_running:
-                return {
-                    "error": self._said(Message("A week is being worked out. Wait for it."))
-                }, 409
+                return {"error": self._said(Message("app_server.week_being_worked_out"))}, 409
             self._job = job = Job()
         try:
             if "example" in request.form:
@@ -79,7 +77,7 @@ class _Office:
         except RequestEntityTooLarge:
             job.error = self._language("app.too_large", megabytes=MOST_MEGABYTES)
         except OSError as error:
-            job.error = Message("The files cannot be saved: {reason}.", reason=reason_of(error))
+            job.error = Message("app_server.files_cannot_saved", reason=reason_of(error))
         except BaseException:
             job.end()
             raise
@@ -143,9 +141,7 @@ def listening(port: int, lang: str) -> tuple[Any, str]:
     try:
         listener = socket.create_server((_HOSTS[0], port))
     except OSError as error:
-        raise InputError(
-            Message("Port {port} cannot be used. Choose another, or leave --port out.", port=port)
-        ) from error
+        raise InputError(Message("app_server.port_cannot_used", port=port)) from error
     token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
     server = create_server(
         _application(token, port, Language(lang)),

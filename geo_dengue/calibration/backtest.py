@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.stats import rankdata
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.calibration.seasons import Season
 from geo_dengue.calibration.towns import Region, fit_to_seasons
 from geo_dengue.towns.equations import HR, onset_days, simulate

@@ -16,10 +16,10 @@ from scipy.optimize import approx_fprime, least_squares
 from scipy.special import gammaln
 from scipy.stats import qmc
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.calibration.recipes import Bounds, Recipe, cases_by_week
-from geo_dengue.cluster import fan_out
-from geo_dengue.errors import InputError
+from geo_dengue.computing.cluster import fan_out
+from geo_dengue.language.errors import InputError
 from geo_dengue.models.running import solve
 from geo_dengue.models.shape import Forcing, Model, Table
 

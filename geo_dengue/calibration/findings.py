@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from epiweeks import Week
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.calibration.epidemic import OBSERVATION, Fitted, Problem
 from geo_dengue.calibration.seasons import Season
 from geo_dengue.models.shape import Table, changed

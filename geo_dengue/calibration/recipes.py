@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from geo_dengue.arrays import Floats
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.models import climate
 from geo_dengue.models.shape import Model, Table, Values
 
@@ -125,12 +125,7 @@ def recipe_for(model: Model, people: float) -> Recipe:
     if model.source.startswith("Buzo"):
         return _buzo(model, people)
     if not {"cases", "infectious"} & {*model.states}:
-        raise InputError(
-            Message(
-                "{name} has no state `cases` or `infectious`, so cannot be fitted to cases.",
-                name=model.name,
-            )
-        )
+        raise InputError(Message("calibration.no_state_cases_infectious", name=model.name))
     return Recipe({}, {"people": people} if "people" in model.parameters else {})
 
 

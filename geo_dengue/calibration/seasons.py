@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from epiweeks import Week
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 
 FIRST_WEEK = 41
 

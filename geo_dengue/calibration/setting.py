@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.calibration.seasons import Season
 from geo_dengue.calibration.towns import Fit, Region, fit_to_seasons
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.towns import NetworkScenario
 from geo_dengue.towns.equations import Network
 from geo_dengue.towns.forms import published_network, scaled_network, seeded_state
@@ -51,12 +51,7 @@ def _seeds(scenario: NetworkScenario, geography: Geography) -> Floats:
     keys, people = scenario.start, geography.people
     places = [geography.town_index.require(town, "start") for town in keys.towns or ()]
     if keys.people and keys.people > people[places].min():
-        raise InputError(
-            Message(
-                "start.people is {people:g}, more than live in the town. Lower it.",
-                people=keys.people,
-            )
-        )
+        raise InputError(Message("calibration.start_people_more_than", people=keys.people))
     usual = np.maximum(_FIRST_CASES, np.rint(_OUTBREAK_UNDER_WAY * people))
     seeds = keys.people or (_FIRST_CASES if scenario.is_published else usual)
     return np.where(np.isin(np.arange(len(people)), places), seeds, 0.0)

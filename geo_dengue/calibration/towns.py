@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.calibration.seasons import Season
-from geo_dengue.cluster import usable_threads
+from geo_dengue.computing.cluster import usable_threads
 from geo_dengue.scenarios.towns import Scaled
 from geo_dengue.towns.equations import HR, Network, simulate
 from geo_dengue.towns.forms import ongoing_state, scaled_network

@@ -13,13 +13,13 @@ from geo_dengue.calibration.traps import FOLDS, Counts, TrapModel, fit_traps
 from geo_dengue.domain.capacity import Capacity
 from geo_dengue.domain.fields import fields_from_land_use
 from geo_dengue.domain.shapes import Shapes
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.evidence import TrapReport
 from geo_dengue.neighbourhood.patch import medium_of
 from geo_dengue.neighbourhood.sizing import coarse_grid
-from geo_dengue.notices import notify
 from geo_dengue.solver.field import FieldAedes
 
 LEAST_TRAPS = 2 * FOLDS
@@ -32,7 +32,7 @@ def trap_model(district: District, points: Shapes) -> TrapModel:
     scenario, grid = district.scenario, coarse_grid(district.land_use.area, _FINEST, _MOST_CELLS)
     fields = fields_from_land_use(district.land_use, grid, scenario.classes, scenario.wind)
     if not fields.land.any():
-        raise InputError(Message("The area has too little land for a map of traps. Widen it."))
+        raise InputError(Message("calibration.area_too_little_land"))
     by_day = scenario.wind.day_hours / 24
     wind = by_day * fields.winds["day"] + (1 - by_day) * list(fields.winds.values())[-1]
     x, y = shapely.get_coordinates(points).T
@@ -53,9 +53,7 @@ def map_from_traps(readings: gpd.GeoDataFrame, district: District) -> tuple[Capa
     if (found := trap.max() + 1) < LEAST_TRAPS or not readings["count"].any():
         raise InputError(
             Message(
-                "{file} has {found} traps in the area, which caught {count:,.0f} in all. A map "
-                "needs a catch, and at least {least_traps} traps. Widen the area, or leave the "
-                "traps out.",
+                "calibration.traps_area",
                 file=rules.file,
                 found=found,
                 count=readings["count"].sum(),

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
-from geo_dengue.arrays import Reals
+from geo_dengue.base.arrays import Reals
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.capacity import Bumps, SmoothCapacity
 from geo_dengue.solver.adjoint import Recorder

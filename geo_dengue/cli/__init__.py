@@ -2,6 +2,7 @@
 
 import click
 
+from geo_dengue.base.version import __version__
 from geo_dengue.cli.app import app
 from geo_dengue.cli.backtest import backtest
 from geo_dengue.cli.city import city
@@ -16,7 +17,6 @@ from geo_dengue.cli.plan import plan
 from geo_dengue.cli.reproduce import reproduce
 from geo_dengue.cli.risk import risk
 from geo_dengue.cli.week import week
-from geo_dengue.version import __version__
 
 
 @click.group(

@@ -8,8 +8,8 @@ import click
 from geo_dengue.cli.console import echo
 from geo_dengue.cli.help import Command, Flag
 from geo_dengue.cli.terminal import running
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 
 
 @click.command(cls=Command)
@@ -38,19 +38,10 @@ def app(port: int, no_browser: bool, lang: str) -> None:
         try:
             from geo_dengue.app.server import listening
         except ModuleNotFoundError as error:
-            raise InputError(
-                Message(
-                    "The page needs the extra `app`. Install geo-dengue again as geo-dengue[app]."
-                )
-            ) from error
+            raise InputError(Message("terminal_app.page_needs_extra_app")) from error
         server, address = listening(port, lang)
-    echo(Message("Open {address}", address=address))
-    echo(
-        Message(
-            "Results go to {folder}. Leave this window open, and press Ctrl+C to stop.",
-            folder=Path("data/processed").absolute(),
-        )
-    )
+    echo(Message("terminal_app.open", address=address))
+    echo(Message("terminal_app.results_go", folder=Path("data/processed").absolute()))
     if not no_browser:
         webbrowser.open(address)
     server.run()

@@ -10,7 +10,7 @@ from geo_dengue.cli.console import said
 from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import print_table, running
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.studies.network.options import BacktestOptions
 
 _SCORES = ["own_incidence", "with_neighbours", "model"]
@@ -18,7 +18,7 @@ _SCORES = ["own_incidence", "with_neighbours", "model"]
 
 def _parse_seasons(text: str) -> range:
     if not (match := re.fullmatch(r"(\d{4})(?:[-–](\d{4}))?", text.strip())):
-        raise click.BadParameter(said(Message("give a year or a span, as in 2019-2024")))
+        raise click.BadParameter(said(Message("terminal_backtest.give_year_span")))
     return range(int(match[1]), int(match[2] or match[1]) + 1)
 
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 
 import click
 
-from geo_dengue.messages import DOMAIN, LANGUAGES, LOCALE_FOLDER, translated
+from geo_dengue.language.messages import DOMAIN, LANGUAGES, LOCALE_FOLDER, translated
 
 _PLAINER = {"−": "-", "≤": "<=", "≥": ">=", "→": "->", "≈": "~", "′": "'"}
 

@@ -9,7 +9,7 @@ from geo_dengue.cli.console import echo
 from geo_dengue.cli.flags import flags_of, parse_settings
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import print_table, running, shown_path
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.studies.fit.options import FitOptions
 
 
@@ -21,8 +21,7 @@ def _report(result: "geo_dengue.FitResult") -> None:
     summary = result.summary
     echo(
         Message(
-            "{town}, season {season}, model {model}: R² {r_squared:.3f}, peak off by "
-            "{peak_error_weeks:+d} weeks\n",
+            "terminal_fit.season_model",
             town=summary["town"],
             season=summary["season"],
             model=summary["model"],
@@ -38,9 +37,11 @@ def _report(result: "geo_dengue.FitResult") -> None:
         ]
         for row in result.tables["parameters"].to_dict("records")
     ]
-    print_table([Message("parameter"), Message("best"), "5%", "95%", ""], rows)
-    echo(Message("\nA fit, not a forecast: for the weeks ahead, use `geo-dengue forecast`."))
-    echo(Message("Open {path}", path=shown_path(result.folder, "report.html")))
+    print_table(
+        [Message("terminal_fit.parameter"), Message("terminal_fit.best"), "5%", "95%", ""], rows
+    )
+    echo(Message("terminal_fit.fit_not_forecast"))
+    echo(Message("terminal_fit.open", path=shown_path(result.folder, "report.html")))
 
 
 @click.command(cls=Command)

@@ -11,8 +11,8 @@ import click
 
 from geo_dengue.cli.console import said
 from geo_dengue.cli.help import Flag
-from geo_dengue.messages import Message
-from geo_dengue.options import Declared, declared
+from geo_dengue.inputs.options.declaring import Declared, declared
+from geo_dengue.language.messages import Help, Message
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Parser = Callable[[Any], object]
@@ -28,25 +28,21 @@ def parse_point(text: str) -> tuple[float, ...]:
     """
     plain = text.replace("−", "-").strip("()[] ")
     if not (match := re.fullmatch(f"{_DEGREES}[,; ]{_DEGREES}", plain)):
-        raise click.BadParameter(
-            said(Message("give latitude and longitude in degrees, as in -22.9704,-43.1828"))
-        )
+        raise click.BadParameter(said(Message("terminal.give_latitude_longitude_degrees")))
     return tuple(float(number.replace(",", ".")) for number in match.groups())
 
 
 def _parse_layers(texts: Sequence[str]) -> dict[str, str]:
     layers = dict(text.partition("=")[::2] for text in texts)
     if len(layers) < len(texts) or not all(layers.values()):
-        raise click.BadParameter(
-            said(Message("give each kind once, as in buildings=footprints.gpkg"))
-        )
+        raise click.BadParameter(said(Message("terminal.give_each_kind_once")))
     return layers
 
 
 def parse_settings(texts: tuple[str, ...]) -> dict[str, str]:
     pairs = [(text.partition("=")[0].strip(), text.partition("=")[2].strip()) for text in texts]
     if not all(map(all, pairs)):
-        raise click.BadParameter(said(Message("give a name and a value, as in recovery=0.2")))
+        raise click.BadParameter(said(Message("terminal.give_name_value_recovery")))
     return dict(pairs)
 
 
@@ -80,9 +76,9 @@ def _parameter(each: Declared, parser: Parser | None) -> Callable[[Command], Com
         settings["default"] = field.default
     if parser := parser or _PARSERS.get(option.unit):
         settings["callback"] = lambda _, __, text: None if text is None else parser(text)
-    words = Message(option.help) + (Message(" May be repeated.") if is_repeated else "")
-    if default := Message(option.default) if option.default else each.default:
-        words += Message("  [default: {default}]", default=default)
+    words = Help(option.help) + (Message("terminal.repeated") if is_repeated else "")
+    if default := Help(option.default) if option.default else each.default:
+        words += Message("terminal.default", default=default)
     flag = option.flag or f"--{field.name.replace('_', '-')}"
     return click.option(
         flag,

@@ -9,7 +9,7 @@ from geo_dengue.cli.console import echo
 from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import print_table, running, shown_path
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.studies.forecast.options import ForecastOptions
 
 
@@ -24,7 +24,14 @@ def forecast(**options: Any) -> None:
         columns = ["week_start", "horizon", "q025", "q500", "q975"]
         rows = result.table[columns].astype(str).to_numpy().tolist()
         print_table(
-            [Message("week of"), Message("horizon"), "2.5%", Message("median"), "97.5%"], rows
+            [
+                Message("terminal_forecast.week"),
+                Message("terminal_forecast.horizon"),
+                "2.5%",
+                Message("terminal_forecast.median"),
+                "97.5%",
+            ],
+            rows,
         )
     if scores := summary["backtest"]:
         rows = [
@@ -32,18 +39,16 @@ def forecast(**options: Any) -> None:
         ]
         print_table(
             [
-                Message("weeks ahead"),
-                Message("error over the baseline's"),
-                Message("within the 95% interval"),
+                Message("terminal_forecast.weeks_ahead"),
+                Message("terminal_forecast.error_over_baseline"),
+                Message("terminal_forecast.within_interval"),
             ],
             rows,
         )
-        echo(
-            Message("Final counts flatter every method, and the model was fitted to 2015 to 2024.")
-        )
+        echo(Message("terminal_forecast.final_counts_flatter_every"))
     echo(
         Message(
-            "Towns: {towns:,}. See {path}",
+            "terminal_forecast.towns_see",
             towns=summary["towns"],
             path=shown_path(result.folder, "forecast.csv"),
         )

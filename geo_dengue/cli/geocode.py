@@ -9,7 +9,7 @@ from geo_dengue.cli.console import echo
 from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import print_table, running, shown_path
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.studies.geocode.options import GeocodeOptions
 
 
@@ -30,20 +30,20 @@ def geocode(file: str, **options: Any) -> None:
         for name, count in summary["precision"].items()
     ]
     print_table(
-        [Message("placed by"), Message("rows"), Message("share"), Message("probable cases")], rows
+        [
+            Message("terminal_geocode.placed"),
+            Message("terminal_geocode.rows"),
+            Message("terminal_geocode.share"),
+            Message("terminal_geocode.probable_cases"),
+        ],
+        rows,
     )
     folder = shown_path(result.folder, "confidential")
-    echo(
-        Message(
-            "\nThe points are in {folder}. Do not pass that folder on.",
-            folder=folder / "located.csv",
-        )
-    )
+    echo(Message("terminal_geocode.points_not", folder=folder / "located.csv"))
     if summary["to_review"]:
         echo(
             Message(
-                "Addresses on no street: {to_review:,}. Correct them in {folder}, and run this "
-                "again.",
+                "terminal_geocode.addresses_no_street",
                 to_review=summary["to_review"],
                 folder=folder / "to_review.xlsx",
             )

@@ -9,7 +9,7 @@ from geo_dengue.cli.console import echo, said
 from geo_dengue.cli.flags import flags_of, parse_settings
 from geo_dengue.cli.help import Command, Flag
 from geo_dengue.cli.terminal import print_table, running, shown_path
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.studies.model.options import ModelOptions
 
 _MOST_POINTS = 10_000
@@ -25,12 +25,7 @@ def _parse_sweeps(texts: tuple[str, ...]) -> dict[str, list[str]]:
             count = 0
         if not (2 <= count <= _MOST_POINTS and count == int(count)):
             raise click.BadParameter(
-                said(
-                    Message(
-                        "give LOW:HIGH:COUNT, with 2 to {most_points} points",
-                        most_points=_MOST_POINTS,
-                    )
-                )
+                said(Message("terminal_model.give_low_high_count", most_points=_MOST_POINTS))
             )
         return [f"{low + (high - low) * step / (count - 1):.12g}" for step in range(int(count))]
 
@@ -39,29 +34,37 @@ def _parse_sweeps(texts: tuple[str, ...]) -> dict[str, list[str]]:
 
 def _describe(name: str | None) -> None:
     with running():
+        from geo_dengue.inputs.models import find_model, parameter_rows
         from geo_dengue.models.catalogue import MODELS
-        from geo_dengue.studies.model.finding import find_model, parameter_rows
 
         found = find_model(name) if name else None
     if found is None:
         rows = [[each.name, each.title, each.source] for each in MODELS.values()]
-        print_table([Message("model"), Message("what it is"), Message("source")], rows, left=3)
-        echo(Message("\nFor a model's parameters: geo-dengue model NAME --parameters"))
+        print_table(
+            [
+                Message("model_runs.model"),
+                Message("terminal_model.what"),
+                Message("terminal_model.source"),
+            ],
+            rows,
+            left=3,
+        )
+        echo(Message("terminal_model.model_parameters"))
         return
     print_table(
         [
-            Message("parameter"),
-            Message("symbol"),
-            Message("default"),
-            Message("unit"),
-            Message("status"),
+            Message("terminal_fit.parameter"),
+            Message("terminal_model.symbol"),
+            Message("terminal_model.default"),
+            Message("terminal_model.unit"),
+            Message("terminal_model.status"),
             "",
         ],
         parameter_rows(found),
         left=6,
     )
     if found.states:
-        echo(Message("\nStarting values can be set too: {states}", states=", ".join(found.states)))
+        echo(Message("terminal_model.starting_values_can_set", states=", ".join(found.states)))
 
 
 def _shown(value: str | float | None) -> str:
@@ -83,14 +86,21 @@ def _report(result: "geo_dengue.ModelResult") -> None:
             for name, stable, slowest, *_ in tables["equilibria"].itertuples(index=False)
         ]
         echo()
-        print_table([Message("equilibrium"), "", Message("leading eigenvalue")], rows)
+        print_table(
+            [
+                Message("terminal_model.equilibrium"),
+                "",
+                Message("terminal_model.leading_eigenvalue"),
+            ],
+            rows,
+        )
     if result.folder:
         files = sorted(
             path.name for path in result.folder.iterdir() if path.suffix in {".csv", ".png", ".gif"}
         )
         echo(
             Message(
-                "\nA scenario, not a forecast. In {path}: {files}",
+                "terminal_model.scenario_not_forecast",
                 path=shown_path(result.folder),
                 files=", ".join(files),
             )

@@ -9,7 +9,7 @@ from geo_dengue.cli.console import echo
 from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import print_table, running, shown_path
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.studies.network.options import NetworkOptions
 
 _TOWNS_SHOWN = 10
@@ -31,13 +31,16 @@ def _report_towns(result: "geo_dengue.NetworkResult") -> None:
         [town["name"], *(format(town[c], form).replace("nan", "-") for c, form in shown.items())]
         for town in coming.head(_TOWNS_SHOWN).to_dict("records")
     ]
-    print_table([Message("first towns"), *(column.replace("_", " ") for column in shown)], rows)
+    print_table(
+        [Message("terminal_network.first_towns"), *(column.replace("_", " ") for column in shown)],
+        rows,
+    )
 
 
 def _report_belt(result: "geo_dengue.NetworkResult") -> None:
     belt, towns = result.summary["belt"], result.cities
     counts = {belt["day"]: "infected", result.summary["days"]: "infected_at_end"}
-    headings = [Message("infected, day {day}", day=day) for day in counts]
+    headings = [Message("terminal_network.infected_day", day=day) for day in counts]
     rows = [
         [
             name,
@@ -46,13 +49,13 @@ def _report_belt(result: "geo_dengue.NetworkResult") -> None:
         ]
         for name, each in belt["comparison"].items()
     ]
-    echo(Message("\nBelt: {towns}\n", towns=", ".join(towns["name"][towns["in_belt"]])))
+    echo(Message("terminal_network.belt", towns=", ".join(towns["name"][towns["in_belt"]])))
     print_table(
         [
-            Message("control in"),
-            Message("towns"),
+            Message("terminal_network.control"),
+            Message("terminal_network.towns"),
             *headings,
-            Message("cost, {currency}", currency=belt["currency"]),
+            Message("terminal_city.cost", currency=belt["currency"]),
         ],
         rows,
     )
@@ -61,12 +64,16 @@ def _report_belt(result: "geo_dengue.NetworkResult") -> None:
 def _report(result: "geo_dengue.NetworkResult") -> None:
     summary = result.summary
     reading = (
-        Message(", reading {reading}", reading=summary["reading"]) if summary["reading"] else ""
+        Message("terminal_network.reading", reading=summary["reading"])
+        if summary["reading"]
+        else ""
     )
-    drawn = Message("; towns drawn at their SEATS") if summary["source"] == "seats" else ""
+    drawn = (
+        Message("terminal_network.towns_drawn_their_seats") if summary["source"] == "seats" else ""
+    )
     echo(
         Message(
-            "{name}: {towns:,} towns, {links:,} links ({flows}), {form} form{reading}{drawn}",
+            "terminal_network.towns_links_form",
             name=summary["name"],
             towns=summary["towns"],
             links=summary["links"],
@@ -79,8 +86,7 @@ def _report(result: "geo_dengue.NetworkResult") -> None:
     for name, each in summary["strategies"].items():
         echo(
             Message(
-                "{name}, day {days}: {removed:,.0f} people have had dengue; {towns_reached:,.0f} "
-                "towns reached; network R0 {network_r0:,.2f}",
+                "terminal_network.day_people",
                 name=name,
                 days=summary["days"],
                 removed=each["removed"],
@@ -94,7 +100,7 @@ def _report(result: "geo_dengue.NetworkResult") -> None:
         _report_belt(result)
     echo(
         Message(
-            "\nA scenario, not a forecast. Open {path}", path=shown_path(result.folder, "map.html")
+            "terminal_network.scenario_not_forecast", path=shown_path(result.folder, "map.html")
         )
     )
 

@@ -11,49 +11,40 @@ from geo_dengue.cli.console import echo
 from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import running, shown_path
-from geo_dengue.messages import Message, joined
+from geo_dengue.language.messages import Message, joined
 from geo_dengue.studies.plan.options import PlanOptions
 
 
 def gain_lines(gain: dict[str, Any] | None) -> list[str]:
     if not gain:
         return []
-    line = Message(
-        "It averts {median:.2f} ({low:.2f} to {high:.2f}) times what the best rule, {rival}, does.",
-        **gain,
-    )
-    return [line + (Message(" That rule is as good.") if gain["rule_is_as_good"] else "")]
+    line = Message("terminal_plan.averts_times_what_best", **gain)
+    return [line + (Message("terminal_plan.rule_good") if gain["rule_is_as_good"] else "")]
 
 
 def orders_lines(facts: dict[str, Any], folder: Path | None) -> list[str]:
     return [
         Message(
-            "The crews do {blocks:,} blocks and {doors:,} doors in {shifts} shifts.",
+            "terminal_plan.crews_blocks_doors_shifts",
             blocks=facts["blocks"],
             doors=facts["doors"],
             shifts=facts["shifts"],
         ),
         *gain_lines(facts["gain_over_best"]),
-        Message("Print {path}", path=shown_path(folder, "orders.html")),
+        Message("terminal_plan.print", path=shown_path(folder, "orders.html")),
     ]
 
 
 def _lines(result: "geo_dengue.PlanResult") -> list[str]:
     facts = result.summary["plan"]
     if not facts["spent_km"]:
-        return [Message("The plan is empty.")]
-    visits = Message(" Larvicide visits to blocks: {larvicide_visits}.", **facts)
+        return [Message("terminal_plan.plan_empty")]
+    visits = Message("terminal_plan.larvicide_visits_blocks", **facts)
     return [
-        Message(
-            "The plan fogs {fogged_km:,.1f} km, with {idle_share:.0%} of the driving idle. "
-            "Shifts: {shifts}.",
-            **facts,
-        )
+        Message("terminal_plan.plan_fogs_km_driving", **facts)
         + (visits if facts["larvicide_visits"] else ""),
         *gain_lines(facts["gain_over_best"]),
-        Message(
-            "For the drivers: {path} and route.gpx", path=shown_path(result.folder, "shifts.html")
-        ),
+        Message("terminal_plan.drivers_route", path=shown_path(result.folder, "shifts.html")),
     ]
 
 

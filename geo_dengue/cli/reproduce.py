@@ -11,10 +11,15 @@ from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import print_table, running, shown_path
 from geo_dengue.export.folder import output_folder
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.papers.options import ReproduceOptions
 
-_HEADINGS = [Message("quantity"), Message("published"), Message("computed now"), Message("verdict")]
+_HEADINGS = [
+    Message("terminal_reproduce.quantity"),
+    Message("terminal_reproduce.published"),
+    Message("terminal_reproduce.computed_now"),
+    Message("terminal_reproduce.verdict"),
+]
 
 
 def _print_wrapped(rows: list[list[str]]) -> None:
@@ -59,6 +64,6 @@ def reproduce(works: tuple[str, ...], **options: Any) -> None:
         f"{count} {verdict}" for verdict, count in table["verdict"].value_counts().items()
     )
     report = output_folder(options["out"], "reproduce", "reproduce") / "report.html"
-    echo(Message("\n{counts}. Open {path}", counts=counts, path=shown_path(report)))
+    echo(Message("terminal_reproduce.open", counts=counts, path=shown_path(report)))
     if not table["within_tolerance"].all():
         sys.exit(1)

@@ -9,7 +9,7 @@ from geo_dengue.cli.console import echo
 from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import print_table, running, shown_path
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.studies.risk.options import RiskOptions
 
 
@@ -22,9 +22,7 @@ def risk(name: str, **options: Any) -> None:
     summary, top, total = result.summary, result.summary["at_most_risk"], result.summary["total"]
     echo(
         Message(
-            "From {as_of} to {until}: about {expected:,.0f} cases ({low:,.0f} to {high:,.0f}). "
-            "{residents_share:.0%} of the residents, in {areas:,} areas, will have about "
-            "{expected_share:.0%} of them.",
+            "terminal_risk.about_cases",
             as_of=summary["as_of"],
             until=summary["until"],
             expected=total["expected"],
@@ -41,8 +39,13 @@ def risk(name: str, **options: Any) -> None:
             for r in rows
         ]
         print_table(
-            [Message("season"), Message("method"), Message("share caught"), Message("bits a case")],
+            [
+                Message("terminal_risk.season"),
+                Message("terminal_risk.method"),
+                Message("terminal_risk.share_caught"),
+                Message("terminal_risk.bits_case"),
+            ],
             cells,
             left=2,
         )
-    echo(Message("Open {path}", path=shown_path(result.folder, "map.html")))
+    echo(Message("terminal_fit.open", path=shown_path(result.folder, "map.html")))

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import click
 
+from geo_dengue.base.text import printable
 from geo_dengue.cli.console import echo, said, system_language
-from geo_dengue.errors import GeoDengueError, GeoDengueWarning
-from geo_dengue.messages import Message, localised
-from geo_dengue.text import printable
+from geo_dengue.language.errors import GeoDengueError, GeoDengueWarning
+from geo_dengue.language.messages import Message, localised
 
 
 class _Refusal(click.ClickException):
@@ -29,7 +29,7 @@ class _Echo(logging.Handler):
         self._show_as_progress = show_as_progress
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.name == "geo_dengue.compiled":
+        if record.name == "geo_dengue.computing.compiled":
             self._show_as_progress(said(record.msg))
         else:
             print(printable(said(record.msg)), file=sys.stderr)
@@ -44,7 +44,7 @@ def running() -> Iterator[Callable[[str, float], None]]:
     console = Console(stderr=True)
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-    task = bar.add_task(said(Message("starting")), total=1)
+    task = bar.add_task(said(Message("app_server.starting")), total=1)
     logger = logging.getLogger("geo_dengue")
     handler = _Echo(lambda doing: bar.update(task, description=doing))
     logger.setLevel(logging.INFO)
@@ -62,15 +62,13 @@ def running() -> Iterator[Callable[[str, float], None]]:
     except GeoDengueError as error:
         raise _Refusal(printable(said(str(error)))) from error
     except MemoryError as error:
-        raise _Refusal(
-            said(Message("The memory ran out. Close other programs, or run something smaller."))
-        ) from error
+        raise _Refusal(said(Message("terminal.memory_ran_out"))) from error
     finally:
         logger.removeHandler(handler)
         logger.setLevel(logging.NOTSET)
         gc.freeze()  # nor need they be searched again at exit
     for warning in caught:
-        echo(Message("Warning: {text}", text=warning.message), err=True)
+        echo(Message("terminal.warning", text=warning.message), err=True)
 
 
 def _cell(text: str) -> str:

@@ -10,17 +10,17 @@ from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.plan import orders_lines
 from geo_dengue.cli.terminal import running, shown_path
-from geo_dengue.messages import Message, joined
+from geo_dengue.language.messages import Message, joined
 from geo_dengue.studies.week.options import WeekOptions
 
 _WORDS = {
-    "rising": Message("rising"),
-    "steady": Message("steady"),
-    "falling": Message("falling"),
-    "usual": Message("usual"),
-    "mobilisation": Message("mobilisation"),
-    "alert": Message("alert"),
-    None: Message("unknown, with too few years"),
+    "rising": Message("terminal_week.rising"),
+    "steady": Message("terminal_week.steady"),
+    "falling": Message("terminal_week.falling"),
+    "usual": Message("terminal_week.usual"),
+    "mobilisation": Message("terminal_week.mobilisation"),
+    "alert": Message("terminal_week.alert"),
+    None: Message("terminal_week.unknown_too_few_years"),
 }
 
 
@@ -39,7 +39,7 @@ def week(name: str, **options: Any) -> None:
         echo(summary["note"])
     echo(
         Message(
-            "{week}: about {estimated:,.0f} cases in four weeks, {trend}. Stage: {stage}.",
+            "terminal_week.about_cases_four_weeks",
             week=summary["week"],
             estimated=summary["last_four_weeks"]["estimated"],
             trend=_WORDS[summary["trend"]],
@@ -48,4 +48,4 @@ def week(name: str, **options: Any) -> None:
     )
     if summary["orders"]:
         echo(joined("\n", orders_lines(summary["orders"], result.folder)))
-    echo(Message("Open {path}", path=shown_path(result.folder, "bulletin.html")))
+    echo(Message("terminal_fit.open", path=shown_path(result.folder, "bulletin.html")))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 
 _AS_GOOD = 1.05
 
@@ -33,3 +33,9 @@ def gain_over_best(planned: Floats, rivals: Mapping[str, Floats]) -> Gain | None
         return None
     ratios = planned[is_telling] / rivals[best][is_telling]
     return Gain(best, float(np.median(ratios)), float(ratios.min()), float(ratios.max()))
+
+
+PLANNED = "planned"
+
+
+ALL_STREETS = "all_streets"

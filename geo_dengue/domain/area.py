@@ -12,7 +12,7 @@ import shapely
 from affine import Affine
 from shapely.geometry.base import BaseGeometry
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 
 MARGIN = 150.0
 """Metres of map kept round the area, so that streets and coasts just outside it count."""

@@ -9,8 +9,8 @@ import shapely
 from numpy.typing import NDArray
 from rasterio.features import rasterize
 
-from geo_dengue.arrays import Reals
-from geo_dengue.compiled import compiled
+from geo_dengue.base.arrays import Reals
+from geo_dengue.computing.compiled import compiled
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.shapes import Shapes
 

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from geo_dengue.arrays import Reals
+from geo_dengue.base.arrays import Reals
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.coverage import coverage
 from geo_dengue.domain.shapes import Shapes

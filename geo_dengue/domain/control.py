@@ -11,9 +11,9 @@ from geo_dengue.domain.land_use import LandUse
 from geo_dengue.domain.shapes import Shapes, clipped, disjoint, polygons
 from geo_dengue.domain.timing import Timing
 from geo_dengue.domain.zones import Drawings, Ground, ground_of
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.scenarios.strategies import (
     BASELINE,
@@ -80,13 +80,9 @@ def _applications(
 ) -> list[Application]:
     applications, late, early = [], 0, 0
     for kind, number, part in strategy.parts:
-        where = Message(
-            "Strategy {name!r}, {kind}[{number}]", name=strategy.name, kind=kind, number=number
-        )
+        where = Message("domain.strategy", name=strategy.name, kind=kind, number=number)
         if part.dates and not scenario.start_date:
-            raise InputError(
-                Message("{where} has dates, and the run has none. Give --start-date.", where=where)
-            )
+            raise InputError(Message("domain.dates_run", where=where))
         occasions = np.array(part.occasions(scenario.start_date))
         late, early = late + (occasions >= scenario.days).sum(), early + (occasions < 0).sum()
         timing = Timing.of(part, scenario.days, scenario.start_date)
@@ -121,8 +117,7 @@ def plans_from_scenario(scenario: CityScenario, land_use: LandUse, drawn: Drawin
         if (wanted and not own) or max(rates) > MAX_RATE:
             raise InputError(
                 Message(
-                    "Strategy {name!r} cannot spend the dose of {same_dose_as!r} within the run "
-                    "at a rate under {max_rate:g} a day. Give it more ground or days.",
+                    "domain.strategy_cannot_spend_dose",
                     name=strategy.name,
                     same_dose_as=strategy.same_dose_as,
                     max_rate=MAX_RATE,

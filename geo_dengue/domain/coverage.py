@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from geo_dengue.compiled import compiled
+from geo_dengue.computing.compiled import compiled
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.shapes import clipped, parts_of, segments
 

@@ -21,7 +21,7 @@ from geo_dengue.domain.shapes import (
     polygons,
     without,
 )
-from geo_dengue.notices import notify
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.neighbourhood import Buildings, Widths
 
 FEATURE_COLUMNS = ["layer", "kind", "id", "name", "width", "lanes", "storeys", "height", "bridge"]

@@ -9,7 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geo_dengue.notices import notify
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.neighbourhood import Buildings
 
 _NUMBER = r"\d+(?:[.,]\d+)?|[.,]\d+"

@@ -9,13 +9,13 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from geo_dengue.arrays import Floats, Integers, Mask, Reals
+from geo_dengue.base.arrays import Floats, Integers, Mask, Reals
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.coverage import coverage
 from geo_dengue.domain.fields import Field
 from geo_dengue.domain.land_use import LandUse
 from geo_dengue.domain.shapes import Shapes, without
-from geo_dengue.notices import notify
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.field import People
 
 _YARD = 10.0  # metres round a building in which its people are bitten

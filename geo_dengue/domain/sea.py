@@ -7,7 +7,7 @@ import shapely
 from shapely.ops import substring
 
 from geo_dengue.domain.shapes import LINES, Shapes, clipped, dissolved, parts_of, polygons, segments
-from geo_dengue.notices import notify
+from geo_dengue.language.notices import notify
 
 _LONGEST_GAP = 2000.0  # metres
 _NEAR_A_BEACH = 100.0

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 
 Shapes: TypeAlias = NDArray[Any]
 LINES, POLYGONS = 1, 2

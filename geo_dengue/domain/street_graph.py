@@ -13,7 +13,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
-from geo_dengue.arrays import rows_of
+from geo_dengue.base.arrays import rows_of
 from geo_dengue.domain.shapes import LINES, parts_of
 
 _LONGEST, _SHORTEST = 150.0, 10.0  # metres of one segment

@@ -7,7 +7,7 @@ import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from geo_dengue.arrays import Integers, Mask
+from geo_dengue.base.arrays import Integers, Mask
 from geo_dengue.domain.street_graph import StreetGraph
 
 Turn = tuple[int, int, bool]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from rasterio.enums import MergeAlg
 from rasterio.features import rasterize
 
-from geo_dengue.arrays import Reals
+from geo_dengue.base.arrays import Reals
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.shapes import segments
 

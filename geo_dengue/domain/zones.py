@@ -9,13 +9,13 @@ import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from geo_dengue.base.text import closest, fold
 from geo_dengue.domain.land_use import LandUse, surfaces
 from geo_dengue.domain.shapes import Shapes, clipped, dissolved, polygons, segments, without
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message, joined
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, joined
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.zones import Zone
-from geo_dengue.text import closest, fold
 
 _STAND_IN_PARK = 80.0  # metres a side
 _SMALLEST_PARK = 200.0  # m²
@@ -42,20 +42,15 @@ def _check_names(names: list[str], known: list[str], where: str) -> None:
         if fold(name) not in folded:
             if near := closest(name, known):
                 remedy = Message(
-                    "Did you mean {near}?", near=joined(Message(" or "), map(repr, near))
+                    "domain.did_mean", near=joined(Message("words.or"), map(repr, near))
                 )
             else:
                 remedy = Message(
-                    "Its streets include: {streets}.",
-                    streets=", ".join(sorted(set(known))[:8]) or Message("none named"),
+                    "domain.streets_include",
+                    streets=", ".join(sorted(set(known))[:8]) or Message("domain.none_named"),
                 )
             raise InputError(
-                Message(
-                    "{where}: the area has no street named {name!r}. {remedy}",
-                    where=where,
-                    name=name,
-                    remedy=remedy,
-                )
+                Message("domain.area_no_street_named", where=where, name=name, remedy=remedy)
             )
 
 
@@ -71,9 +66,9 @@ def _street_near(zone: Zone, streets: gpd.GeoDataFrame, point: shapely.Point, wh
     if fitting.empty:
         raise InputError(
             Message(
-                "{where}: the area has no {heading} street. Widen it.",
+                "domain.area_no_street",
                 where=where,
-                heading=zone.heading or Message("mapped"),
+                heading=zone.heading or Message("domain.mapped"),
             )
         )
     return streets[keys == keys[fitting.distance(point).idxmin()]]
@@ -131,11 +126,5 @@ def ground_of(
     ]
     dry = polygons(without(dissolved(polygons(clipped(widened, area.polygon))), land_use.sea))
     if not len(dry):
-        raise InputError(
-            Message(
-                "{where} covers no land inside the study area. Check its position (latitude comes "
-                "first), and give points and lines a reach.",
-                where=where,
-            )
-        )
+        raise InputError(Message("domain.covers_no_land_inside", where=where))
     return Ground(dry, float(streets.intersection(area.polygon).length.sum()) / 1000, names)

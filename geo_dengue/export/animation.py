@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from geo_dengue.export.figures import INK
 from geo_dengue.export.plots import LATTICE_COLOURS
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 
 _SIDE, _GAP, _TOP, _BOTTOM = 428, 10, 30, 50  # pixels
 _MOST_FRAMES = 110

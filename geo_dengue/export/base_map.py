@@ -10,7 +10,7 @@ import shapely
 
 from geo_dengue.domain.shapes import LINES, areas_holding, parts_of
 from geo_dengue.export.web.geometry import encode
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.place.naming import whole_streets
 from geo_dengue.place.place import Place, no_features
 

@@ -17,9 +17,9 @@ from matplotlib.path import Path as Outline
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from geo_dengue.arrays import Reals
+from geo_dengue.base.arrays import Reals
 from geo_dengue.export.scales import CLEAR, Scale
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 
 INK, SOFT = "#1f2933", "#55606b"
 _NAME_POINTS = 5.5

@@ -12,11 +12,11 @@ from typing import Any
 
 import psutil
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import PathLike
-from geo_dengue.messages import Message, reason_of
-from geo_dengue.text import file_name
-from geo_dengue.version import __version__
+from geo_dengue.base.text import file_name
+from geo_dengue.base.version import __version__
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, reason_of
+from geo_dengue.scenarios.memory_table import PathLike
 
 SUMMARY = "summary.json"
 FORMAT = 1
@@ -58,13 +58,7 @@ def _refuse_to_overwrite(folder: Path, names: Iterable[str | Path]) -> None:
     ours = set(_earlier_files(folder))
     for path in (folder / name for name in names):
         if path.exists() and path not in ours:
-            raise InputError(
-                Message(
-                    "{path} is in the way and is not from an earlier run. Move it, or change "
-                    "--out.",
-                    path=path,
-                )
-            )
+            raise InputError(Message("export.way_not_earlier_run", path=path))
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -88,13 +82,7 @@ def _rename(source: Path, target: Path) -> None:
             source.rename(target)
             return
         time.sleep(pause)
-    raise InputError(
-        Message(
-            "{path} is in use by another program, such as Excel or QGIS, or is protected. Close it "
-            "and run this again, or change --out. The earlier results are as they were.",
-            path=source,
-        )
-    )
+    raise InputError(Message("export.use_another_program_such", path=source))
 
 
 def _publish(staging: Path, folder: Path, retired: Path) -> None:
@@ -149,8 +137,7 @@ def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
         if needed_bytes > (free := shutil.disk_usage(folder).free):
             raise InputError(
                 Message(
-                    "The results may need {needed_bytes:,.1f} GB and {folder} has {free:,.1f} GB "
-                    "free. Free some, or run something smaller.",
+                    "export.results_need_gb_gb",
                     needed_bytes=needed_bytes / 1e9,
                     folder=folder,
                     free=free / 1e9,
@@ -168,12 +155,7 @@ def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
         raise InputError(
-            Message(
-                "The results cannot be written to {folder}: {reason}. Close programs that have "
-                "them open, free some space, or change --out.",
-                folder=folder,
-                reason=reason_of(error),
-            )
+            Message("export.results_cannot_written", folder=folder, reason=reason_of(error))
         ) from error
     finally:
         if is_new:
@@ -209,24 +191,12 @@ def read_summary(folder: Path, command: str, *others: str) -> dict[str, Any]:
         is_later, writer = summary["format"] > FORMAT, summary["command"]
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(
-            Message(
-                "{folder} has no readable {summary}. Run `{command}` first.",
-                folder=folder,
-                summary=SUMMARY,
-                command=command,
-            )
+            Message("export.no_readable", folder=folder, summary=SUMMARY, command=command)
         ) from error
     if is_later:
-        raise InputError(
-            Message("{folder} was written by a later release. Upgrade geo-dengue.", folder=folder)
-        )
+        raise InputError(Message("export.written_later_release", folder=folder))
     if writer not in (command, *others):
         raise InputError(
-            Message(
-                "{folder} holds the results of `{writer}`, not of `{command}`.",
-                folder=folder,
-                writer=writer,
-                command=command,
-            )
+            Message("export.holds_results_not", folder=folder, writer=writer, command=command)
         )
     return summary

@@ -9,10 +9,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from geo_dengue.arrays import rows_of
+from geo_dengue.base.arrays import rows_of
+from geo_dengue.base.text import printable
 from geo_dengue.export.tables import write_csv
-from geo_dengue.language import Language
-from geo_dengue.text import printable
+from geo_dengue.language.wording import Language
 
 REVIEW = "confidential/to_review.xlsx"
 _FORMAT = "1"

@@ -12,9 +12,9 @@ import numpy as np
 import pyproj
 from isal import isal_zlib
 
-from geo_dengue.arrays import Floats, Plane, Reals
+from geo_dengue.base.arrays import Floats, Plane, Reals
+from geo_dengue.base.version import __version__
 from geo_dengue.export.geotiff import Georeference
-from geo_dengue.version import __version__
 
 if TYPE_CHECKING:
     import xarray

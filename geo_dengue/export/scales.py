@@ -14,8 +14,8 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from numpy.typing import NDArray
 
-from geo_dengue.arrays import Reals
-from geo_dengue.language import Language
+from geo_dengue.base.arrays import Reals
+from geo_dengue.language.wording import Language
 
 CLEAR = "#ffffff00"
 SERIES_COLOURS = ("#444444", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import tomli_w
 
-from geo_dengue.memory_table import MemoryTable
 from geo_dengue.scenarios.files import Table
+from geo_dengue.scenarios.memory_table import MemoryTable
 
 
 def _save(table: MemoryTable, path: Path) -> None:

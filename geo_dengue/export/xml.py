@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from geo_dengue.text import printable
+from geo_dengue.base.text import printable
 
 
 def element(tag: str, /, *content: Element | str, **attributes: object) -> Element:

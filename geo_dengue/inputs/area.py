@@ -4,10 +4,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from geo_dengue.domain.area import StudyArea, is_around_brazil
-from geo_dengue.errors import InputError
 from geo_dengue.inputs.request import PlaceRequest
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.neighbourhood import MAX_SIZE
 from geo_dengue.sources import layers
 from geo_dengue.sources.places import geometry_from_place
@@ -48,12 +48,7 @@ def area_from_outline(outline: BaseGeometry, request: PlaceRequest) -> StudyArea
         if area.polygon.envelope.length <= 4 * MAX_SIZE:
             return area
     raise InputError(
-        Message(
-            "The area of {name!r} is over {max_size} km across. Choose a part of it with "
-            "--center and --size.",
-            name=request.name,
-            max_size=MAX_SIZE // 1000,
-        )
+        Message("maps.area_over_km_across", name=request.name, max_size=MAX_SIZE // 1000)
     )
 
 
@@ -68,8 +63,5 @@ def swap_hint(area: StudyArea, extent: BaseGeometry | None = None) -> str:
     else:
         is_abroad = not is_around_brazil(centre.y, centre.x)
         is_swapped = is_abroad and is_around_brazil(centre.x, centre.y)
-    hint = Message(
-        " Are latitude and longitude swapped? Try --center {point}.",
-        point=f"{centre.x:.4f},{centre.y:.4f}",
-    )
+    hint = Message("maps.latitude_longitude_swapped_try", point=f"{centre.x:.4f},{centre.y:.4f}")
     return hint if is_swapped else ""

@@ -10,15 +10,15 @@ import shapely
 from geo_dengue.addresses.geocoder import NOWHERE, Match
 from geo_dengue.addresses.numbering import Position
 from geo_dengue.addresses.placing import Placements
-from geo_dengue.arrays import Integers
+from geo_dengue.base.arrays import Integers
 from geo_dengue.domain.area import in_metres, utm_crs_round
 from geo_dengue.domain.shapes import points_within
-from geo_dengue.errors import InputError
 from geo_dengue.inputs.cases import Cases
 from geo_dengue.inputs.geocoding import Geocoded, geocode_cases
 from geo_dengue.inputs.maps import Maps
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.place.place import Place
 from geo_dengue.sources.case_table import reported_on
 from geo_dengue.surveillance.outbreak import Areas, Outbreak, day_numbers
@@ -54,12 +54,7 @@ def _spread_over_areas(ids: "pd.Series[str]", maps: Maps, place: Place | None) -
     elif place and (place.rows_of(ids) >= 0).any():
         outlines, rows = place.blocks, place.rows_of(ids)
     else:
-        raise InputError(
-            Message(
-                "None of the cases' areas is among the blocks or the census areas. Give their "
-                "polygons, with a column id, as --people FILE or --layer blocks=FILE."
-            )
-        )
+        raise InputError(Message("cases.none_cases_areas_among"))
     matches = {-1: Match(NOWHERE)}
     for row in np.unique(rows[rows >= 0]).tolist():
         matches[row] = Match(Position("neighbourhood", points_within(outlines.geometry.iloc[row])))
@@ -107,9 +102,7 @@ def outbreak_in(place: Place, maps: Maps, out: Path | None) -> tuple[Outbreak, G
     is_inhabited = (place.blocks["residents"] > 0).to_numpy()
     notify("areas_empty", count=int((~is_inhabited).sum()))
     if not is_inhabited.any():
-        raise InputError(
-            Message("Nobody lives in any of the areas. Check their column of residents.")
-        )
+        raise InputError(Message("cases.nobody_lives_any_areas"))
     geocoded = None
     if cases.is_by_area and place.is_whole_town:
         blocks = place.rows_of(cases.table["area"])
@@ -126,13 +119,7 @@ def outbreak_in(place: Place, maps: Maps, out: Path | None) -> tuple[Outbreak, G
     counts = rows["cases"].to_numpy() * spots["share"].to_numpy()
     is_inside = (spots["area"] >= 0).to_numpy()
     if not is_inside.any():
-        raise InputError(
-            Message(
-                "None of the cases in {path} is in an area with residents. Check the ids, or the "
-                "place.",
-                path=cases.file,
-            )
-        )
+        raise InputError(Message("cases.none_cases_area_residents", path=cases.file))
     notify("cases_off_the_map", count=round(counts[~is_inside].sum()), file=cases.file.name)
     areas = place.inhabited
     outbreak = Outbreak(

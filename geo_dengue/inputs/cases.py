@@ -6,11 +6,11 @@ from typing import Self
 
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.field import Dengue
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.case_table import probable, read_case_table, reported_on
 from geo_dengue.sources.tables.headings import Choices
 
@@ -44,15 +44,7 @@ class Cases:
     def require_addresses(self) -> None:
         """Refuse a table whose cases cannot be put on a map."""
         if not self.has_addresses:
-            raise InputError(
-                Message(
-                    "{path} has no address and no coordinates, so its cases cannot be placed. "
-                    "DATASUS's public files have none: export the list from the town's own SINAN, "
-                    "with NM_LOGRADO, NU_NUMERO and NM_BAIRRO. Or name the column, with --column "
-                    '"cases.street=HEADING".',
-                    path=self.file,
-                )
-            )
+            raise InputError(Message("cases.no_address_no_coordinates", path=self.file))
 
     def known_by(self, as_of: datetime.date | None) -> tuple[Self, datetime.date]:
         """Return the dated cases that had been reported by a day, by default the file's last."""
@@ -60,24 +52,14 @@ class Cases:
         is_dated = table["onset"].notna()
         notify("cases_undated", count=round(table["cases"][~is_dated].sum()), file=self.file.name)
         if not is_dated.any():
-            raise InputError(
-                Message(
-                    '{path} has no dates. Name their column with --column "onset=HEADING".',
-                    path=self.file,
-                )
-            )
+            raise InputError(Message("cases.no_dates", path=self.file))
         reported = reported_on(table)
         last = reported.max().date()
         as_of = as_of or last
         is_known = reported <= pd.Timestamp(as_of)
         if not is_known.any():
             raise InputError(
-                Message(
-                    "{path} has no case by {as_of}: its first is of {reported:%Y-%m-%d}.",
-                    path=self.file,
-                    as_of=as_of,
-                    reported=reported.min(),
-                )
+                Message("cases.no_case", path=self.file, as_of=as_of, reported=reported.min())
             )
         if (as_of - last).days > _STALE_AFTER:
             notify("file_is_stale", count=(as_of - last).days, file=self.file.name)

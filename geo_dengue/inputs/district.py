@@ -10,13 +10,13 @@ import shapely
 from geo_dengue.domain import people as homes_of
 from geo_dengue.domain.land_use import LandUse, land_use_from_features, report_unmapped_land
 from geo_dengue.domain.people import PER_HOME, Homes
-from geo_dengue.errors import InputError
 from geo_dengue.inputs.area import swap_hint
 from geo_dengue.inputs.features import choose_source, read_features
 from geo_dengue.inputs.maps import Maps
 from geo_dengue.inputs.whole_town import read_town, register_homes, town_of
-from geo_dengue.messages import Message
-from geo_dengue.notices import quietly
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import quietly
 from geo_dengue.place import district
 from geo_dengue.place.naming import neighbourhoods_of
 from geo_dengue.place.place import Place, described, no_features
@@ -28,20 +28,9 @@ Origins = dict[str, tuple[str, ...]]
 def _require_land(land_use: LandUse, features: gpd.GeoDataFrame, maps: Maps) -> None:
     area = land_use.area
     if shapely.area(land_use.cover["sea"]).sum() > 0.999 * area.polygon.area:
-        raise InputError(
-            Message(
-                "The area is all at sea. Move its centre onto land.{swap_hint}",
-                swap_hint=swap_hint(area),
-            )
-        )
+        raise InputError(Message("maps.area_all_sea", swap_hint=swap_hint(area)))
     if not features[features["layer"] != "coastline"].intersects(area.frame).any():
-        raise InputError(
-            Message(
-                "{file} has nothing mapped in the area, which lies outside its streets. Move the "
-                "area, or give another extract with --osm.",
-                file=maps.osm_file,
-            )
-        )
+        raise InputError(Message("maps.nothing_mapped_area", file=maps.osm_file))
 
 
 def _land_use(maps: Maps, source: str) -> tuple[LandUse, Origins]:
@@ -100,9 +89,7 @@ def _with_people(
         per_home = (people and people.per_home) or PER_HOME
         addresses = addresses.assign(residents=per_home * addresses["homes"])
         if not shapely.intersects_xy(area.polygon, addresses["x"], addresses["y"]).any():
-            raise InputError(
-                Message("The register has no address in the area. Check that it is this town's.")
-            )
+            raise InputError(Message("maps.register_no_address_area"))
         land_use, squares = homes_of.with_dwellings(land_use, addresses)
         origins = {"homes": ("register",), "residents": ("per_home",)}
     if not people:
@@ -116,11 +103,7 @@ def _with_people(
         census = maps.own_census
         census = census[census.intersects(area.in_degrees(area.polygon))].to_crs(area.crs)
         if census.empty:
-            raise InputError(
-                Message(
-                    "{file} has nothing inside the study area. Check its CRS.", file=people.file
-                )
-            )
+            raise InputError(Message("maps.nothing_inside_study_area", file=people.file))
         homes = homes_of.homes_from_census(
             homes, census.set_geometry(census.make_valid()), land_use
         )
@@ -130,9 +113,7 @@ def _with_people(
         elsewhere = origins.get("residents", ("assumed",)) * (not is_mapped.all())
         origins["residents"] = ("floor_area",) * bool(is_mapped.any()) + elsewhere
     if not homes.total > 0:
-        raise InputError(
-            Message("Nobody lives in the area's blocks. Check [people], or move the area.")
-        )
+        raise InputError(Message("maps.nobody_lives_area_blocks"))
     return land_use, homes, origins
 
 

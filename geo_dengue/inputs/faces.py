@@ -5,18 +5,17 @@ from typing import NamedTuple
 
 import geopandas as gpd
 
+from geo_dengue.brazil.town_names import examples, state_of
 from geo_dengue.domain.area import StudyArea
-from geo_dengue.errors import DownloadError, InputError
 from geo_dengue.inputs.area import swap_hint
 from geo_dengue.inputs.ground import read_ground
 from geo_dengue.inputs.request import PlaceRequest
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import DownloadError, InputError
+from geo_dengue.language.messages import Message, degrees_spanned
 from geo_dengue.place.from_faces import TownGround
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import faces
 from geo_dengue.sources.gazetteer import town_label, towns_near
-from geo_dengue.text import degrees_spanned
-from geo_dengue.town_names import examples, state_of
 
 _TOWNS_TO_TRY = 8
 _TOWNS_TO_DOWNLOAD = 4
@@ -49,8 +48,7 @@ def _towns_to_try(file: Source, area: StudyArea | None) -> Sequence[int]:
     if not near:
         raise InputError(
             Message(
-                "{path} has the faces of {count:,} towns ({towns}). Choose one with --town, or "
-                "give a location in one.",
+                "maps.faces_towns",
                 path=file,
                 count=len(towns),
                 towns=examples(map(town_label, towns), 3),
@@ -71,12 +69,12 @@ def given_faces(request: PlaceRequest, town: int | None, area: StudyArea | None)
     assert area
     raise InputError(
         Message(
-            "The area has none of the blocks in {path}. Those of {town} span {degrees_spanned}.",
+            "maps.area_none_blocks",
             path=file,
             town=town_label(found.town),
             degrees_spanned=degrees_spanned(found.ground.blocks.envelope.to_crs(4326).total_bounds),
         )
-        + (swap_hint(area) or Message(" Move the area, or give another town's faces."))
+        + (swap_hint(area) or Message("maps.move_area_give_another"))
     )
 
 

@@ -8,17 +8,16 @@ import shapely
 
 from geo_dengue.domain.land_use import FEATURE_COLUMNS
 from geo_dengue.domain.schematics import schematic_features
-from geo_dengue.errors import DownloadError, InputError, SchematicWarning
 from geo_dengue.inputs.area import swap_hint
 from geo_dengue.inputs.maps import Maps
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import DownloadError, InputError, SchematicWarning
+from geo_dengue.language.messages import Message, degrees_spanned
+from geo_dengue.language.notices import notify
 from geo_dengue.place.district import features_from_ground
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.scenarios.neighbourhood import Area, Layer
 from geo_dengue.sources import layers
 from geo_dengue.sources.osm import read_extract
-from geo_dengue.text import degrees_spanned
 
 _KIND_IF_UNTOLD = {"streets": "road", "parks": "park", "water": "canal"}
 _OLD = 365  # days
@@ -28,10 +27,9 @@ def _no_map(maps: Maps) -> DownloadError:
     cause = maps.failures.get("osm") or maps.failures.get("faces")
     return DownloadError(
         Message(
-            "There is no map of {name!r} in data/raw or GEO_DENGUE_DATA, and {error}. Give an "
-            "extract with --osm FILE, or IBGE's street faces with --faces FILE.{swap_hint}",
+            "maps.no_map_data_raw",
             name=maps.request.name,
-            error=cause or Message("no town nearby has blocks there"),
+            error=cause or Message("maps.no_town_nearby_blocks"),
             swap_hint=swap_hint(maps.area),
         )
     )
@@ -56,9 +54,7 @@ def choose_source(maps: Maps) -> str:
         notify("own_layers_alone", count=int(bool(cause)), cause=cause)
         return "own"
     if asked == "own":
-        raise InputError(
-            Message("With no OSM, give --layer streets=FILE, --layer blocks=FILE or --people.")
-        )
+        raise InputError(Message("maps.no_osm_give_layer"))
     raise _no_map(maps)
 
 
@@ -71,15 +67,11 @@ def _osm_features(file: Source, maps: Maps) -> gpd.GeoDataFrame:
     if not frame.intersects(extent):
         raise InputError(
             Message(
-                "The area lies outside {file}, whose streets span {degrees_spanned}; beyond them "
-                "it may be sea.",
+                "maps.area_lies_outside_whose",
                 file=file,
                 degrees_spanned=degrees_spanned(extract.extent),
             )
-            + (
-                swap_hint(area, extent)
-                or Message(" Move the area, or give another extract with --osm.")
-            )
+            + (swap_hint(area, extent) or Message("maps.move_area_give_another_extract"))
         )
     downloaded = Area.date_of_download(file)
     if downloaded and (datetime.date.today() - downloaded).days > _OLD:
@@ -93,12 +85,7 @@ def _own_features(layer: Layer, maps: Maps) -> gpd.GeoDataFrame:
     table["id"] = table["id"].astype(object).fillna(pd.Series(table.index + 1).astype(str))
     table = table[table.intersects(area.in_degrees(area.frame))].to_crs(area.crs)
     if not table.intersects(area.polygon).any():
-        raise InputError(
-            Message(
-                "{file} has nothing inside the study area. Check its CRS and the location.",
-                file=layer.file,
-            )
-        )
+        raise InputError(Message("maps.nothing_inside_study_area_check", file=layer.file))
     if layer.kind in _KIND_IF_UNTOLD:
         known = widths.waterways if layer.kind == "water" else widths.streets
         table["kind"] = table["kind"].where(table["kind"].isin(known), _KIND_IF_UNTOLD[layer.kind])

@@ -10,17 +10,17 @@ import shapely
 
 from geo_dengue.addresses.directory import Directory, Neighbourhoods
 from geo_dengue.addresses.placing import PRECISIONS, Atlas, Placements, place
-from geo_dengue.arrays import Mask
+from geo_dengue.base.arrays import Mask
 from geo_dengue.domain.area import in_metres, utm_crs
 from geo_dengue.domain.shapes import points_along, points_within
-from geo_dengue.errors import InputError
 from geo_dengue.export.folder import output_folder
 from geo_dengue.export.geocode import REVIEW
 from geo_dengue.inputs.cases import Cases
 from geo_dengue.inputs.maps import Maps
 from geo_dengue.inputs.town import commonest_town
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.sources import layers
 from geo_dengue.sources.corrections import read_corrections
 
@@ -59,9 +59,7 @@ def _named(maps: Maps, kind: str, dimension: int) -> list[gpd.GeoDataFrame]:
         if named.empty:
             raise InputError(
                 Message(
-                    "{file} has no column of names. It has: {columns}. Call that column name.",
-                    file=layer.file,
-                    columns=", ".join(table.columns[:12]),
+                    "cases.no_column_names", file=layer.file, columns=", ".join(table.columns[:12])
                 )
             )
         is_wanted = shapely.get_dimensions(named.geometry.to_numpy()) == dimension
@@ -96,12 +94,7 @@ def _atlas(cases: Cases, maps: Maps) -> Atlas:
         points = shapely.get_coordinates([*lines, *outlines][0].geometry)
         longitude, latitude = np.median(points, axis=0)
     else:
-        raise InputError(
-            Message(
-                "The map has no named street on which to place {path}. Give --addresses.",
-                path=cases.file,
-            )
-        )
+        raise InputError(Message("cases.map_no_named_street", path=cases.file))
     crs = utm_crs(latitude, longitude)
 
     directories, names, insides = [], [], []
@@ -132,8 +125,7 @@ def _require_most_on_streets(cases: Cases, geocoded: Geocoded) -> None:
     if len(on_a_street) >= _FEWEST_TO_JUDGE and on_a_street.mean() < _LEAST_PLACED:
         raise InputError(
             Message(
-                "Only {on_a_street:,} of the {count:,} streets in {path} are on the map, so it "
-                "may be a list of another town. Give that town's register or streets.",
+                "cases.only_streets_map",
                 on_a_street=on_a_street.sum(),
                 count=len(on_a_street),
                 path=cases.file,
@@ -161,3 +153,15 @@ def geocode_cases(cases: Cases, maps: Maps, out: Path | None, *, is_whole_town: 
     if is_whole_town and atlas.directories and not is_known_by_codes:
         _require_most_on_streets(cases, geocoded)
     return geocoded
+
+
+def located_table(cases: pd.DataFrame, located: Geocoded) -> pd.DataFrame:
+    """A case that may be at many points is shown at one of them, drawn at random."""
+    spots, matches = located.placements.spots(1), located.placements.matches
+    columns = {"lon": spots["longitude"].round(6), "lat": spots["latitude"].round(6)}
+    table = pd.DataFrame(columns).assign(
+        precision=located.placements.precisions, street=[match.street for match in matches]
+    )
+    rows = pd.RangeIndex(1, cases["row"].max() + 1, name="row")
+    table = table.set_axis(cases["row"]).reindex(rows)
+    return table.fillna({"precision": "none", "street": ""}).reset_index()

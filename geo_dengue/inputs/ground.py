@@ -11,11 +11,11 @@ import geopandas as gpd
 import pandas as pd
 
 import geo_dengue.place
+from geo_dengue.base.progress import Progress
 from geo_dengue.domain.area import utm_crs_round
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.options import Progress
+from geo_dengue.language.messages import Message
 from geo_dengue.place.from_faces import TownGround, ground_from_faces
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import downloads, faces, folders
 from geo_dengue.sources.gazetteer import town_label
 
@@ -57,7 +57,7 @@ def read_ground(file: Source, town: int, progress: Progress) -> TownGround:
     if kept:
         with contextlib.suppress(OSError, KeyError, ValueError, *downloads.ZIP_ERRORS):
             return _load(kept)
-    progress(Message("making the blocks and streets of {town}", town=town_label(town)), 0.0)
+    progress(Message("maps.making_blocks_streets", town=town_label(town)), 0.0)
     lines = faces.read_faces(file, town)
     ground = ground_from_faces(lines.to_crs(utm_crs_round(lines)))
     if kept:

@@ -10,19 +10,20 @@ import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
+from geo_dengue.brazil.town_names import state_of
 from geo_dengue.domain.area import StudyArea
-from geo_dengue.errors import DownloadError, InputError
 from geo_dengue.inputs.area import area_from_outline, stated_outline
 from geo_dengue.inputs.cases import Cases
 from geo_dengue.inputs.faces import TownFaces, found_faces, given_faces
 from geo_dengue.inputs.request import PlaceRequest
 from geo_dengue.inputs.town import commonest_town, require_cases_of, towns_of_rows
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import DownloadError, InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.place.place import Outlines
 from geo_dengue.scenarios.files import shipped_names
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.scenarios.neighbourhood import Area, Layer
 from geo_dengue.sources import cnefe, layers, tracts
 from geo_dengue.sources.census import census_from_polygons, has_residents, read_census
@@ -30,7 +31,6 @@ from geo_dengue.sources.gazetteer import town_code
 from geo_dengue.sources.osm import Extract, find_extract, read_extract
 from geo_dengue.sources.overpass import Bounds, download_osm
 from geo_dengue.sources.tables.headings import with_main
-from geo_dengue.town_names import state_of
 
 _MAY_BE_LINES = ("streets", "water")
 
@@ -148,8 +148,7 @@ class Maps:
             return self.faces.ground.main_outline().to_crs(4326).iloc[0]
         raise InputError(
             Message(
-                "{name!r} has no location. Give --place, --center with --size, --boundary or "
-                "--osm; or name a TOML file, or one of: {shipped_names}.",
+                "maps.no_location",
                 name=self.request.name,
                 shipped_names=", ".join(shipped_names("city")),
             )
@@ -237,21 +236,12 @@ class Maps:
         """The register that was given, or else, if addresses are to be placed, the town's."""
         if self.request.addresses.file or not (self.cases and self.to_geocode):
             return self.request.addresses.file
-        remedy = Message(
-            "Give the register with --addresses, or streets with --faces, --osm or --layer "
-            "streets=FILE."
-        )
+        remedy = Message("maps.give_register_addresses_streets")
         town = self.town if self.request.area.faces else self.named_town
         if not town:
             if self._has_streets():
                 return None
-            raise DownloadError(
-                Message(
-                    "{path} does not say which town it is of. Give --town. Or: {remedy}",
-                    path=self.cases.file,
-                    remedy=remedy,
-                )
-            )
+            raise DownloadError(Message("maps.not_say_town", path=self.cases.file, remedy=remedy))
         try:
             at_hand = cnefe.find_register(town)
             return at_hand or cnefe.download_register(town, offline=self.request.offline)
@@ -260,12 +250,7 @@ class Maps:
                 notify("no_register", cause=str(error))
                 return None
             raise DownloadError(
-                Message(
-                    "There is no register of {town}'s addresses here, and {error}. {remedy}",
-                    town=town,
-                    error=error,
-                    remedy=remedy,
-                )
+                Message("maps.no_register_addresses_here", town=town, error=error, remedy=remedy)
             ) from error
 
     @cached_property
@@ -277,10 +262,7 @@ class Maps:
         if town and register.towns and town not in register.towns:
             raise InputError(
                 Message(
-                    "{file} is the register of another town, {towns}, and not of {town}.",
-                    file=file,
-                    towns=min(register.towns),
-                    town=town,
+                    "maps.register_another_town", file=file, towns=min(register.towns), town=town
                 )
             )
         return register

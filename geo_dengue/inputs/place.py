@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from geo_dengue.domain.area import utm_crs_round
-from geo_dengue.errors import InputError
 from geo_dengue.inputs.district import read_district
 from geo_dengue.inputs.maps import Maps
 from geo_dengue.inputs.whole_town import place_of_areas, read_town
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.place.place import Place
 from geo_dengue.place.rough_blocks import lived_in_hectares
 from geo_dengue.place.whole_town import ready_to_show
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.census import read_census
 
 
@@ -24,13 +24,7 @@ def _of_large_areas(maps: Maps) -> Place:
         return place_of_areas(maps.own_census, people.file, maps)
     outlines = maps.neighbourhoods if maps.request.has_own("neighbourhoods") else None
     if outlines is None:
-        raise InputError(
-            Message(
-                "{name!r} has no blocks. Give --town, --faces, --areas, --addresses or --layer "
-                "streets=FILE; or a location, with --place, --center, --boundary or --osm.",
-                name=maps.request.name,
-            )
-        )
+        raise InputError(Message("maps.no_blocks", name=maps.request.name))
     areas = outlines.features.assign(id=outlines.features["name"])
     if "residents" in areas and areas["residents"].notna().all():
         return place_of_areas(areas, None, maps)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol, Self
 
-from geo_dengue.options import Progress, no_progress
+from geo_dengue.base.progress import Progress, no_progress
 from geo_dengue.scenarios.field import Addresses, People
 from geo_dengue.scenarios.neighbourhood import Area, Buildings, CityScenario, Classes, Layer, Widths
 from geo_dengue.sources.tables.headings import Choices

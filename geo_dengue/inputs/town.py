@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Floats
-from geo_dengue.errors import InputError
+from geo_dengue.base.arrays import Floats
+from geo_dengue.brazil.town_names import TownIndex
 from geo_dengue.inputs.cases import Cases
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.gazetteer import known_towns
 from geo_dengue.sources.town_tables import codes_of
-from geo_dengue.town_names import TownIndex
 
 _LEAST_SHARE = 0.2  # of the rows of a list's commonest town, that its own town must have
 
@@ -25,7 +25,9 @@ def towns_of_rows(cases: Cases) -> Floats:
         index = TownIndex(known.index, known["name"])
         for text in texts[is_name].unique():
             row = (
-                index.find(text, Message("the list")) if len(index.states_with(text)) == 1 else None
+                index.find(text, Message("cases.list"))
+                if len(index.states_with(text)) == 1
+                else None
             )
             if row is not None:
                 codes[texts == text] = known.index[row]
@@ -42,12 +44,5 @@ def require_cases_of(town: int, named_by: str | Source, codes: Floats, file: Sou
     listed = commonest_town(codes)
     if listed and (codes == town).sum() < _LEAST_SHARE * (codes == listed).sum():
         raise InputError(
-            Message(
-                "{path} is a list of another town: its cases live in {own}, and {value} is "
-                "{town}. Check which files you gave.",
-                path=file,
-                own=listed,
-                value=named_by,
-                town=town,
-            )
+            Message("cases.list_another_town", path=file, own=listed, value=named_by, town=town)
         )

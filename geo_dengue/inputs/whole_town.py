@@ -6,19 +6,19 @@ import pandas as pd
 import pyproj
 import shapely
 
+from geo_dengue.base.text import proper_name
 from geo_dengue.domain.area import in_metres, utm_crs, utm_crs_round
 from geo_dengue.domain.people import PER_HOME
-from geo_dengue.errors import InputError
 from geo_dengue.inputs.maps import Maps
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.place.naming import neighbourhoods_of, street_names
 from geo_dengue.place.place import FEWEST_HOMES, Outlines, Place, Town, described, no_features
 from geo_dengue.place.whole_town import TownMaps, whole_town
 from geo_dengue.scenarios.files import packaged
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.gazetteer import known_towns, populations_of, shipped_towns
-from geo_dengue.text import proper_name
 
 
 def town_of(code: int | None) -> Town | None:
@@ -44,7 +44,7 @@ def _with_ids(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     ids = table["id"].replace("", None).astype(object).fillna(numbers)
     if ids.duplicated().any():
         repeated = ids[ids.duplicated()].iloc[0]
-        raise InputError(Message("Two areas have the id {id!r}. Give each its own.", id=repeated))
+        raise InputError(Message("maps.two_areas_id", id=repeated))
     return table.assign(id=ids)
 
 
@@ -73,7 +73,7 @@ def _census_of_town(
     if not is_ours.any():
         is_ours = census.intersects(near.to_crs(4326).iloc[0])
     if not is_ours.any():
-        raise InputError(Message("None of the census's polygons is in the town. Check their CRS."))
+        raise InputError(Message("maps.none_census_polygons_town"))
     return census[is_ours].reset_index(drop=True)
 
 

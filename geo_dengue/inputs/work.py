@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Integers
-from geo_dengue.memory_table import TableLike, source_of
-from geo_dengue.notices import notify
+from geo_dengue.base.arrays import Integers
+from geo_dengue.brazil.town_names import examples
+from geo_dengue.language.notices import notify
 from geo_dengue.place.place import Place
+from geo_dengue.scenarios.memory_table import TableLike, source_of
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.work_done import read_work_done
-from geo_dengue.town_names import examples
 
 _SQUARE = 200.0  # metres
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from geo_dengue.arrays import Floats
-from geo_dengue.cluster import fan_out
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.cluster import fan_out
 from geo_dengue.models.running import rates_at, solve
 from geo_dengue.models.shape import Model, Table, Values, changed
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.cluster import fan_out
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.cluster import fan_out
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.models import lattices, salvador
 from geo_dengue.models.shape import Answers, Forcing, Model, Parameter, Solution, Values, changed
 
@@ -87,12 +87,7 @@ def wetness(p: Values, days: int, forcing: Forcing) -> Floats:
 def ensemble(p: Values, wet: Floats) -> Any:
     """The tallies, shaped (runs, days, tallies)."""
     if p.size**2 * (len(wet) + lattices.WARM_UP) * p.runs > _MOST_SITE_DAYS:
-        raise InputError(
-            Message(
-                "size² × days × runs can be at most {most_site_days:g}. Lower one.",
-                most_site_days=_MOST_SITE_DAYS,
-            )
-        )
+        raise InputError(Message("model_runs.size_days_runs_can", most_site_days=_MOST_SITE_DAYS))
     return np.array(list(fan_out(functools.partial(run_once, p, wet), range(int(p.runs)))))
 
 

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import jitable
 from geo_dengue.models.salvador import STAND_IN_RAIN, stand_in_rain, weekly
 from geo_dengue.models.shape import Answers, Model, Parameter, Table, Values
 from geo_dengue.models.traits import (

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import compiled_with
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import compiled_with
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 
 DelayedDerivative = Callable[[float, Floats, Floats, Any, Floats], None]
 """A `jitable` function of (time, state, past, arguments, out) that fills ``out``."""
@@ -113,9 +113,4 @@ def integrate_delayed(
                 if (abs(states - earlier) <= 15 * (rtol * abs(states).max(axis=0) + 1e-12)).all():
                     return states[wanted]
         earlier, parts = states, 2 * parts
-    raise InputError(
-        Message(
-            "The delay equations cannot be followed: a value grows without bound or changes too "
-            "fast. Check for a rate that is far too large, or run fewer days."
-        )
-    )
+    raise InputError(Message("model_runs.delay_equations_cannot_followed"))

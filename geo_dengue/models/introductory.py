@@ -5,7 +5,7 @@ from typing import Any
 
 from scipy.special import lambertw
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.models import seasonal
 from geo_dengue.models.shape import Answers, Model, Parameter, Values
 

@@ -11,8 +11,8 @@ The paper has no values. Those marked fitted are Santos and Pinho's (2010), for 
 import math
 from typing import Any
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import jitable
 from geo_dengue.models.analysis import critical_value
 from geo_dengue.models.shape import Answers, Model, Parameter, Values
 

@@ -13,8 +13,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import jitable
 from geo_dengue.models import life_cycle
 from geo_dengue.models.analysis import critical_value
 from geo_dengue.models.life_cycle import aquatic_rates, leaving, rate

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import compiled_with
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import compiled_with
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 
 Derivative = Callable[[float, Floats, Any, Floats], None]
 """A `jitable` function of (time, state, arguments, out) that fills ``out``."""
@@ -98,10 +98,6 @@ def integrate(
     reached = _kernel_for(derivative)(states, times, arguments, rtol, atol)
     if reached < len(times):
         raise InputError(
-            Message(
-                "The equations cannot be followed past day {times:g}: a value grows without bound "
-                "or changes too fast. Check for a rate that is far too large.",
-                times=times[reached - 1],
-            )
+            Message("model_runs.equations_cannot_followed_past", times=times[reached - 1])
         )
     return states.reshape(len(times), *start.shape)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numba.core.errors import NumbaError
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import jitable
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import jitable
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.models.delay import integrate_delayed
 from geo_dengue.models.ode import integrate
 from geo_dengue.models.shape import Forcing, Model, Solution, Values, changed
@@ -69,11 +69,7 @@ def _integrate(
     if (model.rates, len(start)) not in _counted:  # compiled code would write past the end
         if len(rates_at(model, values, start)) != len(start):
             raise InputError(
-                Message(
-                    "{name}: its rates must be {count}, one for each state.",
-                    name=model.name,
-                    count=len(start),
-                )
+                Message("model_runs.rates_must_one_each", name=model.name, count=len(start))
             )
         _counted.add((model.rates, len(start)))
     days = np.arange(int(times[-1] * _KNOTS_PER_DAY) + 2) / _KNOTS_PER_DAY
@@ -95,8 +91,7 @@ def _integrate(
         cause = next(line for line in str(error).splitlines()[1:] if line.strip())
         raise InputError(
             Message(
-                "{file}: numba cannot compile {name}: {cause}. Use arithmetic and NumPy only, and "
-                "return a tuple of floats (0.0, not 0).",
+                "model_runs.numba_cannot_compile",
                 file=inspect.getfile(model.rates),
                 name=model.rates.__name__,
                 cause=cause,

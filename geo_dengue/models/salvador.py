@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import jitable
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import jitable
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.models.analysis import critical_value
 from geo_dengue.models.shape import Answers, Model, Parameter, Table, Values, changed
 
@@ -97,7 +97,7 @@ def _rates(day: float, state: Floats, p: Values) -> tuple[float, ...]:
 def offspring(p: Values) -> float:
     """Q = Δ f (1 − pef) / [d (1 + x τE/f)(1 + (x + paml) τL)(1 + x τP)], under constant rain."""
     if p.wash_out_rain >= p.rain_scale:
-        raise InputError(Message("wash_out_rain must be less than rain_scale."))
+        raise InputError(Message("model_runs.wash_out_rain_must"))
     wet, cleared, dying = _conditions(p)
     if not wet:
         return 0.0

@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import jitable
 from geo_dengue.models.shape import YES_NO, Answers, Model, Parameter, Table, Values
 
 

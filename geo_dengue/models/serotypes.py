@@ -10,8 +10,8 @@ delays P2 gains from Ms(t) while Ms loses from Ms(t − τ2).
 import dataclasses
 from typing import Any
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import jitable
 from geo_dengue.models import seasonal
 from geo_dengue.models.seasonal import breeding, rate, ratio, room, survival, total
 from geo_dengue.models.shape import YES_NO, Answers, Model, Parameter, Table, Values, changed

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message, joined
-from geo_dengue.text import closest
+from geo_dengue.base.arrays import Floats
+from geo_dengue.base.text import closest
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, joined
 
 Values = Any
 """A record of the parameters, read as ``p.name`` both in Python and in compiled code."""
@@ -47,13 +47,7 @@ class Parameter:
         if self.choices and (word := _SYNONYMS.get(text, text)) in self.choices:
             return self.choices[word]
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-            raise InputError(
-                Message(
-                    "{name} = {given} could be a decimal or thousands. Use a point, or no mark.",
-                    name=name,
-                    given=given,
-                )
-            )
+            raise InputError(Message("model_runs.could_decimal_thousands", name=name, given=given))
         try:
             top, _, bottom = text.replace(",", ".").partition("/")
             number = float(top) / float(bottom or 1)
@@ -62,17 +56,19 @@ class Parameter:
         if self.choices and number not in self.choices.values():
             raise InputError(
                 Message(
-                    "{name} must be {choices} (got {given}).",
+                    "model_runs.must_got",
                     name=name,
-                    choices=joined(Message(" or "), self.choices),
+                    choices=joined(Message("words.or"), self.choices),
                     given=given,
                 )
             )
         if not self.low <= number <= self.high or (self.whole and not number.is_integer()):
-            kind = Message("a whole number") if self.whole else Message("a number")
+            kind = (
+                Message("model_runs.whole_number") if self.whole else Message("model_runs.number")
+            )
             raise InputError(
                 Message(
-                    "{name} must be {kind} from {low:g} to {high:g} (got {given}).",
+                    "model_runs.must_got_given",
                     name=name,
                     kind=kind,
                     low=self.low,
@@ -156,16 +152,16 @@ class Model:
                 return str(key)
         guess = joined(
             "",
-            [Message(" Did you mean {guesses}?", guesses=each) for each in closest(name, known, 1)],
+            [Message("brazil.did_mean", guesses=each) for each in closest(name, known, 1)],
         )
         starts = (
-            Message(" Starting values: {states}.", states=", ".join(self.states))
+            Message("model_runs.starting_values", states=", ".join(self.states))
             if self.states
             else ""
         )
         raise InputError(
             Message(
-                "{name} has no parameter {asked!r}.{guess} Its parameters: {parameters}.{starts}",
+                "model_runs.no_parameter",
                 name=self.name,
                 asked=name,
                 guess=guess,

@@ -5,7 +5,7 @@ The curves are those of Mordecai et al. (2017), whose coefficients we have at se
 
 import math
 
-from geo_dengue.compiled import jitable
+from geo_dengue.computing.compiled import jitable
 
 USUAL_TEMPERATURE = 26.0
 

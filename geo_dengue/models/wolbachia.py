@@ -10,8 +10,8 @@ b (Nm²/Nt)(1 − Nt/Km) and r(t) + b Nw (1 − Nt/Km), which is not hers, and h
 import dataclasses
 from typing import Any
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import jitable
 from geo_dengue.models import seasonal
 from geo_dengue.models.seasonal import (
     PEOPLE,

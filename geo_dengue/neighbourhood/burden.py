@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo_dengue.arrays import Floats, Reals
+from geo_dengue.base.arrays import Floats, Reals
 
 STAGES = ("adults", "aquatic")
 Measure = Literal["adults", "near_people", "cases"]

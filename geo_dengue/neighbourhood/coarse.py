@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from geo_dengue.arrays import Reals
-from geo_dengue.cluster import PinnedObjects
+from geo_dengue.base.arrays import Reals
+from geo_dengue.computing.cluster import PinnedObjects
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.control import Application
 from geo_dengue.domain.timing import Period, Timing

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.domain.timing import DAWN
+from geo_dengue.language.notices import notify
 from geo_dengue.models.traits import wetting
-from geo_dengue.notices import notify
 from geo_dengue.scenarios.neighbourhood import CityScenario
 
 _LEAST_WIND_SHARE = 0.25  # of the run's hours

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.capacity import Capacity
 from geo_dengue.domain.control import Application, Plans

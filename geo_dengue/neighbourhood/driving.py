@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from geo_dengue.cluster import PinnedObjects
+from geo_dengue.computing.cluster import PinnedObjects
 from geo_dengue.domain.control import Application
 from geo_dengue.domain.timing import Period, Timing, periods
 from geo_dengue.neighbourhood.district import District

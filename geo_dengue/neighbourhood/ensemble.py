@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from geo_dengue import cluster
+from geo_dengue.base.progress import Progress
+from geo_dengue.computing import cluster
 from geo_dengue.domain.control import Application
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.neighbourhood.burden import percent_change
 from geo_dengue.neighbourhood.coarse import CoarseModel, coarse_grid_of
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.evidence import ParameterEnsemble
-from geo_dengue.options import Progress
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.scenarios.strategies import MAX_REMOVAL, TREATMENTS
@@ -95,6 +95,8 @@ def run_ensemble(
     members = [each | {"seed": seed} for seed, each in enumerate(members)] if redraw else members
     for row in cluster.fan_out(functools.partial(_averted, district), members):
         rows.append(row)
-        progress(Message("other parameters, run {count}", count=len(rows)), len(rows) / rules.runs)
+        progress(
+            Message("neighbourhood.other_parameters_run", count=len(rows)), len(rows) / rules.runs
+        )
     averted = pd.DataFrame(rows, columns=list(district.plans)[1:])
     return ParameterEnsemble(draws, averted, coarse_grid_of(district).cell_size)

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.domain.people import Homes
 from geo_dengue.scenarios.field import Dengue
 from geo_dengue.surveillance.outbreak import Areas, Outbreak

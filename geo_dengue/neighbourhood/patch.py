@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geo_dengue.arrays import Reals
+from geo_dengue.base.arrays import Reals
 from geo_dengue.domain.blocks import BlockSums
 from geo_dengue.domain.control import Application, ControlFields
 from geo_dengue.domain.fields import Fields, fields_from_land_use

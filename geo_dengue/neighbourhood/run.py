@@ -6,7 +6,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from geo_dengue.arrays import Floats, Plane, Reals
+from geo_dengue.base.arrays import Floats, Plane, Reals
 from geo_dengue.neighbourhood.burden import Measure, burden, percent_change, time_mean
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.evidence import ParameterEnsemble

@@ -9,10 +9,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from geo_dengue import cluster
+from geo_dengue.computing import cluster
 from geo_dengue.domain.blocks import block_means
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.driving import Driver, added
 from geo_dengue.neighbourhood.patch import HALO, Patch, Survey
@@ -64,23 +64,17 @@ class Simulation:
             has_land, hectares, cells = zip(*self._patches.all("survey"), strict=True)
             self.survey = Survey(any(has_land), added(hectares), np.sum(cells, axis=0))
             if not self.survey.has_land:
-                raise InputError(
-                    Message("No cell is mostly land. Move the area, or lower --resolution.")
-                )
+                raise InputError(Message("neighbourhood.no_cell_mostly_land"))
         return self._patches
 
     def _despite_losses(self, work: Callable[[], Done]) -> Done:
         for _ in range(_MOST_LOSSES):
             with contextlib.suppress(cluster.WorkerLostError):
                 return work()
-            _log.warning(Message("A worker was lost; going back to the last checkpoint."))
+            _log.warning(Message("neighbourhood.worker_lost"))
             self.close()
         raise cluster.WorkerLostError(
-            Message(
-                "Workers were lost {most_losses} times. If their memory ran out, add more of "
-                "them. The same command will resume from the last checkpoint.",
-                most_losses=_MOST_LOSSES,
-            )
+            Message("neighbourhood.workers_lost_times", most_losses=_MOST_LOSSES)
         )
 
     def _keep(self, name: str, *key: object) -> None:
@@ -136,7 +130,7 @@ class Simulation:
         if record.day == scenario.days:
             return record
         if done:
-            _log.info(Message("Resuming {name} from day {day}.", name=name, day=record.day))
+            _log.info(Message("neighbourhood.resuming_day", name=name, day=record.day))
             saved = self._store.array(number, "densities", record.day)
             for member, window in enumerate(self._windows):
                 part = window.grown(HALO, district.grid.shape).slices

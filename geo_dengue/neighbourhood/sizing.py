@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from geo_dengue import cluster
+from geo_dengue.computing import cluster
 from geo_dengue.domain.area import Grid, StudyArea
-from geo_dengue.errors import InputError, ResolutionWarning
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError, ResolutionWarning
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.neighbourhood.biology import reaction_of
-from geo_dengue.notices import notify
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.solver.windows import Window, split
@@ -66,9 +66,7 @@ def choose_grid(scenario: CityScenario, area: StudyArea) -> tuple[CityScenario, 
         fitting = math.ceil(10 * grid.cell_size * math.sqrt(1.1 * needed / available)) / 10
         raise InputError(
             Message(
-                "A grid of {columns:,} × {rows:,} cells needs about {needed:,.0f} GB of memory, "
-                "and {available:.1f} GB is free. Use --resolution {fitting:g} or more, a smaller "
-                "area, or more machines (--scheduler).",
+                "neighbourhood.grid_cells_needs_about",
                 columns=grid.columns,
                 rows=grid.rows,
                 needed=needed / 1e9,
@@ -77,13 +75,7 @@ def choose_grid(scenario: CityScenario, area: StudyArea) -> tuple[CityScenario, 
             )
         )
     if min(grid.shape) < 2:
-        raise InputError(
-            Message(
-                "The area is no wider than one {cell_size:g} m cell. Sizes are in metres: raise "
-                "--size or lower --resolution.",
-                cell_size=grid.cell_size,
-            )
-        )
+        raise InputError(Message("neighbourhood.area_no_wider_than", cell_size=grid.cell_size))
     if grid.cell_size > detail:
         key = "coarse_cells" if scenario.start.established else "coarse_front"
         notify(key, ResolutionWarning, cell=grid.cell_size, detail=round(detail, 1))
@@ -110,12 +102,7 @@ def choose_windows(scenario: CityScenario, grid: Grid, tile: int | None) -> list
         tile = math.ceil(math.sqrt(each)) if each < grid.cells else max(grid.shape)
         tile = min(max(tile, _SMALLEST_TILE), _LARGEST_TILE)
     if tile and math.ceil(grid.rows / tile) * math.ceil(grid.columns / tile) > _MOST_TILES:
-        raise InputError(
-            Message(
-                "That makes over {most_tiles:,} tiles. Raise --tile or --resolution.",
-                most_tiles=_MOST_TILES,
-            )
-        )
+        raise InputError(Message("neighbourhood.makes_over_tiles", most_tiles=_MOST_TILES))
     return split(grid.shape, tile or max(grid.shape))
 
 

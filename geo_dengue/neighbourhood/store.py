@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import DTypeLike
 
-from geo_dengue.arrays import Plane, Reals
+from geo_dengue.base.arrays import Plane, Reals
 
 
 @dataclass

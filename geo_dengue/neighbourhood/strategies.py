@@ -8,8 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from geo_dengue import cluster
-from geo_dengue.messages import Message
+from geo_dengue.base.progress import Progress, part_of
+from geo_dengue.base.text import file_name
+from geo_dengue.computing import cluster
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.neighbourhood import tables
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.ensemble import run_ensemble
@@ -17,11 +20,8 @@ from geo_dengue.neighbourhood.run import FIELDS_FOLDER, CityRun, Outcome
 from geo_dengue.neighbourhood.simulation import Simulation
 from geo_dengue.neighbourhood.sizing import frame_days
 from geo_dengue.neighbourhood.store import Record, Store
-from geo_dengue.notices import notify
-from geo_dengue.options import Progress, part_of
 from geo_dengue.scenarios.strategies import TREATMENTS
 from geo_dengue.solver.windows import Window
-from geo_dengue.text import file_name
 
 
 def _field_names(district: District) -> dict[str, list[str]]:
@@ -44,7 +44,7 @@ def _records(
             raise InterruptedError
         reached[name] = day
         progress(
-            Message("{name}, day {day}", name=name, day=day),
+            Message("neighbourhood.day", name=name, day=day),
             sum(reached.values()) / days / len(names),
         )
 
@@ -94,7 +94,7 @@ def simulate(
     """Every strategy on the district's grid, and then the ensemble if there is one."""
     scenario, ensemble = district.scenario, None
     share = 0.75 if scenario.uncertainty else 1.0
-    progress(Message("making the fields"), 0.0)
+    progress(Message("neighbourhood.making_fields"), 0.0)
     records, hectares = _records(district, windows, store, part_of(progress, 0, share))
     if scenario.uncertainty and len(district.plans) == 1:
         notify("ensemble_unneeded")

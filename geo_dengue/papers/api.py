@@ -6,16 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from geo_dengue.errors import GeoDengueWarning, require_choice
 from geo_dengue.export.plots import panels_png
 from geo_dengue.export.tables import write_csv
 from geo_dengue.export.web.page import png_address, write_report_page
-from geo_dengue.language import Language
-from geo_dengue.messages import Message
-from geo_dengue.options import takes
+from geo_dengue.inputs.options.declaring import takes
+from geo_dengue.language.errors import GeoDengueWarning, require_choice
+from geo_dengue.language.messages import Message
+from geo_dengue.language.wording import Language
 from geo_dengue.papers.checks import Chart, Check
 from geo_dengue.papers.options import ReproduceOptions
-from geo_dengue.studies.result import Destination
+from geo_dengue.results.result import Destination
 
 WORKS = {
     "waves": "Takahashi (2004), chapter 2; Yamashita (2018), chapter 2",
@@ -89,7 +89,7 @@ def reproduce(options: ReproduceOptions) -> pd.DataFrame:
     """
     names = [options.works] if isinstance(options.works, str) else list(options.works or WORKS)
     for name in names:
-        require_choice(Message("work"), name, WORKS)
+        require_choice(Message("papers.work"), name, WORKS)
     with Destination(options, "reproduce", "reproduce") as destination:
         found = {}
         for done, name in enumerate(names):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.export.plots import Plot, over
 from geo_dengue.models.analysis import leading_eigenvalue
 from geo_dengue.models.life_cycle import CONTROLS, LIFE_CYCLE, aquatic_rates

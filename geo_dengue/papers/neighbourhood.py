@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.export.plots import Picture, Plot
 from geo_dengue.export.scales import MAP_COLOURS, Scale
 from geo_dengue.papers.checks import Chart, Check, Claim, Findings, printed
+from geo_dengue.results.city import CityResult
 from geo_dengue.solver.aedes import Aedes
 from geo_dengue.studies.city.api import city
-from geo_dengue.studies.city.result import CityResult
 
 _HECTARES = 25
 _SCALE = Scale.linear(24, "YlOrBr", clear_zero=True)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import approx_fprime
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.calibration.setting import setting_of
-from geo_dengue.control.belts import controlled
+from geo_dengue.control.belts.search import controlled
 from geo_dengue.export.plots import Plot, over
 from geo_dengue.papers.checks import Chart, Check, Claim, Findings, printed
 from geo_dengue.scenarios.towns import NetworkScenario, load_network_scenario

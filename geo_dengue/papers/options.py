@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated
 
-from geo_dengue.options import Option, OutputOptions
+from geo_dengue.inputs.options.declaring import Option, OutputOptions
 
 
 @dataclass(frozen=True)

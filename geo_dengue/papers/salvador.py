@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from scipy.optimize import brentq, least_squares
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.export.plots import LATTICE_COLOURS, Picture, Plot, over
 from geo_dengue.models import automaton, salvador
 from geo_dengue.models.automaton import AUTOMATON, OUTBREAK

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from scipy.signal import find_peaks
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.export.plots import Plot, over
 from geo_dengue.models.catalogue import MODELS
 from geo_dengue.models.running import solve

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.export.plots import Plot, over
 from geo_dengue.models.analysis import sensitivities
 from geo_dengue.models.running import solve

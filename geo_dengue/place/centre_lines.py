@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Floats, Integers, groups_of
+from geo_dengue.base.arrays import Floats, Integers, groups_of
 from geo_dengue.domain.shapes import Shapes
 from geo_dengue.place.kerbs import Kerbs
 from geo_dengue.place.mesh import Mesh, is_shared, side_numbers, sides_of

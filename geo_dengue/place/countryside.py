@@ -9,7 +9,7 @@ import shapely
 from rasterio.features import rasterize, shapes
 from shapely.geometry.base import BaseGeometry
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.shapes import Shapes, areas_holding, polygons
 from geo_dengue.place.paths import as_columns, as_vectors

@@ -12,7 +12,7 @@ from geo_dengue.domain.area import StudyArea
 from geo_dengue.domain.land_use import FEATURE_COLUMNS, LandUse
 from geo_dengue.domain.people import PER_HOME, Homes, has_buildings
 from geo_dengue.domain.shapes import Shapes, polygons, without
-from geo_dengue.notices import notify
+from geo_dengue.language.notices import notify
 from geo_dengue.place.from_faces import TownGround
 from geo_dengue.place.joining import joined_blocks
 from geo_dengue.place.mesh import WIDEST_STREET

@@ -8,11 +8,11 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.domain.blocks import is_sliver
 from geo_dengue.domain.shapes import LINES, Shapes, parts_of, points_along
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.place.centre_lines import centre_lines, guessed_links, names_and_widths, pieces_of
 from geo_dengue.place.kerbs import Kerbs, kerbs_from_faces
 from geo_dengue.place.mesh import LOT_DEPTH, Mesh, mesh_from_kerbs
@@ -127,10 +127,7 @@ def ground_from_faces(faces: gpd.GeoDataFrame) -> TownGround:
     if not 0 < faces.length.sum() / 1000 <= MOST_KERB_KM:
         raise InputError(
             Message(
-                "The faces are {km:,.0f} km long in all, and a town's are between 0 and "
-                "{limit:,} km. Check the file's CRS.",
-                km=faces.length.sum() / 1000,
-                limit=MOST_KERB_KM,
+                "place_making.faces_km_long_all", km=faces.length.sum() / 1000, limit=MOST_KERB_KM
             )
         )
     kerbs = kerbs_from_faces(faces.geometry.to_numpy())

@@ -7,9 +7,9 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Integers
+from geo_dengue.base.arrays import Integers
 from geo_dengue.domain.shapes import dissolved
-from geo_dengue.notices import notify
+from geo_dengue.language.notices import notify
 from geo_dengue.place.naming import listed
 from geo_dengue.place.place import FEWEST_HOMES, SEPARATOR
 

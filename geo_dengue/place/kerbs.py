@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Floats, Integers, Mask
+from geo_dengue.base.arrays import Floats, Integers, Mask
 from geo_dengue.domain.shapes import Shapes, segments
 from geo_dengue.place.paths import Vectors, as_columns, as_vectors, chains_of, ends_of
 

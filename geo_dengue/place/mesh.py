@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import Delaunay, QhullError
 
-from geo_dengue.arrays import Floats, Integers, Mask
+from geo_dengue.base.arrays import Floats, Integers, Mask
 from geo_dengue.place.kerbs import STEP, Kerbs
 from geo_dengue.place.paths import Vectors, as_columns
 

@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Integers, groups_of
+from geo_dengue.base.arrays import Integers, groups_of
 from geo_dengue.domain.shapes import LINES, Shapes, areas_holding, gathered, parts_of
 
 _SAME_STREET = 600.0  # metres between the middles of two stretches of one name

@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Integers, groups_of
+from geo_dengue.base.arrays import Integers, groups_of
 from geo_dengue.domain.blocks import is_sliver
 from geo_dengue.domain.shapes import Shapes, gathered, parts_of
 from geo_dengue.place.kerbs import Kerbs

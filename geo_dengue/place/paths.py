@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from geo_dengue.arrays import Floats, Integers, Mask, groups_of
+from geo_dengue.base.arrays import Floats, Integers, Mask, groups_of
 from geo_dengue.domain.shapes import Shapes
 
 Vectors = NDArray[np.complex128]

@@ -11,7 +11,7 @@ import pyproj
 import shapely
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.domain.land_use import LandUse
 from geo_dengue.domain.people import Homes
 from geo_dengue.domain.shapes import areas_holding

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_dengue.arrays import Floats, Integers, Mask, rows_of
+from geo_dengue.base.arrays import Floats, Integers, Mask, rows_of
 from geo_dengue.domain.blocks import is_sliver
 from geo_dengue.domain.people import PER_HOME
 from geo_dengue.domain.shapes import (
@@ -16,7 +16,7 @@ from geo_dengue.domain.shapes import (
     points_within,
     without,
 )
-from geo_dengue.notices import notify
+from geo_dengue.language.notices import notify
 
 JUST_OUTSIDE = 1000.0
 """The metres from a census area within which a home that is in none is taken to be of it."""

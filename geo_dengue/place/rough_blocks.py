@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.domain.shapes import Shapes, disjoint, gathered, parts_of, without
 from geo_dengue.place.naming import commonest
 

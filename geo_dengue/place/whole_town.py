@@ -10,7 +10,7 @@ import shapely
 
 from geo_dengue.domain.people import PER_HOME
 from geo_dengue.domain.shapes import areas_holding
-from geo_dengue.notices import notify
+from geo_dengue.language.notices import notify
 from geo_dengue.place import rough_blocks
 from geo_dengue.place.countryside import with_countryside
 from geo_dengue.place.from_faces import TownGround

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.scenarios.files import (
     Count,
     FilePath,
@@ -54,7 +54,7 @@ class Weather(Table):
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:
         if not (self.file or self.station):
-            raise ValueError(Message("needs a file (--weather FILE) or a station"))
+            raise ValueError(Message("scenario.needs_file_weather_file"))
         return self
 
 

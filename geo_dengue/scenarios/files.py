@@ -22,11 +22,11 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import MemoryTable, Source
-from geo_dengue.messages import Message, joined, reason_of
-from geo_dengue.notices import notify
-from geo_dengue.text import LEGACY_ENCODING, closest, decode, printable
+from geo_dengue.base.text import LEGACY_ENCODING, closest, decode, printable
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, joined, reason_of
+from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.memory_table import MemoryTable, Source
 
 FORMAT = 1
 MAX_BYTES = 5_000_000
@@ -36,7 +36,7 @@ def _beside_the_scenario(value: object, info: ValidationInfo) -> Source:
     if isinstance(value, MemoryTable):
         return value
     if not isinstance(value, str | Path):
-        raise ValueError(Message("should be the path of a file"))
+        raise ValueError(Message("scenario.should_path_file"))
     folder: Path = (info.context or {}).get("folder", Path())
     return (folder / Path(value).expanduser()).resolve()
 
@@ -51,7 +51,7 @@ def _as_path(source: Source, info: SerializationInfo) -> str:
 
 def _one_line(name: str) -> str:
     if printable(name) != name or not name.strip():
-        raise ValueError(Message("must be one line of text"))
+        raise ValueError(Message("scenario.must_one_line_text"))
     return name
 
 
@@ -88,13 +88,13 @@ class Table(BaseModel):
                 guess = joined(
                     "",
                     (
-                        Message(" (did you mean {key!r}?)", key=k)
+                        Message("scenario.did_mean", key=k)
                         for k in closest(key, cls.model_fields, 1)
                     ),
                 )
                 raise ValueError(
                     Message(
-                        "unknown key {key!r}{guess}. Valid keys: {model_fields}",
+                        "scenario.unknown_key",
                         key=key,
                         guess=guess,
                         model_fields=", ".join(cls.model_fields),
@@ -133,49 +133,22 @@ def read_document(path: Path) -> dict[str, Any]:
     """A user's TOML file, in any usual encoding."""
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise InputError(
-                Message(
-                    "{path} is over {max_bytes} MB, so it is not a scenario.",
-                    path=path,
-                    max_bytes=MAX_BYTES // 10**6,
-                )
-            )
+            raise InputError(Message("scenario.over_mb", path=path, max_bytes=MAX_BYTES // 10**6))
         text, encoding = decode(path.read_bytes())
         document = _parsed(re.sub(r"\r+\n?", "\n", text).rstrip("\x1a"))
     except OSError as error:
         raise InputError(
-            Message(
-                "{path} cannot be read: {reason}. Check the path.",
-                path=path,
-                reason=reason_of(error),
-            )
+            Message("scenario.cannot_read", path=path, reason=reason_of(error))
         ) from error
     except RecursionError:
-        raise InputError(
-            Message("{path} has brackets nested too deeply. Check them.", path=path)
-        ) from None
+        raise InputError(Message("scenario.brackets_nested_too_deeply", path=path)) from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            Message(
-                "{path} is not valid TOML: {error}. Put text in straight quotes, and write "
-                "decimals with a point and paths with /.",
-                path=path,
-                error=error,
-            )
-        ) from error
+        raise InputError(Message("scenario.not_valid_toml", path=path, error=error)) from error
     if not document:
-        raise InputError(
-            Message("{path} is empty. A scenario needs at least its location.", path=path)
-        )
+        raise InputError(Message("scenario.empty_scenario", path=path))
     if (version := document.get("format", FORMAT)) != FORMAT:
         raise InputError(
-            Message(
-                "{path} has format {version!r}, and this release reads format {format}. Upgrade "
-                "geo-dengue.",
-                path=path,
-                version=version,
-                format=FORMAT,
-            )
+            Message("scenario.format_release", path=path, version=version, format=FORMAT)
         )
     if encoding == LEGACY_ENCODING:
         notify("legacy_encoding", file=path.name)
@@ -223,7 +196,7 @@ def validated(
         ).lstrip(".")
         cause = _cause_of(error)
         if error["type"] not in ("missing", "too_long") and not isinstance(error["input"], dict):
-            cause += Message(" (got {value})", value=reprlib.repr(error["input"]))
+            cause += Message("scenario.got", value=reprlib.repr(error["input"]))
         raise InputError(joined(": ", filter(None, [origin, place, cause])) + ".") from None
 
 
@@ -233,24 +206,24 @@ def _cause_of(error: ErrorDetails) -> str:
     if error["type"] == "value_error":
         return str(facts["error"])
     limit = text.rpartition(" ")[2]
-    choices = joined(Message(" or "), facts.get("expected", "").split(" or "))
+    choices = joined(Message("words.or"), facts.get("expected", "").split(" or "))
     causes = {
-        "missing": Message("is required"),
-        "greater_than": Message("should be greater than {limit}", limit=limit),
-        "greater_than_equal": Message("should be greater than or equal to {limit}", limit=limit),
-        "less_than": Message("should be less than {limit}", limit=limit),
-        "less_than_equal": Message("should be less than or equal to {limit}", limit=limit),
-        "literal_error": Message("should be {choices}", choices=choices),
-        "finite_number": Message("should be a finite number"),
-        "too_long": Message("should have at most {limit} items", limit=facts.get("max_length")),
-        "too_short": Message("should have at least {limit} item(s)", limit=facts.get("min_length")),
-        "float": Message("should be a valid number"),
-        "int": Message("should be a valid integer"),
-        "bool": Message("should be true or false"),
-        "string_type": Message("should be text, in quotes"),
-        "date": Message("should be a valid date"),
-        **dict.fromkeys(("list", "tuple"), Message("should be a list, in brackets")),
-        **dict.fromkeys(("model", "dict"), Message("should be a valid dictionary (a table)")),
+        "missing": Message("scenario.required"),
+        "greater_than": Message("scenario.should_greater_than", limit=limit),
+        "greater_than_equal": Message("scenario.should_greater_than_equal", limit=limit),
+        "less_than": Message("scenario.should_less_than", limit=limit),
+        "less_than_equal": Message("scenario.should_less_than_equal", limit=limit),
+        "literal_error": Message("scenario.should", choices=choices),
+        "finite_number": Message("scenario.should_finite_number"),
+        "too_long": Message("scenario.should_most_items", limit=facts.get("max_length")),
+        "too_short": Message("scenario.should_least_item", limit=facts.get("min_length")),
+        "float": Message("scenario.should_valid_number"),
+        "int": Message("scenario.should_valid_integer"),
+        "bool": Message("scenario.should_true_false"),
+        "string_type": Message("scenario.should_text_quotes"),
+        "date": Message("scenario.should_valid_date"),
+        **dict.fromkeys(("list", "tuple"), Message("scenario.should_list_brackets")),
+        **dict.fromkeys(("model", "dict"), Message("scenario.should_valid_dictionary_table")),
     }
     return causes.get(error["type"]) or causes.get(error["type"].split("_")[0], text)
 

@@ -8,8 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from geo_dengue.memory_table import PathLike, Source
-from geo_dengue.messages import Message, joined
+from geo_dengue.language.messages import Message, joined
 from geo_dengue.scenarios import field, files
 from geo_dengue.scenarios.files import (
     Count,
@@ -21,6 +20,7 @@ from geo_dengue.scenarios.files import (
     Share,
     Table,
 )
+from geo_dengue.scenarios.memory_table import PathLike, Source
 from geo_dengue.scenarios.planning import BUDGETS, Crews, Plan
 from geo_dengue.scenarios.strategies import RELEASES, Costs, Houses, Strategy, check_together
 from geo_dengue.scenarios.zones import LatLon, Zone
@@ -99,15 +99,13 @@ class Area(Table):
     def _one_location(self) -> Self:
         if len(given := [key for key in _LOCATION_KEYS if getattr(self, key)]) > 1:
             raise ValueError(
-                Message("give only one of {given}", given=joined(Message(" and "), given))
+                Message("scenario.give_only_one", given=joined(Message("scenario.and"), given))
             )
         if self.boundary and self.size:
-            raise ValueError(Message("a boundary has its own size; leave size out"))
+            raise ValueError(Message("scenario.boundary_own_size"))
         if "schematic" in self.source and not (self.schematic and self.center):
             raise ValueError(
-                Message(
-                    "a schematic needs its name and a center, which the shipped scenarios have: "
-                )
+                Message("scenario.schematic_needs_name_center")
                 + ", ".join(files.shipped_names("city"))
             )
         return self
@@ -185,9 +183,7 @@ class Start(Zone):
     def _established_or_a_patch(self) -> Self:
         patch = bool(self.selectors) or self.adults is not None or self.aquatic is not None
         if self.established and patch:
-            raise ValueError(
-                Message("an established start covers the whole area; remove the other keys")
-            )
+            raise ValueError(Message("scenario.established_start_covers_whole"))
         if self.established is None:
             self._settle(established=not patch)
         if not self.established:  # the defaults are Yamashita's (2018)
@@ -293,27 +289,18 @@ class CityScenario(Table):
     def _consistent(self) -> Self:
         check_together(self.strategies)
         if self.traps and self.larvae:
-            raise ValueError(
-                Message("traps and larvae both set the map of breeding sites; keep one")
-            )
+            raise ValueError(Message("scenario.traps_larvae_both_set"))
         if self.preset == "field" and self.mosquito:
-            raise ValueError(
-                Message(
-                    "[mosquito] holds the thesis's fixed rates, which weather, traps, dengue and "
-                    "releases cannot use. Remove it, or give --preset field"
-                )
-            )
+            raise ValueError(Message("scenario.mosquito_holds_thesis_fixed"))
         if not self.mosquito:
             return self
         needs = [key for key in _FIELD_ONLY if getattr(self, key)]
         if needs := needs + ["a release"] * self.has_releases:
-            raise ValueError(
-                Message('{needs} needs preset = "field" (--preset field)', needs=needs[0])
-            )
+            raise ValueError(Message("scenario.needs_preset_field_preset", needs=needs[0]))
         if (self.start.aquatic or 0) > self.mosquito.aquatic_capacity:
-            raise ValueError(Message("start.aquatic cannot exceed mosquito.aquatic_capacity"))
+            raise ValueError(Message("scenario.start_aquatic_cannot_exceed"))
         if (self.start.adults or 0) > 10 * self.mosquito.adult_capacity:
-            raise ValueError(Message("start.adults cannot exceed 10 times mosquito.adult_capacity"))
+            raise ValueError(Message("scenario.start_adults_cannot_exceed"))
         return self
 
 

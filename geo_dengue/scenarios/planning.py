@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geo_dengue.messages import Message, joined
+from geo_dengue.language.messages import Message, joined
 from geo_dengue.scenarios.field import Days, Located
 from geo_dengue.scenarios.files import Count, FilePath, NonNegative, Number, Positive, Share, Table
 from geo_dengue.scenarios.zones import LatLon
@@ -94,14 +94,12 @@ class Plan(Table):
     def _consistent(self) -> Self:
         if len(given := [key for key in BUDGETS if getattr(self, key) is not None]) > 1:
             raise ValueError(
-                Message("give only one of {given}", given=joined(Message(" and "), given))
+                Message("scenario.give_only_one", given=joined(Message("scenario.and"), given))
             )
         self._settle(shift_starts=(starts := sorted(self.shift_starts)))
         following = [*starts[1:], starts[0] + 24]
         if any(
             start + self.shift_hours > end for start, end in zip(starts, following, strict=True)
         ):
-            raise ValueError(
-                Message("the shifts overlap; move shift_starts apart, or cut shift_hours")
-            )
+            raise ValueError(Message("scenario.shifts_overlap"))
         return self

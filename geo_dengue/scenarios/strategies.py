@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geo_dengue.messages import Message
+from geo_dengue.language.messages import Message
 from geo_dengue.scenarios.files import Count, Name, NonNegative, Number, Positive, Share, Table
 from geo_dengue.scenarios.zones import Zone
 
@@ -46,11 +46,9 @@ class Scheduled(Zone):
         if self.reach is None:
             self._settle(reach=_KERB_REACH if self.follows_streets else 0.0)
         if self.days and self.dates:
-            raise ValueError(Message("give only one of days and dates"))
+            raise ValueError(Message("scenario.give_only_one_days"))
         if (self.every or self.times) and not (self.every and self.times and self.is_timed):
-            raise ValueError(
-                Message("every and times go together, after a first day such as days = [0]")
-            )
+            raise ValueError(Message("scenario.every_times_go_together"))
         return self
 
 
@@ -63,7 +61,7 @@ class Release(Scheduled):
     @model_validator(mode="after")
     def _timed(self) -> Self:
         if not self.is_timed:
-            raise ValueError(Message("a release needs days or dates, such as days = [0]"))
+            raise ValueError(Message("scenario.release_needs_days_dates"))
         return self
 
 
@@ -80,11 +78,11 @@ class Treatment(Scheduled):
     def _fill_in(self) -> Self:
         if not self.is_timed:
             if self.duration is not None or self.half_life is not None:
-                raise ValueError(Message("duration and half_life need days, such as days = [0]"))
+                raise ValueError(Message("scenario.duration_half_life_need"))
         elif self.duration is None:
             self._settle(duration=0.0 if self.half_life else 1.0)
         elif self.duration == 0 and not self.half_life:
-            raise ValueError(Message("a duration of 0 needs a half_life"))
+            raise ValueError(Message("scenario.duration_needs_half_life"))
         return self
 
 
@@ -127,27 +125,13 @@ class Strategy(Table):
     def _complete(self) -> Self:
         insecticides = [*self.fogging, *self.larvicide]
         if self.name.casefold() == BASELINE:
-            raise ValueError(
-                Message(
-                    "{baseline!r} is the run without control; choose another name",
-                    baseline=BASELINE,
-                )
-            )
+            raise ValueError(Message("scenario.run_without_control", baseline=BASELINE))
         if not self.parts:
-            raise ValueError(
-                Message(
-                    "needs at least one fogging, larvicide or removal table, or a release of "
-                    "wolbachia or sterile_males"
-                )
-            )
+            raise ValueError(Message("scenario.needs_least_one_fogging"))
         if self.same_dose_as is None and any(each.rate is None for each in insecticides):
-            raise ValueError(
-                Message("each fogging and larvicide needs a rate, unless same_dose_as is set")
-            )
+            raise ValueError(Message("scenario.each_fogging_larvicide_needs"))
         if self.same_dose_as is not None and not insecticides:
-            raise ValueError(
-                Message("same_dose_as needs a fogging or larvicide whose rate it can set")
-            )
+            raise ValueError(Message("scenario.same_dose_needs_fogging"))
         return self
 
 
@@ -187,15 +171,12 @@ def check_together(strategies: Sequence[Strategy]) -> None:
     dosed = [s.name for s in strategies if s.same_dose_as is None and (s.fogging or s.larvicide)]
     for strategy in strategies:
         if names.count(strategy.name) > 1:
-            raise ValueError(
-                Message("two strategies are named {name!r}; rename one", name=strategy.name)
-            )
+            raise ValueError(Message("scenario.two_strategies_named", name=strategy.name))
         if strategy.same_dose_as not in (None, *dosed):
             raise ValueError(
                 Message(
-                    "same_dose_as of {name!r} must name a strategy with an insecticide dose of "
-                    "its own: {dosed}",
+                    "scenario.same_dose_must_name",
                     name=strategy.name,
-                    dosed=", ".join(dosed) or Message("there is none"),
+                    dosed=", ".join(dosed) or Message("scenario.none"),
                 )
             )

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from geo_dengue.messages import Message, joined
+from geo_dengue.language.messages import Message, joined
 from geo_dengue.scenarios import files
 from geo_dengue.scenarios.files import (
     Count,
@@ -136,9 +136,7 @@ class Scaled(Table):
     @model_validator(mode="after")
     def _mosquitoes_persist(self) -> Self:
         if self.mortality >= self.recruitment:
-            raise ValueError(
-                Message("recruitment must exceed mortality, or there are no mosquitoes")
-            )
+            raise ValueError(Message("scenario.recruitment_must_exceed_mortality"))
         return self
 
 
@@ -161,9 +159,9 @@ class FirstCases(Table):
     @model_validator(mode="after")
     def _towns_or_cases(self) -> Self:
         if self.cases and (self.towns or self.people or self.seasons):
-            raise ValueError(Message("start from either cases or towns"))
+            raise ValueError(Message("scenario.start_either_cases_towns"))
         if not self.cases and (self.week or self.column or self.fit):
-            raise ValueError(Message("week, column and fit go with cases"))
+            raise ValueError(Message("scenario.week_column_fit_go"))
         return self
 
 
@@ -205,14 +203,14 @@ class Belt(Table):
     def _one_way_to_choose(self) -> Self:
         if len(given := [key for key in ("towns", "count", "budget") if getattr(self, key)]) > 1:
             raise ValueError(
-                Message("give only one of {given}", given=joined(Message(" and "), given))
+                Message("scenario.give_only_one", given=joined(Message("scenario.and"), given))
             )
         if self.protect and not given:
-            raise ValueError(Message("protect needs a belt: give --belt or --budget"))
+            raise ValueError(Message("scenario.protect_needs_belt"))
         if self.absolute and not self.towns:
-            raise ValueError(Message("absolute rates go with a list of towns"))
+            raise ValueError(Message("scenario.absolute_rates_go_list"))
         if not (self.cost_per_town or self.cost_per_person):
-            raise ValueError(Message("cost_per_town and cost_per_person cannot both be zero"))
+            raise ValueError(Message("scenario.cost_per_town_cost"))
         return self
 
 
@@ -252,15 +250,15 @@ class NetworkScenario(Table):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.is_published and self.start.cases:
-            raise ValueError(Message("a start from cases needs --form scaled"))
+            raise ValueError(Message("scenario.start_cases_needs_form"))
         if not self.is_published and (self.start.seasons or self.belt.absolute):
-            raise ValueError(Message("start.seasons and belt.absolute need --form published"))
+            raise ValueError(Message("scenario.start_seasons_belt_absolute"))
         if self.published.reading == "B" and not self.towns.shipped:
-            raise ValueError(Message("reading B is of the thesis's 60 towns: use saopaulo60"))
+            raise ValueError(Message("scenario.reading_b_thesis_towns"))
         if self.towns.shipped and (self.towns.state or self.towns.file):
-            raise ValueError(Message("the 60 towns are fixed. For others, give the run a new name"))
+            raise ValueError(Message("scenario.towns_fixed"))
         if self.flows.file and self.flows.gravity:
-            raise ValueError(Message("flows come from either a file or gravity"))
+            raise ValueError(Message("scenario.flows_come_either_file"))
         return self
 
 

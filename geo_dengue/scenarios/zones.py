@@ -5,16 +5,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from geo_dengue.messages import Message, joined
+from geo_dengue.language.messages import Message, joined
 from geo_dengue.scenarios.files import FilePath, Number, Positive, Table
 
 
 def _on_earth(point: tuple[float, float]) -> tuple[float, float]:
     latitude, longitude = point
     if not (-80 <= latitude <= 84 and -180 <= longitude <= 180):
-        raise ValueError(
-            Message("must be latitude (-80 to 84), then longitude (-180 to 180), in degrees")
-        )
+        raise ValueError(Message("scenario.must_latitude_then_longitude"))
     return point
 
 
@@ -77,12 +75,12 @@ class Zone(Table):
         if len(self.selectors) > 1:
             raise ValueError(
                 Message(
-                    "give only one of {selectors}",
-                    selectors=joined(Message(" and "), self.selectors),
+                    "scenario.give_only_one_selectors",
+                    selectors=joined(Message("scenario.and"), self.selectors),
                 )
             )
         if self.heading and self.street_near is None:
-            raise ValueError(Message("heading goes with street_near"))
+            raise ValueError(Message("scenario.heading_goes_street_near"))
         if (self.layer or self.crs) and self.file is None:
-            raise ValueError(Message("layer and crs go with file"))
+            raise ValueError(Message("scenario.layer_crs_go_file"))
         return self

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geo_dengue.arrays import Reals
+from geo_dengue.base.arrays import Reals
 from geo_dengue.solver.engine import Engine
 from geo_dengue.solver.planes import CoefficientLayout, Planes
 from geo_dengue.solver.reaction import RateBounds, Reaction

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from geo_dengue.arrays import Reals
-from geo_dengue.cluster import usable_threads
-from geo_dengue.errors import GeoDengueWarning
-from geo_dengue.notices import notify
+from geo_dengue.base.arrays import Reals
+from geo_dengue.computing.cluster import usable_threads
+from geo_dengue.language.errors import GeoDengueWarning
+from geo_dengue.language.notices import notify
 from geo_dengue.solver.plain import PlainTeam
 from geo_dengue.solver.planes import (
     Coefficient,

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import DTypeLike
 
-from geo_dengue.arrays import Floats, Reals
+from geo_dengue.base.arrays import Floats, Reals
 from geo_dengue.solver.planes import Grids
 from geo_dengue.solver.program import LINE_BYTES, ROW, WEIGHT_BASE, stage_program
 from geo_dengue.solver.reaction import FLOWS, Reaction

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from geo_dengue.arrays import Floats, Reals
-from geo_dengue.compiled import compiled
+from geo_dengue.base.arrays import Floats, Reals
+from geo_dengue.computing.compiled import compiled
 from geo_dengue.solver.program import LINE_BYTES
 from geo_dengue.solver.stencil import OUTFLOW, WEIGHTS, Medium, fill_stencil, transpose_stencil
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geo_dengue.arrays import Reals
-from geo_dengue.compiled import compiled
+from geo_dengue.base.arrays import Reals
+from geo_dengue.computing.compiled import compiled
 
 # (row step, column step) to each neighbour whose density flows in: north, south, west, east.
 NEIGHBOURS = ((-1, 0), (1, 0), (0, -1), (0, 1))

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from geo_dengue.compiled import jitable
+from geo_dengue.computing.compiled import jitable
 from geo_dengue.solver.intrinsics import call
 from geo_dengue.solver.program import BASES, MAX_STAGES, ORDER_HEAD, ORDER_WORDS, ROW
 from geo_dengue.solver.stencil import WEIGHTS

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import compiled_with, jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import compiled_with, jitable
 from geo_dengue.solver import intrinsics
 from geo_dengue.solver.intrinsics import atomic_add, atomic_max, call
 from geo_dengue.solver.machine_code import address_of

@@ -8,8 +8,8 @@ import zipfile
 from collections.abc import Callable, Collection
 from pathlib import PurePosixPath
 
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 
 ZIP = b"PK\x03\x04"
 _OPENERS: dict[bytes, Callable[..., io.BufferedIOBase]] = {
@@ -22,14 +22,7 @@ _CHUNK = 1 << 24
 
 def refuse_over(limit: int, size: int, name: str) -> None:
     if size > limit:
-        raise InputError(
-            Message(
-                "{name} holds over {limit:,} MB, which is the limit. Split it, or leave out the "
-                "years and columns that you do not need.",
-                name=name,
-                limit=limit // 10**6,
-            )
-        )
+        raise InputError(Message("tables.holds_over_mb", name=name, limit=limit // 10**6))
 
 
 def is_compressed(mark: bytes) -> bool:

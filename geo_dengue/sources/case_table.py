@@ -20,15 +20,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify, record
+from geo_dengue.brazil.town_names import examples
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify, record
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.points import coordinates_of, sheets_of_points
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.sheet import Sheet
 from geo_dengue.sources.town_tables import town_texts
-from geo_dengue.town_names import examples
 
 ADDRESS = ("neighbourhood", "street", "house_number", "postcode")
 _OF_A_PERSON = ("notification", "classification", "street", "house_number", "latitude")
@@ -64,7 +64,7 @@ def _dated(sheet: Sheet) -> pd.DataFrame:
     onset, notified, entered = sheet.days(first, "notified", "entered")
     is_impossible = onset.isna() & (sheet.texts(first) != "")
     if is_impossible.sum() > (sheet.texts(first) != "").sum() / 2:
-        cause = Message("is not a date, like most of that column. Write 21/01/2024")
+        cause = Message("cases.not_date_like_most")
         raise sheet.fault(is_impossible.idxmax(), sheet.heading(first), cause)
     weekly = next(filter(sheet.has, ("onset_week", "week")), None)
     if weekly and not sheet.has(first):
@@ -129,13 +129,7 @@ def probable(table: pd.DataFrame, path: Source) -> pd.DataFrame:
     if not (is_case := table["left_out"] == "").any():
         reasons = table["left_out"].value_counts().items()
         listing = ", ".join(f"{count} {reason}".replace("_", " ") for reason, count in reasons)
-        raise InputError(
-            Message(
-                "{path} has no probable case of dengue: {listing}. Check the export.",
-                path=path,
-                listing=listing,
-            )
-        )
+        raise InputError(Message("cases.no_probable_case_dengue", path=path, listing=listing))
     return table[is_case].drop(columns="left_out")
 
 

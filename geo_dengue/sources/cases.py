@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Days, Floats, Integers
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message, joined
-from geo_dengue.notices import notify
+from geo_dengue.base.arrays import Days, Floats, Integers
+from geo_dengue.base.text import fold
+from geo_dengue.brazil.town_names import TownIndex, examples, full_code
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, joined
+from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.case_table import case_table_of, is_a_list, probable
 from geo_dengue.sources.dates import month_of, week_of
 from geo_dengue.sources.points import sheets_of_points
@@ -21,8 +23,6 @@ from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.schema import words_of
 from geo_dengue.sources.tables.sheet import Sheet, Texts, is_total
 from geo_dengue.sources.town_tables import places_of, town_texts
-from geo_dengue.text import fold
-from geo_dengue.town_names import TownIndex, examples, full_code
 
 # The onset comes before any other date.
 _TIMES = {
@@ -107,10 +107,7 @@ def _periods_of_rows(sheet: Sheet, name: str) -> tuple[Days, str]:
             period := period or ("month" if is_month else "week"), texts, _years(sheet)
         )
     if np.isnat(starts).any():
-        cause = Message(
-            "is not a {period} of a known year. Write 202404, 2024-01-21 or 21/01/2024",
-            period=period,
-        )
+        cause = Message("cases.not_known_year", period=period)
         raise sheet.fault(texts.index[int(np.isnat(starts).argmax())], sheet.heading(name), cause)
     return starts.astype("datetime64[D]"), period
 
@@ -167,9 +164,9 @@ def _measured(sheet: Sheet, periods: list[str]) -> list[str]:
     if not wanted:
         raise InputError(
             Message(
-                "{path}: each period has {parts}. Choose one, as in {option}.",
+                "cases.each_period",
                 path=sheet.path,
-                parts=joined(Message(" and "), map(repr, parts)),
+                parts=joined(Message("scenario.and"), map(repr, parts)),
                 option=sheet.headings.option("cases", parts[0]),
             )
         )
@@ -180,13 +177,7 @@ def _by_columns(sheet: Sheet) -> Records:
     """A column for each period. A row is a town, or a week, month or year of one."""
     periods = list(dict.fromkeys(sheet.headings.candidates("periods")))
     if repeated := list(sheet.cells.columns[sheet.cells.columns.duplicated()]):
-        raise InputError(
-            Message(
-                "{path} has two columns named {repeated!r}. Remove or rename one.",
-                path=sheet.path,
-                repeated=repeated[0],
-            )
-        )
+        raise InputError(Message("cases.two_columns_named", path=sheet.path, repeated=repeated[0]))
     period = ["week", "month", "year"][
         sheet.headings.kind.quantities["periods"].rank(periods[0]) or 0
     ]
@@ -216,8 +207,7 @@ def _by_columns(sheet: Sheet) -> Records:
         row, column = np.argwhere(is_unknown)[0]
         raise InputError(
             Message(
-                "{path}: the year of {keys!r} is not known. Put the one year in the file's name, "
-                "or write it in each heading.",
+                "cases.year_not_known",
                 path=sheet.path,
                 keys=keys[which[row] * len(periods) + column][0],
             )
@@ -242,13 +232,7 @@ def _by_rows(sheet: Sheet, index: TownIndex) -> Records:
     )
     sheet = _with_towns(sheet, [sheet.texts(name), _years(sheet)])
     if not len(sheet):
-        raise InputError(
-            Message(
-                "{path} has no rows with a date in {heading!r}. Export it again.",
-                path=sheet.path,
-                heading=heading,
-            )
-        )
+        raise InputError(Message("cases.no_rows_date", path=sheet.path, heading=heading))
     if _TIMES[name] == "week":  # misdated records are put in a week 53 of years that have none
         is_stray = sheet.texts(name).str.fullmatch(r"\D*53") & (_years(sheet) != "")
         is_stray &= np.isnat(_starts("week", sheet.texts(name), _years(sheet)))
@@ -278,11 +262,7 @@ def weekly_records(cases: pd.DataFrame, path: Source) -> Records:
     dated = cases[cases["onset"].notna()]
     notify("cases_undated", count=int(cases["cases"].sum() - dated["cases"].sum()), file=path.name)
     if dated.empty:
-        raise InputError(
-            Message(
-                '{path} has no dates. Name their column with --column "onset=HEADING".', path=path
-            )
-        )
+        raise InputError(Message("cases.no_dates", path=path))
     sundays = _sundays(dated["onset"].to_numpy())
     weeks = (sundays - sundays.min()).astype(int) // 7
     which, towns = pd.factorize(dated["town"])
@@ -327,21 +307,11 @@ def weekly_table(records: Records, places: Integers, towns: int, path: Source) -
     ``places`` from 0. A week that the file lacks is NaN; within one, a town that it lacks has 0."""
     _, sundays, counts, period, *_ = records
     if period != "week":
-        raise InputError(
-            Message(
-                "{path} has cases by {period}, and this needs them by week.",
-                path=path,
-                period=period,
-            )
-        )
+        raise InputError(Message("cases.cases_needs", path=path, period=period))
     first, file = sundays.min(), path.name
     rows, columns = np.broadcast_arrays((sundays - first).astype(int) // 7, places[:, None])
     if rows.max() > 53 * 60:
-        raise InputError(
-            Message(
-                "{path} spans over 60 years, from {first}. Check its dates.", path=path, first=first
-            )
-        )
+        raise InputError(Message("cases.spans_over_years", path=path, first=first))
     is_ours = columns >= 0
     notify("cases_blank", count=int(np.isnan(counts[is_ours]).sum()) * (towns > 1), file=file)
     is_ours &= ~np.isnan(counts)
@@ -351,9 +321,7 @@ def weekly_table(records: Records, places: Integers, towns: int, path: Source) -
     table = np.bincount(cells, counts[is_ours], np.prod(shape)).astype(float).reshape(shape)
     is_missing = np.bincount(rows[is_ours], minlength=shape[0]) == 0
     if is_missing.all():
-        raise InputError(
-            Message("{path} has no counts for this run's towns. Export it again.", path=path)
-        )
+        raise InputError(Message("cases.no_counts_run_towns", path=path))
     notify("weeks_missing", count=int(is_missing.sum()) * (towns > 1), file=file)
     table[is_missing] = np.nan
     return pd.DataFrame(table, pd.date_range(first, periods=shape[0], freq="7D"))
@@ -364,9 +332,7 @@ def read_weekly_cases(path: Source, index: TownIndex, choices: Choices = None) -
     records = read_records(path, index, choices)
     places, file = places_of(records.towns, index, path), path.name
     if not (places >= 0).any():
-        raise InputError(
-            Message("{path} has none of this run's towns. Check the file and --state.", path=path)
-        )
+        raise InputError(Message("cases.none_run_towns", path=path))
     strangers = pd.unique(records.towns[places < 0])
     unknown = [text for text in strangers if not index.is_elsewhere(text)]
     notify("towns_unknown", count=len(unknown), file=file, examples=examples(unknown))

@@ -4,8 +4,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geo_dengue.memory_table import Source
-from geo_dengue.notices import notify
+from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.layers import read_layer
 from geo_dengue.sources.tables.finding import read_attributes
 from geo_dengue.sources.tables.headings import Choices

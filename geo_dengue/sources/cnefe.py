@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
+from geo_dengue.brazil.town_names import full_code, state_of
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import folders
 from geo_dengue.sources.http import RetryableError, Service
 from geo_dengue.sources.points import coordinates_of, sheets_of_points
 from geo_dengue.sources.tables.finding import longest
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.sheet import Sheet, Texts
-from geo_dengue.town_names import full_code, state_of
 
 CNEFE = Service(
     "CNEFE",
@@ -49,7 +49,7 @@ def download_register(town: int, *, offline: bool) -> Path:
         listing = CNEFE.file(folder).decode(errors="replace")
         if not (name := re.search(rf'href="(?:[^"]*/)?({town}_[^"/]+\.zip)"', listing)):
             raise CNEFE.failure(
-                Message("lists no file for {town}", town=town), Message("check the town")
+                Message("cnefe.lists_no_file", town=town), Message("cnefe.check_town")
             )
         content = CNEFE.file(folder + name[1])
         try:
@@ -57,7 +57,7 @@ def download_register(town: int, *, offline: bool) -> Path:
                 return content
         except (zipfile.BadZipFile, EOFError):
             pass
-        raise RetryableError(Message("sent something other than a whole zip"))
+        raise RetryableError(Message("cnefe.sent_something_other_than"))
 
     content = CNEFE.fetch(attempt, offline=offline)
     return folders.keep(f"addresses/{town}_cnefe_{datetime.date.today()}.zip", content)
@@ -99,9 +99,7 @@ def read_register(path: Source, choices: Choices = None) -> Register:
     points = coordinates_of(sheet)
     sheet = sheet.without(points.isna().any(axis=1), "without_coordinates", warn=True)
     if not len(sheet):
-        raise InputError(
-            Message("{path} has no address with coordinates. Download it again.", path=path)
-        )
+        raise InputError(Message("cnefe.no_address_coordinates", path=path))
     street, number = _streets_and_numbers(sheet)
     table = points.dropna().assign(
         street=street,

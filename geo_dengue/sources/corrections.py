@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.points import coordinates_of
 from geo_dengue.sources.tables.finding import read_sheets
 from geo_dengue.sources.tables.sheet import Sheet
@@ -19,12 +19,7 @@ def _corrections_of(sheet: Sheet) -> pd.DataFrame:
     table = coordinates_of(sheet).assign(**{name: sheet.texts(name) for name in COLUMNS[:4]})
     if (is_half := table["latitude"].isna() != table["longitude"].isna()).any():
         raise InputError(
-            Message(
-                "{path}, line {line} has only one of latitude and longitude. Give both, in "
-                "degrees.",
-                path=sheet.path,
-                line=is_half.idxmax(),
-            )
+            Message("tables.line_only_one_latitude", path=sheet.path, line=is_half.idxmax())
         )
     return table.loc[(table["right_street"] != "") | table["latitude"].notna(), COLUMNS]
 

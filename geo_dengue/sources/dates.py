@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 from epiweeks import Week
 
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
-from geo_dengue.text import fold
+from geo_dengue.base.text import fold
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from geo_dengue.arrays import Days
+    from geo_dengue.base.arrays import Days
 
 _MONTHS = "jan,fev feb,mar,abr apr,mai may,jun,jul,ago aug,set sep,out oct,nov,dez dec"
 MONTH_NUMBERS = {
@@ -37,9 +37,7 @@ def sunday_of(week: int) -> datetime.date:
     try:
         return Week(*divmod(week, 100)).startdate()
     except ValueError:
-        raise InputError(
-            Message("There is no epidemiological week {week}. Write it as 202404.", week=week)
-        ) from None
+        raise InputError(Message("tables.no_epidemiological_week", week=week)) from None
 
 
 def _full_year(digits: str) -> int:
@@ -162,10 +160,4 @@ def as_date(value: datetime.date | str, option: str) -> datetime.date:
         return value
     if date := date_of(value):
         return date
-    raise InputError(
-        Message(
-            "{option}: {value!r} is not a date. Write 2024-01-21 or 21/01/2024.",
-            option=option,
-            value=value,
-        )
-    )
+    raise InputError(Message("tables.not_date", option=option, value=value))

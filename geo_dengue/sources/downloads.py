@@ -9,8 +9,8 @@ import remotezip
 import requests
 import urllib3
 
-from geo_dengue.messages import Message
-from geo_dengue.options import Progress
+from geo_dengue.base.progress import Progress
+from geo_dengue.language.messages import Message
 from geo_dengue.sources import folders
 from geo_dengue.sources.http import RetryableError, Service
 
@@ -55,11 +55,11 @@ def download_member(
         except remotezip.RemoteZipError as error:
             if isinstance(error.__context__, requests.RequestException):
                 raise error.__context__ from None  # the service knows which of these may pass
-            raise RetryableError(Message("broke off its reply")) from error
+            raise RetryableError(Message("downloads.broke_off_reply")) from error
         except urllib3.exceptions.HTTPError as error:
-            raise RetryableError(Message("broke off its reply")) from error
+            raise RetryableError(Message("downloads.broke_off_reply")) from error
         except ZIP_ERRORS as error:
-            raise RetryableError(Message("sent something other than a whole zip")) from error
+            raise RetryableError(Message("cnefe.sent_something_other_than")) from error
 
     return service.fetch(attempt, offline=offline)
 
@@ -87,7 +87,7 @@ def _continue(service: Service, path: str, partial: Path, progress: Progress) ->
             for chunk in service.chunks(response, MOST_BYTES):
                 file.write(chunk)
                 doing = Message(
-                    "downloading {name}: {received:,.0f} of {total:,.0f} MB",
+                    "downloads.downloading_mb",
                     name=Path(path).name,
                     received=file.tell() / 1e6,
                     total=max(total, file.tell()) / 1e6,
@@ -113,7 +113,7 @@ def download_file(
             partial.with_suffix(".version").unlink(missing_ok=True)
             if not is_whole(partial):
                 partial.unlink()
-                raise RetryableError(Message("sent something other than the file"))
+                raise RetryableError(Message("downloads.sent_something_other_than"))
             return partial.replace(kept)
 
     return service.fetch(attempt, offline=offline)

@@ -14,16 +14,16 @@ from pathlib import Path, PurePosixPath
 import geopandas as gpd
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.options import Progress
+from geo_dengue.base.progress import Progress
+from geo_dengue.base.text import proper_name
+from geo_dengue.brazil.town_names import examples, state_of
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import archives, downloads, folders, layers
 from geo_dengue.sources.cnefe import census_block_ids
 from geo_dengue.sources.gazetteer import town_label
 from geo_dengue.sources.http import Service
-from geo_dengue.text import proper_name
-from geo_dengue.town_names import examples, state_of
 
 FACES = Service(
     "FACES",
@@ -41,7 +41,7 @@ def _members_by_town(names: Iterable[str]) -> dict[int, str]:
 
 
 def _damaged(path: Path) -> InputError:
-    return InputError(Message("{path} is not a whole zip. Download it again.", path=path))
+    return InputError(Message("faces.not_whole_zip", path=path))
 
 
 def packed_towns(path: Source) -> dict[int, str]:
@@ -74,8 +74,8 @@ def download_faces(town: int, *, offline: bool, progress: Progress) -> Path:
     def choose(names: Iterable[str]) -> str:
         members = _members_by_town(names)
         if town not in members:
-            cause = Message("lists no file for {town}", town=town_label(town))
-            raise FACES.failure(cause, Message("check the town"))
+            cause = Message("cnefe.lists_no_file", town=town_label(town))
+            raise FACES.failure(cause, Message("cnefe.check_town"))
         return members[town]
 
     member = downloads.download_member(FACES, path, choose, offline=offline)
@@ -95,8 +95,7 @@ def _require_town(town: int, towns: Iterable[int], path: Source) -> None:
     if town not in towns:
         raise InputError(
             Message(
-                "{path} has the faces of {towns}, and not those of {town}. Give the zip of that "
-                "town's state.",
+                "faces.faces_not",
                 path=path,
                 towns=examples(map(town_label, towns), 3),
                 town=town_label(town),
@@ -146,13 +145,7 @@ def _homes(table: gpd.GeoDataFrame, path: Source) -> "pd.Series[float]":
     texts = _texts(table, "TOT_RES")
     is_odd = ~texts.str.fullmatch(r"\d{0,6}(\.0*)?")
     if is_odd.any():
-        raise InputError(
-            Message(
-                "{path} has {value!r} in TOT_RES, which is no number of homes. Download it again.",
-                path=path,
-                value=texts[is_odd].iloc[0],
-            )
-        )
+        raise InputError(Message("faces.tot_res", path=path, value=texts[is_odd].iloc[0]))
     homes = pd.to_numeric(texts, errors="coerce")
     return homes.fillna(0) if homes.sum() > 0 else homes * float("nan")
 
@@ -170,13 +163,7 @@ def read_faces(path: Source, town: int | None) -> gpd.GeoDataFrame:
     table = table.rename(columns={name: str(name).upper() for name in table if name != "geometry"})
     tracts = _texts(table, "CD_SETOR")
     if not tracts.str.fullmatch(r"\d{15}P?").all():
-        raise InputError(
-            Message(
-                "{path} is not IBGE's street faces, in which every line has its tract's 15 digits "
-                "as CD_SETOR. Give your own streets as --layer streets=FILE.",
-                path=path,
-            )
-        )
+        raise InputError(Message("faces.not_ibge_street_faces", path=path))
     faces = table[["geometry"]].assign(
         town=tracts.str[:7].astype(int),
         tract=tracts.str[7:15],
@@ -189,11 +176,6 @@ def read_faces(path: Source, town: int | None) -> gpd.GeoDataFrame:
         faces = faces[faces["town"] == town]
     if len(faces) > MOST_FACES:
         raise InputError(
-            Message(
-                "{path} has {count:,} faces, and the limit is {limit:,}. Give one town's.",
-                path=path,
-                count=len(faces),
-                limit=MOST_FACES,
-            )
+            Message("faces.faces_limit", path=path, count=len(faces), limit=MOST_FACES)
         )
     return gpd.GeoDataFrame(faces)

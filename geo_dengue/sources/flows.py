@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.brazil.town_names import TownIndex, examples
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.tables.finding import read_sheet
 from geo_dengue.sources.tables.headings import Choices, Headings
 from geo_dengue.sources.tables.sheet import Sheet, is_total
 from geo_dengue.sources.town_tables import places_of, town_texts
-from geo_dengue.town_names import TownIndex, examples
 
 ENDS = ("origin", "destination")
 
@@ -57,9 +57,7 @@ def read_flows(path: Source, index: TownIndex, choices: Choices = None) -> pd.Da
     texts = table[list(ENDS)].to_numpy().T
     is_inside, file = (ends >= 0).all(axis=0), path.name
     if not is_inside.any():
-        raise InputError(
-            Message("{path} links no two towns of this run. Check the file and --state.", path=path)
-        )
+        raise InputError(Message("flows.links_no_two_towns", path=path))
 
     strangers = pd.unique(texts[ends < 0])
     unknown = [text for text in strangers if not index.is_elsewhere(text)]

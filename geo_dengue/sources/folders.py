@@ -9,9 +9,9 @@ from pathlib import Path
 import platformdirs
 import requests
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import MemoryTable, Source
-from geo_dengue.messages import Message, reason_of
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, reason_of
+from geo_dengue.scenarios.memory_table import MemoryTable, Source
 
 RAW = Path("data/raw")
 
@@ -40,12 +40,7 @@ def saving(name: str) -> Iterator[Path]:
         raise
     except OSError as error:
         raise InputError(
-            Message(
-                "The download cannot be saved in {parent}: {reason}. Run from a folder that you "
-                "may write to.",
-                parent=path.parent,
-                reason=reason_of(error),
-            )
+            Message("downloads.download_cannot_saved", parent=path.parent, reason=reason_of(error))
         ) from error
 
 
@@ -70,6 +65,6 @@ def require_file(path: Source) -> None:
     if isinstance(path, MemoryTable):
         return
     if not path.exists():
-        raise InputError(Message("{path} does not exist. Check the path.", path=path))
+        raise InputError(Message("downloads.not_exist", path=path))
     if path.is_file() and path.stat().st_size == 0:
-        raise InputError(Message("{path} is empty. Download or export it again.", path=path))
+        raise InputError(Message("downloads.empty_download", path=path))

@@ -9,14 +9,14 @@ from importlib import resources
 
 import pandas as pd
 
-from geo_dengue.arrays import Floats
-from geo_dengue.errors import DownloadError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify, quietly
+from geo_dengue.base.arrays import Floats
+from geo_dengue.brazil.town_names import TownIndex, examples, full_code, state_code, state_of
+from geo_dengue.language.errors import DownloadError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify, quietly
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import ibge
 from geo_dengue.sources.town_tables import read_town_table
-from geo_dengue.town_names import TownIndex, examples, full_code, state_code, state_of
 
 
 @functools.cache
@@ -112,9 +112,7 @@ def identify(
         index = TownIndex(known.index, known["name"])
     found = {}
     for line, text in firsts.items():
-        place = (
-            index.find(text, Message("{path}, line {line}", path=path, line=line)) if text else None
-        )
+        place = index.find(text, Message("towns.line", path=path, line=line)) if text else None
         written = re.sub(r"^\d{6,7}(\.0)?\W*", "", text)
         found[text] = (
             (full_code(text), written)

@@ -12,9 +12,9 @@ from urllib.parse import urlsplit
 import requests
 import urllib3
 
-from geo_dengue.errors import DownloadError, InputError
-from geo_dengue.messages import Message
-from geo_dengue.version import __version__
+from geo_dengue.base.version import __version__
+from geo_dengue.language.errors import DownloadError, InputError
+from geo_dengue.language.messages import Message
 
 USER_AGENT = f"geo-dengue/{__version__} (dengue control research toolkit)"
 ATTEMPTS = 3
@@ -24,12 +24,10 @@ _LONGEST_PAUSE = 120.0
 _PAUSE = 5.0
 _PAUSES_AFTER_429 = 6  # Overpass's operators ask for 30 s, and block those who ask again sooner
 _REFUSALS = {
-    400: Message("the request was not understood; upgrade geo-dengue"),
-    403: Message("it has blocked this address, or a proxy has; ask your network's keeper"),
-    404: Message("there is no such service at that address; check it"),
-    406: Message(
-        "it refuses this program's requests, and waiting will not help; upgrade geo-dengue"
-    ),
+    400: Message("downloads.request_not_understood"),
+    403: Message("downloads.blocked_address_proxy"),
+    404: Message("downloads.no_such_service_address"),
+    406: Message("downloads.refuses_program_requests"),
 }
 _BUSY = {429, 500, 502, 503, 504}
 
@@ -51,9 +49,7 @@ def _seconds(variable: str, default: float) -> float:
     except ValueError:
         seconds = -1
     if not 0 < seconds < 1e6:
-        raise InputError(
-            Message("{variable} must be a positive number of seconds.", variable=variable)
-        )
+        raise InputError(Message("downloads.must_positive_number_seconds", variable=variable))
     return seconds
 
 
@@ -91,49 +87,37 @@ class Service:
     def fetch(self, attempt: Callable[[], Result], *, offline: bool) -> Result:
         """The result of ``attempt``, which is repeated if the server is busy or breaks off."""
         if offline or os.environ.get("GEO_DENGUE_OFFLINE", "").lower() not in {"", "0", "false"}:
-            raise DownloadError(
-                Message("downloads are switched off (--offline or GEO_DENGUE_OFFLINE)")
-            )
+            raise DownloadError(Message("downloads.downloads_switched_off_offline"))
         for number in range(1, ATTEMPTS + 1):
             try:
                 return attempt()
             except RetryableError as error:
                 failure = error
             except requests.ReadTimeout:
-                failure = RetryableError(Message("did not answer in time"))
+                failure = RetryableError(Message("downloads.did_not_answer_time"))
             except requests.exceptions.SSLError as error:
-                remedy = Message(
-                    "check the clock; behind a proxy, set REQUESTS_CA_BUNDLE to its certificate"
-                )
-                raise self.failure(Message("failed its TLS certificate check"), remedy) from error
+                remedy = Message("downloads.check_clock")
+                raise self.failure(
+                    Message("downloads.failed_tls_certificate_check"), remedy
+                ) from error
             except requests.RequestException as error:
                 if not any(isinstance(a, urllib3.exceptions.ProtocolError) for a in error.args):
                     raise self.failure(
-                        Message("could not be reached"), Message("check the connection")
+                        Message("downloads.could_not_reached"),
+                        Message("downloads.check_connection"),
                     ) from error
-                failure = RetryableError(Message("closed the connection"))
+                failure = RetryableError(Message("downloads.closed_connection"))
             if number < ATTEMPTS:
                 if failure.pause > _LONGEST_PAUSE:
                     raise self.failure(
-                        Message(
-                            "{failure}, and asks for {pause:g} s of rest",
-                            failure=failure,
-                            pause=failure.pause,
-                        )
+                        Message("downloads.asks_rest", failure=failure, pause=failure.pause)
                     )
                 pause = max(failure.pause, number * _seconds("GEO_DENGUE_RETRY_PAUSE", _PAUSE))
                 _log.warning(
-                    Message(
-                        "{url} {failure}; trying again in {pause:g} s.",
-                        url=self.url,
-                        failure=failure,
-                        pause=pause,
-                    )
+                    Message("downloads.trying_again", url=self.url, failure=failure, pause=pause)
                 )
                 time.sleep(pause)
-        raise self.failure(
-            Message("{failure} ({attempts} attempts)", failure=failure, attempts=ATTEMPTS)
-        )
+        raise self.failure(Message("downloads.attempts", failure=failure, attempts=ATTEMPTS))
 
     def json(self, path: str = "", *, form: dict[str, str] | None = None) -> Any:
         """One attempt: GET, or POST if there is a ``form``."""
@@ -173,10 +157,10 @@ class Service:
         is_own = urlsplit(self.url).hostname in {"localhost", "127.0.0.1", "::1"}
         return _PAUSES_AFTER_429 * (pause if is_own else max(pause, _PAUSE))
 
-    def failure(self, cause: str, remedy: str = Message("try later")) -> DownloadError:
+    def failure(self, cause: str, remedy: str = Message("downloads.try_later")) -> DownloadError:
         return DownloadError(
             Message(
-                "{name} at {url} {cause}; {remedy}, or set {variable} to another server",
+                "downloads.set_another",
                 name=self.name,
                 url=self.url,
                 cause=cause,
@@ -191,17 +175,17 @@ class Service:
         if status in _BUSY:
             wait = response.headers.get("Retry-After", "")
             pause = max(float(wait) if wait.isdigit() else 0, self._rest * (status == 429))
-            raise RetryableError(Message("answered {status}", status=status), pause)
+            raise RetryableError(Message("downloads.answered", status=status), pause)
         if response.is_redirect:
             raise self.failure(
-                Message("redirects to {location!r}", location=response.headers["Location"]),
-                Message("check that address"),
+                Message("downloads.redirects", location=response.headers["Location"]),
+                Message("downloads.check_address"),
             )
         is_the_range_asked = status == 206 and "Range" in response.request.headers
         if status != 200 and not is_the_range_asked:
             raise self.failure(
-                Message("answered {status}", status=status),
-                _REFUSALS.get(status, Message("try later")),
+                Message("downloads.answered", status=status),
+                _REFUSALS.get(status, Message("downloads.try_later")),
             )
 
     def chunks(self, response: requests.Response, most_bytes: int) -> Iterator[bytes]:
@@ -212,11 +196,11 @@ class Service:
                 received += len(chunk)
                 if received > most_bytes:
                     raise self.failure(
-                        Message("sent more than {megabytes} MB", megabytes=most_bytes // 10**6)
+                        Message("downloads.sent_more_than_mb", megabytes=most_bytes // 10**6)
                     )
                 yield chunk
         except urllib3.exceptions.HTTPError as error:
-            raise RetryableError(Message("broke off its reply")) from error
+            raise RetryableError(Message("downloads.broke_off_reply")) from error
 
     def _body(self, response: requests.Response, deadline: float) -> bytes:
         body = bytearray()
@@ -225,7 +209,7 @@ class Service:
             for chunk in self.chunks(response, MAX_REPLY_BYTES):
                 body += chunk
                 if time.monotonic() > deadline:
-                    raise RetryableError(Message("did not finish its reply in time"))
+                    raise RetryableError(Message("downloads.did_not_finish_reply"))
         return bytes(body)
 
     def _receive(self, response: requests.Response, deadline: float) -> None:
@@ -235,9 +219,9 @@ class Service:
         except ValueError as error:
             is_page = body.lstrip().startswith(b"<")
             cause = (
-                Message("sent a web page instead of data")
+                Message("downloads.sent_web_page_instead")
                 if is_page
-                else Message("sent incomplete data")
+                else Message("downloads.sent_incomplete_data")
             )
             raise RetryableError(cause) from error
         response._content = body

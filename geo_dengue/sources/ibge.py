@@ -10,10 +10,10 @@ import pandas as pd
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from geo_dengue.messages import Message
+from geo_dengue.brazil.town_names import STATES, full_code
+from geo_dengue.language.messages import Message
 from geo_dengue.sources import folders
 from geo_dengue.sources.http import RetryableError, Service
-from geo_dengue.town_names import STATES, full_code
 
 IBGE = Service("IBGE", "https://servicodados.ibge.gov.br/api/v3")
 _NO_VALUE = ["-", "..", "...", "X"]  # as for a town founded since the census
@@ -62,7 +62,7 @@ def download_polygons(state: int | None, *, offline: bool) -> Path:
             codes = [each["properties"]["codarea"] for each in features]
             if min(areas) > 0 and all(len(code) == 7 and full_code(code) for code in codes):
                 return reply
-        raise RetryableError(Message("sent something other than municipal polygons"))
+        raise RetryableError(Message("downloads.sent_something_other_than_municipal"))
 
     return _keep(
         "municipalities", state, ".geojson", json.dumps(IBGE.fetch(attempt, offline=offline))
@@ -81,7 +81,9 @@ def download_population(state: int | None, *, offline: bool) -> Path:
                 for each in reply[0]["resultados"][0]["series"] or [None]
             ]
         except (LookupError, TypeError) as error:
-            raise RetryableError(Message("sent something other than populations")) from error
+            raise RetryableError(
+                Message("downloads.sent_something_other_than_populations")
+            ) from error
         table = (
             pd.DataFrame(rows, columns=["ibge_code", "name", "population"]).fillna("").astype(str)
         )
@@ -92,11 +94,7 @@ def download_population(state: int | None, *, offline: bool) -> Path:
         if not (is_good := is_good & ~table["ibge_code"].duplicated()).all() or not people.any():
             code, _, value = table.iloc[int(is_good.argmin())]
             raise RetryableError(
-                Message(
-                    "sent the population {value!r} for the town {code!r}",
-                    value=value[:20],
-                    code=code[:20],
-                )
+                Message("downloads.sent_population_town", value=value[:20], code=code[:20])
             )
         return table.assign(population=people)
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from geo_dengue.errors import DownloadError
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import DownloadError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.sources import folders
 from geo_dengue.sources.http import Service
 
@@ -37,7 +37,7 @@ def season_of_cases(code: int, season: int, *, offline: bool) -> Path:
             return table.astype(float).astype({"epiweek": int}).sort_values("epiweek")
         except (KeyError, TypeError, ValueError):
             raise INFODENGUE.failure(
-                Message("sent no cases, but {reply!r}", reply=str(reply)[:120])
+                Message("downloads.sent_no_cases_but", reply=str(reply)[:120])
             ) from None
 
     try:

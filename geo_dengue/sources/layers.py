@@ -16,13 +16,13 @@ import pyogrio
 import pyproj
 import shapely
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import MemoryTable, Source
-from geo_dengue.messages import Message, joined
-from geo_dengue.notices import notify, quietly
+from geo_dengue.base.text import LEGACY_ENCODING, decode, fold
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, joined
+from geo_dengue.language.notices import notify, quietly
+from geo_dengue.scenarios.memory_table import MemoryTable, Source
 from geo_dengue.sources import archives
 from geo_dengue.sources.folders import require_file
-from geo_dengue.text import LEGACY_ENCODING, decode, fold
 
 MAX_BYTES = 2_000_000_000
 POINTS, LINES, POLYGONS = 0, 1, 2
@@ -118,14 +118,7 @@ def _read(
     names = [name for name in names if not re.fullmatch("(route|track)_points", name)]
     is_one_map = path.suffix.lower() in {".kml", ".kmz", ".gpx"}
     if layer not in found and (layer is not None or (len(names) > 1 and not is_one_map)):
-        raise InputError(
-            Message(
-                "{path} has the layers {found}. Choose one with `layer` (or `boundary_layer`) in "
-                "the scenario.",
-                path=path,
-                found=", ".join(found),
-            )
-        )
+        raise InputError(Message("layer_files.layers_choose", path=path, found=", ".join(found)))
     tables = [_read_one(*found[name][:2], path, where) for name in ([layer] if layer else names)]
     filled = [table for table in tables if len(table)] or tables[:1]
     return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
@@ -140,33 +133,20 @@ def _restore_accents(value: object) -> object:
 
 
 def _in_degrees(table: gpd.GeoDataFrame, path: Source, crs: str | None) -> Any:
-    remedy = Message(
-        'State it in the scenario, such as crs = "EPSG:31983" (`boundary_crs` for a boundary).'
-    )
+    remedy = Message("layer_files.state_scenario_such_crs")
     try:
         table = table.set_crs(crs, allow_override=True) if crs else table
     except pyproj.exceptions.CRSError as error:
         raise InputError(
-            Message(
-                "{path}: {crs!r} is not a known CRS. {remedy}", path=path, crs=crs, remedy=remedy
-            )
+            Message("layer_files.not_known_crs", path=path, crs=crs, remedy=remedy)
         ) from error
     if table.crs is None or table.crs.is_engineering or "undefined" in table.crs.name.lower():
-        raise InputError(
-            Message(
-                "{path} has no CRS, and a guess could misplace it. {remedy}",
-                path=path,
-                remedy=remedy,
-            )
-        )
+        raise InputError(Message("layer_files.no_crs", path=path, remedy=remedy))
     converted = table.to_crs(4326)
     if not (np.abs(converted.total_bounds) <= (180, 90, 180, 90)).all():
         raise InputError(
             Message(
-                "{path} has coordinates that do not fit {name}. {remedy}",
-                path=path,
-                name=table.crs.name,
-                remedy=remedy,
+                "layer_files.coordinates_not_fit", path=path, name=table.crs.name, remedy=remedy
             )
         )
     return converted
@@ -201,33 +181,27 @@ def read_layer(
     ) as error:
         cause = str(error).split(";")[0].rstrip(".")
         raise InputError(
-            Message(
-                "{path} cannot be read as a map layer: {cause}. Export it again, as a GeoPackage.",
-                path=path,
-                cause=cause,
-            )
+            Message("layer_files.cannot_read_map_layer", path=path, cause=cause)
         ) from error
     if not isinstance(table, gpd.GeoDataFrame):
-        raise InputError(
-            Message("{path} has no geometry. Export it from a GIS as a GeoPackage.", path=path)
-        )
+        raise InputError(Message("layer_files.no_geometry", path=path))
     table = table.rename_geometry("geometry") if table.geometry.name != "geometry" else table
     wanted = (
         np.isin(shapely.get_dimensions(table.geometry.to_numpy()), dimensions) & ~table.is_empty
     )
     if not wanted.any():
         kinds = joined(
-            Message(" or "),
+            Message("words.or"),
             [
-                (Message("points"), Message("lines"), Message("polygons"))[each]
+                (
+                    Message("layer_files.points"),
+                    Message("layer_files.lines"),
+                    Message("layer_files.polygons"),
+                )[each]
                 for each in dimensions
             ],
         )
-        raise InputError(
-            Message(
-                "{path} has no {kinds}. Check that it is the right layer.", path=path, kinds=kinds
-            )
-        )
+        raise InputError(Message("layer_files.no_check", path=path, kinds=kinds))
     notify("layer_skipped", count=int((~wanted).sum()), file=path.name)
     table = _in_degrees(table[wanted], path, crs).reset_index(drop=True)
     table.geometry = table.force_2d()
@@ -258,7 +232,7 @@ def with_usual_columns(table: gpd.GeoDataFrame, chosen: Mapping[Any, str], path:
         if ours in chosen and fold(chosen[ours]) not in by_fold:
             raise InputError(
                 Message(
-                    "{path} has no column {chosen!r}. It has: {values}.",
+                    "layer_files.no_column",
                     path=path,
                     chosen=chosen[ours],
                     values=", ".join(by_fold.values()),

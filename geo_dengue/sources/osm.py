@@ -11,10 +11,10 @@ import geopandas as gpd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import folders
 from geo_dengue.sources.osm_files import MISSING, Multipolygon, Points, read_elements
 from geo_dengue.sources.osm_tags import Tags, classify, is_line, is_on_the_surface
@@ -150,12 +150,7 @@ def read_extract(path: Source, bounds: Bounds | None = None) -> Extract:
         collector.add(f"relation/{relation.id}", relation.tags, parts, is_way=False)
 
     if math.isinf(collector.extent[0]):
-        raise InputError(
-            Message(
-                "{path} holds no streets or buildings with their nodes. Use another extract.",
-                path=path,
-            )
-        )
+        raise InputError(Message("osm.holds_no_streets_buildings", path=path))
     for key, count in sorted(collector.problems.items()):
         notify(key, count=count)
     columns = ["layer", "kind", "id", *_TAG_OF_COLUMN, "geometry"]

@@ -16,14 +16,14 @@ import osmium
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import MemoryTable, Source
-from geo_dengue.messages import Message
+from geo_dengue.base.text import decode
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import MemoryTable, Source
 from geo_dengue.sources.folders import require_file
 from geo_dengue.sources.layers import as_text, read_layer
 from geo_dengue.sources.osm_tags import Tags
 from geo_dengue.sources.overpass import incompleteness
-from geo_dengue.text import decode
 
 MAX_FILE_BYTES = 2_000_000_000
 Element = dict[str, Any]
@@ -56,7 +56,7 @@ def _format_of(path: Path) -> str:
         return "osm.bz2"
     first = head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
     if first not in {b"{", b"<"}:
-        raise ValueError(Message("it is not OSM XML (plain, .gz or .bz2), PBF or Overpass JSON"))
+        raise ValueError(Message("osm.not_osm_xml_plain"))
     return "json" if first == b"{" else "osm"
 
 
@@ -117,7 +117,7 @@ def _listed(path: Path, file_format: str) -> Iterable[Element] | None:
         return _xml_elements(path, file_format) if is_ours else None
     reply = json.loads(decode(path.read_bytes())[0])
     if cause := incompleteness(reply):
-        raise ValueError(Message("it is not a whole Overpass reply, having {cause}", cause=cause))
+        raise ValueError(Message("osm.not_whole_overpass_reply", cause=cause))
     return list(reply["elements"])
 
 
@@ -139,9 +139,7 @@ def _from_elements(elements: Iterable[Element]) -> Iterator[Multipolygon | Way]:
 
 
 def _too_large(path: Path) -> InputError:
-    return InputError(
-        Message("{path} holds over 2 GB. Cut out the town with `osmium extract`.", path=path)
-    )
+    return InputError(Message("osm.holds_over_gb", path=path))
 
 
 def _for_osmium(path: Path, file_format: str) -> Any:
@@ -183,9 +181,7 @@ def _refuse_a_cut_reply(path: Path) -> None:
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - 2000))
         if remark := re.search(r"<remark>(.*?)</remark>", file.read().decode(errors="replace")):
-            raise ValueError(
-                Message("it is a partial Overpass reply: {remark}", remark=remark[1].strip())
-            )
+            raise ValueError(Message("osm.partial_overpass_reply", remark=remark[1].strip()))
 
 
 def _is_a_table(path: Path) -> bool:
@@ -245,12 +241,7 @@ def read_elements(path: Source) -> Iterator[Multipolygon | Way]:
         osmium.InvalidLocationError,
     ) as error:
         raise InputError(
-            Message(
-                "{path} cannot be read as OpenStreetMap data: {error}. If it is truncated, "
-                "download it again.",
-                path=path,
-                error=error,
-            )
+            Message("osm.cannot_read_openstreetmap_data", path=path, error=error)
         ) from error
 
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from geo_dengue.errors import DownloadError
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.language.errors import DownloadError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.sources import folders
 from geo_dengue.sources.http import RetryableError, Service
 from geo_dengue.sources.osm_tags import RULES, SPARED
@@ -49,8 +49,8 @@ def query_for(bounds: Bounds) -> str:
 def incompleteness(reply: Any) -> str | None:
     """Why a reply is not whole. Overpass reports a time-out with status 200 and a remark."""
     if not isinstance(reply, dict) or not isinstance(reply.get("elements"), list):
-        return Message("no list of elements")
-    return Message("the remark {remark!r}", remark=reply["remark"]) if reply.get("remark") else None
+        return Message("downloads.no_list_elements")
+    return Message("downloads.remark", remark=reply["remark"]) if reply.get("remark") else None
 
 
 def lacks_spared_places(path: Path) -> bool:
@@ -89,19 +89,15 @@ def _fetched(bounds: Bounds, offline: bool, halvings: int = 0) -> dict[str, Any]
     """In pieces, if the area is large or the server runs out of memory."""
 
     def attempt() -> dict[str, Any] | None:
-        _log.info(
-            Message(
-                "Downloading {area:.1f} km² from {url}", area=_square_km(bounds), url=OVERPASS.url
-            )
-        )
+        _log.info(Message("downloads.downloading_km", area=_square_km(bounds), url=OVERPASS.url))
         reply: dict[str, Any] = OVERPASS.json(form={"data": query_for(bounds)})
         if not (cause := incompleteness(reply)):
             return reply
         if "out of memory" not in cause:
-            raise RetryableError(Message("sent a partial reply, with {cause}", cause=cause))
+            raise RetryableError(Message("downloads.sent_partial_reply", cause=cause))
         if halvings == _MOST_HALVINGS:
             raise OVERPASS.failure(
-                Message("ran out of memory, even on small pieces"), Message("choose a smaller area")
+                Message("downloads.ran_out_memory_even"), Message("downloads.choose_smaller_area")
             )
         return None
 
@@ -118,16 +114,10 @@ def _download(bounds: Bounds, offline: bool) -> Path:
     east, north = (math.ceil(edge * 1e4) / 1e4 for edge in bounds[2:])
     if (square_km := _square_km(bounds := (west, south, east, north))) > MAX_SQUARE_KM:
         raise DownloadError(
-            Message(
-                "{square_km:,.0f} km² is over the {max_square_km} km² of one download",
-                square_km=square_km,
-                max_square_km=MAX_SQUARE_KM,
-            )
+            Message("downloads.km_over_km_one", square_km=square_km, max_square_km=MAX_SQUARE_KM)
         )
     if not (reply := _fetched(bounds, offline))["elements"]:
-        raise DownloadError(
-            Message("{url} has nothing mapped there, so it may be at sea", url=OVERPASS.url)
-        )
+        raise DownloadError(Message("downloads.nothing_mapped", url=OVERPASS.url))
     today = datetime.date.today()
     reply["geo_dengue"] = {"format": FORMAT, "downloaded": str(today), "query": query_for(bounds)}
     name = f"overpass/{today}_{west:.4f}_{south:.4f}_{east:.4f}_{north:.4f}.json"

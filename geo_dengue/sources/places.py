@@ -10,11 +10,11 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from geo_dengue.errors import DownloadError, InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.text import file_name, fold
+from geo_dengue.language.errors import DownloadError, InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.sources import folders
 from geo_dengue.sources.http import USER_AGENT, Service
-from geo_dengue.text import file_name, fold
 
 NOMINATIM = Service("Nominatim", "https://nominatim.openstreetmap.org")
 FORMAT = 1
@@ -48,17 +48,9 @@ def _look_up(place: str) -> dict[str, object]:
         try:
             match = osmnx.geocode_to_gdf(place, which_result=1).iloc[0]
         except osmnx._errors.InsufficientResponseError:
-            raise InputError(
-                Message(
-                    "Nominatim knows no place named {place!r}. Add the town and state, or give "
-                    "--center LAT,LON.",
-                    place=place,
-                )
-            ) from None
+            raise InputError(Message("downloads.nominatim_knows_no_place", place=place)) from None
         except (KeyError, TypeError) as error:
-            raise NOMINATIM.failure(
-                Message("sent something other than a list of places")
-            ) from error
+            raise NOMINATIM.failure(Message("downloads.sent_something_other_than_list")) from error
     return {
         "type": "Feature",
         "geometry": match.geometry.__geo_interface__,
@@ -80,18 +72,12 @@ def geometry_from_place(place: str, *, offline: bool = False) -> BaseGeometry:
             feature = NOMINATIM.fetch(lambda: _look_up(place), offline=offline)
         except DownloadError as error:
             raise DownloadError(
-                Message(
-                    "{place!r} cannot be looked up: {error}. Give --center or --boundary instead.",
-                    place=place,
-                    error=error,
-                )
+                Message("downloads.cannot_looked_up", place=place, error=error)
             ) from error
         path = folders.keep(f"{stem}_{datetime.date.today()}.geojson", json.dumps(feature))
     try:
         feature = json.loads(path.read_bytes())
-        _log.info(Message("Place: {name}", name=feature["properties"]["name"]))
+        _log.info(Message("downloads.place", name=feature["properties"]["name"]))
         return shapely.geometry.shape(feature["geometry"])
     except (ValueError, KeyError, TypeError) as error:
-        raise InputError(
-            Message("{path} is damaged. Delete it to look the place up again.", path=path)
-        ) from error
+        raise InputError(Message("downloads.damaged_delete", path=path)) from error

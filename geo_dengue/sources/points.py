@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_dengue.memory_table import Source
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import layers
 from geo_dengue.sources.tables.finding import read_sheets
 from geo_dengue.sources.tables.headings import Choices

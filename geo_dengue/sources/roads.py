@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import shapely
 
-from geo_dengue.memory_table import Source
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.osm import bounds_of, overlap, polygon_of, runs_of
 from geo_dengue.sources.osm_files import (
     MISSING,

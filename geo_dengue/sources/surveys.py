@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.base.text import fold
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.points import coordinates_of, sheets_of_points
 from geo_dengue.sources.tables.finding import longest, read_sheet
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.sheet import Sheet
-from geo_dengue.text import fold
 
 _UNREAD = r"\b(nao|not|sem (leitura|palheta)|perd|extrav|desaparec|quebrad|fechad|recus|lost|missing|unread)"  # noqa: E501
 
@@ -22,7 +22,7 @@ def _dates(sheet: Sheet) -> "pd.Series[pd.Timestamp]":
         raise sheet.fault(
             wrong.idxmax(),
             sheet.heading(name),
-            Message("is not a {name} of a known year", name=name),
+            Message("surveys.not_known_year", name=name),
         )
     return days
 
@@ -37,8 +37,7 @@ def traps_of(sheet: Sheet) -> pd.DataFrame:
     if is_vague and sheet.has("other_species"):
         raise InputError(
             Message(
-                "{path} has several species, and no column of Aedes aegypti. It has: {listing}. "
-                "Name the right one with {option}.",
+                "surveys.several_species",
                 path=sheet.path,
                 listing=headings.listing,
                 option=headings.option("count"),

@@ -4,17 +4,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Floats, Integers
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.base.arrays import Floats, Integers
+from geo_dengue.brazil.town_names import TownIndex, examples, full_code
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.layers import read_layer
 from geo_dengue.sources.tables.finding import read_sheet
 from geo_dengue.sources.tables.headings import Choices, Headings
 from geo_dengue.sources.tables.schema import KINDS
 from geo_dengue.sources.tables.sheet import Sheet, Texts
-from geo_dengue.town_names import TownIndex, examples, full_code
 
 _NUMBERS = ("population", "latitude", "longitude", "r0", "immune")
 
@@ -49,7 +49,7 @@ def places_of(texts: Texts, index: TownIndex, path: Source) -> Integers:
     """The position of the town that each text names, or −1. ``texts`` is indexed by line."""
     firsts = texts.drop_duplicates()
     found = {
-        text: index.find(text, Message("{path}, line {line}", path=path, line=line))
+        text: index.find(text, Message("towns.line", path=path, line=line))
         for line, text in firsts.items()
     }
     return np.asarray(texts.map(found).astype(float).fillna(-1), int)
@@ -81,8 +81,7 @@ def by_code(table: pd.DataFrame, codes: Floats, path: Source) -> pd.DataFrame:
     if (twice := table["ibge_code"].dropna().duplicated()).any():
         raise InputError(
             Message(
-                "{path}, line {line}: the town {ibge_code} is there twice, with other values. "
-                "Keep one.",
+                "towns.line_town",
                 path=path,
                 line=twice.idxmax(),
                 ibge_code=table["ibge_code"][twice.index[twice][0]],
@@ -104,7 +103,7 @@ def read_town_table(
         places = places_of(table["text"][is_name], TownIndex(known.index, known), path)
         codes[is_name] = np.where(places < 0, np.nan, known.index[places])
     if np.isnan(codes).all():
-        raise InputError(Message("{path} has no IBGE codes. Add a column ibge_code.", path=path))
+        raise InputError(Message("towns.no_ibge_codes", path=path))
     strays = table["text"][np.isnan(codes)]
     notify("towns_unknown", count=len(strays), file=path.name, examples=examples(strays))
     sheet.reading.left_out.update({"unknown_town": len(strays)} if len(strays) else {})
@@ -124,8 +123,7 @@ def read_polygons(
     if not (found := [codes for codes in found if not np.isnan(codes).all()]):
         raise InputError(
             Message(
-                "{path} has no column of IBGE codes. It has: {listing}. Name the right one with "
-                "{option}.",
+                "towns.no_column_ibge_codes",
                 path=path,
                 listing=headings.listing,
                 option=headings.option("town_code"),

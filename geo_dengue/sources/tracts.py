@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import geopandas as gpd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.options import Progress
+from geo_dengue.base.progress import Progress
+from geo_dengue.brazil.town_names import state_of
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import downloads, folders, layers
 from geo_dengue.sources.gazetteer import town_label
 from geo_dengue.sources.http import Service
-from geo_dengue.town_names import state_of
 
 
 class Division(NamedTuple):
@@ -59,12 +59,7 @@ def read_division(division: Division, path: Source, town: int) -> gpd.GeoDataFra
     polygons = polygons[codes.astype(str).str.startswith(str(town))]  # not every format filters
     if polygons.empty:
         raise InputError(
-            Message(
-                "{path} has no polygon of {town} by its {column}. Give that state's file.",
-                path=path,
-                town=town_label(town),
-                column=division.code,
-            )
+            Message("faces.no_polygon", path=path, town=town_label(town), column=division.code)
         )
     return gpd.GeoDataFrame(polygons.reset_index(drop=True))
 

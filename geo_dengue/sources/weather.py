@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.tables.finding import read_sheet
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.schema import words_of
@@ -40,7 +40,7 @@ def _days(sheet: Sheet) -> "pd.Series[pd.Timestamp]":
     else:
         names, (days,) = ["time"], sheet.days("time", steps=(1, 7))
     if days.isna().any():
-        cause = Message("is not a date. Write 2024-01-21 or 21/01/2024")
+        cause = Message("weather.not_date")
         raise sheet.fault(days.isna().idxmax(), sheet.heading(names[-1]), cause)
     return days.astype("datetime64[s]")
 
@@ -62,7 +62,7 @@ def _minutes(sheet: Sheet) -> "pd.Series[float]":
     minutes = (60 * hours + parts["m"].astype(float).fillna(0)).to_numpy()[which]
     if source == "hour" and np.isnan(minutes).any():
         line = texts.index[int(np.isnan(minutes).argmax())]
-        raise sheet.fault(line, sheet.heading("hour"), Message("is not an hour. Write 13:00"))
+        raise sheet.fault(line, sheet.heading("hour"), Message("weather.not_hour"))
     return pd.Series(minutes, texts.index)
 
 
@@ -116,9 +116,7 @@ def weather_of(sheet: Sheet) -> pd.DataFrame:
         sheet = sheet.filled_down(["time"], [sheet.texts("hour")] if sheet.has("hour") else [])
         sheet = sheet.without(sheet.texts("time") == "", "without_date", warn=True)
     if not len(sheet):
-        raise InputError(
-            Message("{path} has no rows with a date. Export it again.", path=sheet.path)
-        )
+        raise InputError(Message("weather.no_rows_date", path=sheet.path))
     table = pd.DataFrame({"time": _times(sheet)})
     for name in filter(sheet.has, _QUANTITIES):
         table[name] = sheet.values(name)
@@ -135,8 +133,7 @@ def weather_of(sheet: Sheet) -> pd.DataFrame:
     if (twice := table["time"].duplicated()).any():
         raise InputError(
             Message(
-                "{path}, line {line}: {time} is there twice, with other values. Keep one station, "
-                "and one row for each time.",
+                "weather.line_twice",
                 path=sheet.path,
                 line=twice.idxmax(),
                 time=table["time"][twice].iloc[0],
@@ -166,13 +163,5 @@ def daily_weather(records: pd.DataFrame, path: Source) -> pd.DataFrame:
         every = pd.date_range(table.index[0], table.index[-1] + pd.Timedelta(days=6))
         return (table / (7, 1)).reindex(every, method="ffill", limit=6)
     if days != 1:
-        raise InputError(
-            Message(
-                "{path} has weather every {days:g} days. Give it by hour, day or week. If its "
-                'dates have the month first, say so: --column "weather.time=HEADING (month '
-                'first)".',
-                path=path,
-                days=days,
-            )
-        )
+        raise InputError(Message("weather.weather_every_days", path=path, days=days))
     return table.asfreq("D")

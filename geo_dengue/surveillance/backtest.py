@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
 import pandas as pd
 
-from geo_dengue.cluster import fan_out
+from geo_dengue.computing.cluster import fan_out
 
 Known = TypeVar("Known")
 Outcome = TypeVar("Outcome")

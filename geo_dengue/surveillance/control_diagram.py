@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.surveillance.weekly import WEEKS_A_YEAR
 
 HIGH_INCIDENCE = 300  # per 100,000 in a year

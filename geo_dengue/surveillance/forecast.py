@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from geo_dengue.arrays import Floats, Reals
+from geo_dengue.base.arrays import Floats, Reals
 from geo_dengue.surveillance import signals
 from geo_dengue.surveillance.backtest import Example
 from geo_dengue.surveillance.weekly import QUANTILES, WEEKS_AHEAD, Weeks

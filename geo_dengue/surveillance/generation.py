@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from scipy.linalg import expm
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.models import traits
 from geo_dengue.surveillance.outbreak import HORIZON
 

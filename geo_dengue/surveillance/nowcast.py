@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.surveillance.backtest import Rule
 from geo_dengue.surveillance.weekly import QUANTILES
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.surveillance.smoothing import Smoother
 
 HORIZON = 14

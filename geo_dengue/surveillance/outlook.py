@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.surveillance import weekly
 from geo_dengue.surveillance.backtest import AsItIs, Fold, Predictor, backtest
 from geo_dengue.surveillance.forecast import shipped_forecaster

@@ -21,7 +21,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import optimize, stats
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.models.traits import USUAL_TEMPERATURE
 from geo_dengue.surveillance import generation
 from geo_dengue.surveillance.backtest import Example

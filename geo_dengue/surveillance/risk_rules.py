@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from geo_dengue.arrays import Floats, Mask
+from geo_dengue.base.arrays import Floats, Mask
 from geo_dengue.surveillance.backtest import Example, Fold, Rule
 from geo_dengue.surveillance.outbreak import HORIZON, Outbreak
 from geo_dengue.surveillance.risk import OutbreakExample, Risk

@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 from dateutil.easter import easter
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.surveillance.weekly import WEEKS_A_YEAR, WEEKS_AHEAD, Weeks, week_number
 
 _HISTORY = 320  # weeks

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.surveillance.control_diagram import ControlDiagram, control_diagram
 from geo_dengue.surveillance.outbreak import Outbreak
 from geo_dengue.surveillance.outlook import Outlook, Series, outlook_of

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 
 _REACH = np.arange(-2, 3)
 

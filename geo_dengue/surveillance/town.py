@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.place.place import FEWEST_HOMES, Place
 from geo_dengue.surveillance import risk_rules
 from geo_dengue.surveillance.backtest import AsItIs, Predictor, backtest

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from epiweeks import Week
 
-from geo_dengue.arrays import Floats, Integers
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.surveillance.backtest import Example, Rule
 
 QUANTILES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import compiled, jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import compiled, jitable
 from geo_dengue.models.ode import integrate
 from geo_dengue.towns.equations import (
     HE,

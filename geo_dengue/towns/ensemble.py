@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geo_dengue.arrays import Floats
-from geo_dengue.cluster import fan_out
-from geo_dengue.compiled import compiled_with, jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.cluster import fan_out
+from geo_dengue.computing.compiled import compiled_with, jitable
 from geo_dengue.towns import equations, links
 from geo_dengue.towns.equations import HE, HI, HR, HS, ME, MI, MS, Network, carried_in, forces
 

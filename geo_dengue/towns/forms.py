@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.scenarios.towns import Published, Scaled
 from geo_dengue.towns.equations import HE, HI, HR, HS, ME, MI, MS, STATES, Network
 from geo_dengue.towns.links import Links, mix_towns, presence_from_links

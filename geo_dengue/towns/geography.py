@@ -5,8 +5,8 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.town_names import TownIndex
+from geo_dengue.base.arrays import Floats
+from geo_dengue.brazil.town_names import TownIndex
 from geo_dengue.towns.links import Links, points_in_space
 
 

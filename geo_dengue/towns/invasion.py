@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.towns.equations import HI, Network, simulate
 from geo_dengue.towns.forms import seeded_state
 

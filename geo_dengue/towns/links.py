@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import compiled, jitable
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import compiled, jitable
 
 Indices = NDArray[np.intp]
 

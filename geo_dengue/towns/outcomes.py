@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.scenarios.towns import NetworkScenario
 from geo_dengue.towns.ensemble import run_ensemble
 from geo_dengue.towns.equations import HR, Network, onset_days, simulate
@@ -56,7 +56,7 @@ def check_size(scenario: NetworkScenario, towns: int) -> None:
     if towns * scenario.days > MOST_TOWN_DAYS:
         raise InputError(
             Message(
-                "With {towns:,} towns, --days can be at most {most_town_days}.",
+                "town_network.towns_days_can_most",
                 towns=towns,
                 most_town_days=MOST_TOWN_DAYS // towns,
             )
@@ -64,11 +64,7 @@ def check_size(scenario: NetworkScenario, towns: int) -> None:
     most_runs = MOST_ENSEMBLE_VALUES // (towns * len(saved_days(scenario.days, towns)))
     if scenario.ensemble.runs > most_runs:
         raise InputError(
-            Message(
-                "With {towns:,} towns, --runs can be at most {most_runs}.",
-                towns=towns,
-                most_runs=most_runs,
-            )
+            Message("town_network.towns_runs_can_most", towns=towns, most_runs=most_runs)
         )
 
 

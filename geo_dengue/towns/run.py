@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.scenarios.towns import NetworkScenario
 from geo_dengue.towns.outcomes import TownOutcomes, onset_share, saved_days
 from geo_dengue.towns.tables import series_table, totals_table

@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_dengue.arrays import Floats, Integers
-from geo_dengue.town_names import state_of
+from geo_dengue.base.arrays import Floats, Integers
+from geo_dengue.brazil.town_names import state_of
 from geo_dengue.towns.equations import Network
 from geo_dengue.towns.geography import Geography
 from geo_dengue.towns.outcomes import TownOutcomes

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.scenarios.towns import default_keys
 from geo_dengue.towns.equations import MI, Network
 from geo_dengue.towns.forms import THESIS_BELT, THESIS_UNIT, published_network, seeded_state

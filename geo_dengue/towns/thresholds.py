@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.towns.equations import HI, HR, HS, MI, MS, STATES, Network
 from geo_dengue.towns.links import mix_towns
 

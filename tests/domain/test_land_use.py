@@ -5,7 +5,7 @@ import shapely
 from geo_dengue import InputError
 from geo_dengue.domain.area import Grid
 from geo_dengue.domain.fields import fields_from_land_use
-from geo_dengue.notices import collecting
+from geo_dengue.language.notices import collecting
 from toy_town import Town, point, ring
 
 

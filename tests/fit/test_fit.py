@@ -11,8 +11,8 @@ from geo_dengue import DownloadError
 from geo_dengue.calibration.epidemic import Problem, with_choices
 from geo_dengue.calibration.recipes import recipe_for
 from geo_dengue.cli import main
+from geo_dengue.inputs.weather import weather_for
 from geo_dengue.models.catalogue import MODELS
-from geo_dengue.studies.weather import weather_for
 from stand_in import Reply
 
 TRUTH = {

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from geo_dengue.control.belts import BeltProblem, choose_belt, controlled
+from geo_dengue.control.belts.search import BeltProblem, choose_belt, controlled
 from geo_dengue.scenarios.towns import default_keys
 from geo_dengue.towns.adjoint import sensitivity
 from geo_dengue.towns.ensemble import run_ensemble

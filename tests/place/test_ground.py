@@ -11,9 +11,9 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geo_dengue.memory_table import MemoryTable
 from geo_dengue.place.from_faces import ground_from_faces
 from geo_dengue.place.paths import lines_from_pieces
+from geo_dengue.scenarios.memory_table import MemoryTable
 from geo_dengue.sources.faces import read_faces
 from toy_faces import TOWN, Faces, block_bounds, id_of
 from toy_town import CRS, box, point, ring

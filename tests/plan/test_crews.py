@@ -12,8 +12,8 @@ from click.testing import CliRunner
 import geo_dengue
 from geo_dengue import InputError
 from geo_dengue.cli import main
-from geo_dengue.control import worlds
-from geo_dengue.control.crews import TASK_COLUMNS
+from geo_dengue.control.crews import scoring_model as worlds
+from geo_dengue.control.crews.shifts import TASK_COLUMNS
 from geo_dengue.scenarios.files import packaged
 from geo_dengue.scenarios.planning import Crews
 from geo_dengue.surveillance.outbreak import Areas

@@ -14,9 +14,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geo_dengue
-from geo_dengue.control.legs import instructions, legs_table
-from geo_dengue.control.routes import Step
-from geo_dengue.studies.plan.inputs import read_streets
+from geo_dengue.control.trucks.legs import instructions, legs_table
+from geo_dengue.control.trucks.routes import Step
+from geo_dengue.inputs.simulation.roads import read_streets
 from toy_town import Town, box, district_of, ring
 
 HOSPITAL = (40, 29, 50, 40)

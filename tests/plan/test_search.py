@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from geo_dengue.control.choices import TreatmentSlots, filled, in_turn, nothing, spent
-from geo_dengue.control.planner import Planner
+from geo_dengue.base.progress import no_progress
+from geo_dengue.control.trucks.choices import TreatmentSlots, filled, in_turn, nothing, spent
+from geo_dengue.control.trucks.planner import Planner
 from geo_dengue.domain.coverage import coverage
+from geo_dengue.inputs.simulation.roads import read_streets
 from geo_dengue.neighbourhood.coarse import CoarseModel
-from geo_dengue.options import no_progress
-from geo_dengue.studies.plan.inputs import read_streets
 from toy_town import Town, district_of, write_layer, write_points
 
 EASTS = (-90, -55, -15, 20, 50, 90)

@@ -8,13 +8,13 @@ import pytest
 
 import geo_dengue
 from geo_dengue import DownloadError, GeoDengueWarning, InputError
+from geo_dengue.brazil.town_names import TownIndex
 from geo_dengue.sources import http
 from geo_dengue.sources.cases import read_records
 from geo_dengue.sources.ibge import download_population
 from geo_dengue.sources.infodengue import season_of_cases
 from geo_dengue.sources.overpass import download_osm, lacks_spared_places
 from geo_dengue.sources.places import geometry_from_place
-from geo_dengue.town_names import TownIndex
 from stand_in import Reply
 from toy_town import CENTER, Town
 

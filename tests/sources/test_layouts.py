@@ -15,7 +15,7 @@ from click.testing import CliRunner
 import geo_dengue
 from geo_dengue import InputError
 from geo_dengue.cli import main
-from geo_dengue.notices import collecting
+from geo_dengue.language.notices import collecting
 from geo_dengue.sources.tables import files
 from geo_dengue.sources.tables.schema import LAYOUTS
 from geo_dengue.sources.weather import daily_weather, read_weather

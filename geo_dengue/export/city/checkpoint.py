@@ -15,9 +15,9 @@ import numpy as np
 import shapely
 from numpy.typing import DTypeLike
 
-from geo_dengue.arrays import Part, Reals
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Part, Reals
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.sizing import coarse_grid
 from geo_dengue.neighbourhood.store import Record, Store
@@ -86,12 +86,7 @@ class Checkpoint(Store):
         with np.load(path) as saved:
             header = json.loads(str(saved["header"]))
             if header["format"] > FORMAT:
-                raise InputError(
-                    Message(
-                        "{path} is from a later release. Upgrade geo-dengue, or delete it.",
-                        path=path,
-                    )
-                )
+                raise InputError(Message("export.later_release", path=path))
             blocks = {k.removeprefix(_BLOCKS): list(saved[k]) for k in saved if k != "header"}
             return Record(header["totals"], blocks, header["accounts"])
 

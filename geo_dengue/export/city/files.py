@@ -7,9 +7,9 @@ from geo_dengue.export.city.rasters import write_rasters
 from geo_dengue.export.city.run import LAYERS_FILE, WrittenRun
 from geo_dengue.export.scenario import write_scenario
 from geo_dengue.export.tables import write_csv, write_geopackage
-from geo_dengue.language import Language
+from geo_dengue.language.notices import Notice
+from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.run import CityRun
-from geo_dengue.notices import Notice
 
 _GEOMETRY_TYPES = {"streets": "LineString", "routes": "LineString", "on_foot": "MultiLineString"}
 _GEOMETRY_TYPES |= {"traps": "Point", "depot": "Point"}

@@ -6,12 +6,12 @@ import folium
 import geopandas as gpd
 import numpy as np
 
-from geo_dengue.arrays import Reals
+from geo_dengue.base.arrays import Reals
 from geo_dengue.export.geotiff import Georeference
 from geo_dengue.export.scales import MAP_COLOURS, Scale
 from geo_dengue.export.web.folium_map import add_legend, add_shapes, as_text, blank_map
 from geo_dengue.export.web.images import MercatorView
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 
 _GROUND = {"sea": "sea", "water": "water", "beach": "beach", "parks": "park", "blocks": "land"}
 _ABOVE = {"streets": "outline", "routes": "fogged", "on_foot": "on_foot", "traps": "treated"}

@@ -11,7 +11,7 @@ from geo_dengue.export.city.run import WrittenRun
 from geo_dengue.export.geotiff import read_band
 from geo_dengue.export.plots import Plot, panels_png
 from geo_dengue.export.scales import MAP_COLOURS
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.evidence import TrapReport
 from geo_dengue.neighbourhood.run import Outcome
 

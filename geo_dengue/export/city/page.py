@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from rasterio.warp import transform_bounds
 
-from geo_dengue.arrays import rows_of
+from geo_dengue.base.arrays import rows_of
 from geo_dengue.export.base_map import base_map_data, origins_sentence
 from geo_dengue.export.city import words
 from geo_dengue.export.city.frames import Frames
@@ -16,7 +16,7 @@ from geo_dengue.export.city.overview import overview_png, traps_png
 from geo_dengue.export.city.run import WrittenRun
 from geo_dengue.export.web.geometry import encode
 from geo_dengue.export.web.page import legend, png_address, rounded, write_map_page
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.run import Outcome
 
 _MOST_BUILDINGS = 60_000

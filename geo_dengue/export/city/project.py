@@ -1,14 +1,14 @@
 """The QGIS project and styles of a neighbourhood run."""
 
+from geo_dengue.base.text import file_name
 from geo_dengue.export.city import words
 from geo_dengue.export.city.run import LAYERS_FILE, SERIES_FILE, Band, WrittenRun
 from geo_dengue.export.netcdf import NOMINAL_START
 from geo_dengue.export.qgis import styles
 from geo_dengue.export.qgis.project import Group, ProjectLayer, Times, write_project
 from geo_dengue.export.scales import MAP_COLOURS
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.run import Outcome
-from geo_dengue.text import file_name
 
 MOST_MESH_CELLS = 2_000_000
 """QGIS builds every mesh when it opens a project, so larger ones are left for the user to add."""

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geo_dengue.arrays import Plane
-from geo_dengue.cluster import usable_threads
+from geo_dengue.base.arrays import Plane
+from geo_dengue.computing.cluster import usable_threads
 from geo_dengue.export.city.run import SERIES_FILE, Band, georeference
 from geo_dengue.export.geotiff import Georeference, GeoTiffWriter, Peak, small_cache
 from geo_dengue.export.netcdf import NetcdfWriter

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from geo_dengue.export.geotiff import Georeference, Peak
 from geo_dengue.export.scales import SERIES_COLOURS, Scale
+from geo_dengue.language.notices import Notice
 from geo_dengue.neighbourhood.run import CityRun, Outcome
-from geo_dengue.notices import Notice
 
 LAYERS_FILE = "layers.gpkg"
 SERIES_FILE = "series.nc"

@@ -2,7 +2,7 @@
 
 from geo_dengue.domain.land_use import LandUse
 from geo_dengue.export.base_map import credit
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.burden import STAGES
 from geo_dengue.neighbourhood.run import CityRun, Outcome
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from geo_dengue.export import base_map
 from geo_dengue.export.city.run import WrittenRun
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.evidence import HOLDS
 from geo_dengue.neighbourhood.run import Outcome
 

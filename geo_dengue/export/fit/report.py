@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import rows_of
+from geo_dengue.base.arrays import rows_of
 from geo_dengue.export.plots import Bars, Panel, Plot, panels_png
 from geo_dengue.export.web.page import png_address, write_report_page
-from geo_dengue.language import Language
-from geo_dengue.notices import Notice
+from geo_dengue.language.notices import Notice
+from geo_dengue.language.wording import Language
 
 _POOR_FIT = 0.7
 

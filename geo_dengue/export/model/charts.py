@@ -8,7 +8,7 @@ import pandas as pd
 
 from geo_dengue.export.animation import write_lattices
 from geo_dengue.export.plots import Bars, Panel, Plot, over, panels_png
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.models.shape import Model, Solution
 
 _MOST_PANELS = 12

@@ -5,8 +5,8 @@ from pathlib import Path
 from geo_dengue.export.network.project import write_gis_files
 from geo_dengue.export.scenario import write_scenario
 from geo_dengue.export.tables import write_csv
-from geo_dengue.language import Language
-from geo_dengue.notices import Notice
+from geo_dengue.language.notices import Notice
+from geo_dengue.language.wording import Language
 from geo_dengue.towns.run import NetworkRun
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from geo_dengue.export.scales import MAP_COLOURS, Scale
 from geo_dengue.export.web.folium_map import add_legend, add_shapes, blank_map
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 
 _MOST_LINKS = 400
 

@@ -12,7 +12,7 @@ from geo_dengue.export import figures
 from geo_dengue.export.network import words
 from geo_dengue.export.network.views import measure_scale, still_views
 from geo_dengue.export.scales import MAP_COLOURS, SERIES_COLOURS, Scale
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.towns.run import NetworkRun
 
 _MOST_LINKS = 200

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geo_dengue.arrays import rows_of
+from geo_dengue.base.arrays import rows_of
 from geo_dengue.export.network import words
 from geo_dengue.export.network.overview import overview_png
 from geo_dengue.export.network.views import measure_scale, still_views
 from geo_dengue.export.scales import SERIES_COLOURS, Scale
 from geo_dengue.export.web.geometry import encode
 from geo_dengue.export.web.page import legend, png_address, rounded, write_map_page
-from geo_dengue.language import Language
-from geo_dengue.notices import Notice
+from geo_dengue.language.notices import Notice
+from geo_dengue.language.wording import Language
 from geo_dengue.towns.outcomes import TownOutcomes
 from geo_dengue.towns.run import NetworkRun
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from geo_dengue.base.text import file_name
 from geo_dengue.export.netcdf import NOMINAL_START
 from geo_dengue.export.network import words
 from geo_dengue.export.network.views import decades, measure_scale, still_views
@@ -13,8 +14,7 @@ from geo_dengue.export.qgis import styles
 from geo_dengue.export.qgis.project import Group, ProjectLayer, Times, write_project
 from geo_dengue.export.scales import CLEAR, MAP_COLOURS, Scale
 from geo_dengue.export.tables import write_geopackage
-from geo_dengue.language import Language
-from geo_dengue.text import file_name
+from geo_dengue.language.wording import Language
 from geo_dengue.towns.outcomes import TownOutcomes
 from geo_dengue.towns.run import NetworkRun
 

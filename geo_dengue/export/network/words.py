@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geo_dengue.language import Language
-from geo_dengue.town_names import STATES, state_code
+from geo_dengue.brazil.town_names import STATES, state_code
+from geo_dengue.language.wording import Language
 from geo_dengue.towns.run import NetworkRun
 
 _NAMED = 3

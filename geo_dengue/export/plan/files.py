@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from geo_dengue.arrays import rows_of
-from geo_dengue.control.schedule import Schedule
+from geo_dengue.base.arrays import rows_of
+from geo_dengue.control.trucks.schedule import Schedule
 from geo_dengue.export.city import words as city_words
 from geo_dengue.export.city.files import write_data
 from geo_dengue.export.city.page import shapes_for, write_page
@@ -17,9 +17,9 @@ from geo_dengue.export.qgis.project import Group, ProjectLayer
 from geo_dengue.export.scales import MAP_COLOURS
 from geo_dengue.export.tables import write_csv
 from geo_dengue.export.web.page import rounded
-from geo_dengue.language import Language
+from geo_dengue.language.notices import Notice
+from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.run import CityRun
-from geo_dengue.notices import Notice
 
 
 def _qgis_groups(schedule: Schedule, language: Language) -> list[Group]:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_dengue.arrays import rows_of
-from geo_dengue.control.orders import Orders
+from geo_dengue.base.arrays import rows_of
+from geo_dengue.control.crews.orders import Orders
 from geo_dengue.export.base_map import credit, street_labels, svg_path
 from geo_dengue.export.plan.tracks import write_waypoints
 from geo_dengue.export.plan.words import gain_sentence
@@ -18,7 +18,7 @@ from geo_dengue.export.risk.files import LAYERS_FILE
 from geo_dengue.export.scales import CLEAR, MAP_COLOURS
 from geo_dengue.export.tables import write_csv, write_geopackage
 from geo_dengue.export.web.page import write_report_page
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.surveillance.town import RiskMap
 
 ORDERS_FILE = "orders.html"

@@ -5,16 +5,16 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
-from geo_dengue.arrays import rows_of
-from geo_dengue.control.legs import instructions
-from geo_dengue.control.schedule import Schedule
+from geo_dengue.base.arrays import rows_of
+from geo_dengue.control.trucks.legs import instructions
+from geo_dengue.control.trucks.schedule import Schedule
 from geo_dengue.export.base_map import street_labels, svg_path
 from geo_dengue.export.city import words as city_words
 from geo_dengue.export.city.run import WrittenRun
 from geo_dengue.export.plan import words
 from geo_dengue.export.scales import MAP_COLOURS
 from geo_dengue.export.web.page import write_report_page
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 
 SHEETS_FILE = "shifts.html"
 

@@ -7,13 +7,13 @@ from xml.etree import ElementTree
 import geopandas as gpd
 import shapely
 
-from geo_dengue.arrays import rows_of
-from geo_dengue.control.schedule import Schedule
+from geo_dengue.base.arrays import rows_of
+from geo_dengue.base.version import __version__
+from geo_dengue.control.trucks.schedule import Schedule
 from geo_dengue.export.plan import words
 from geo_dengue.export.scales import MAP_COLOURS
 from geo_dengue.export.xml import element
-from geo_dengue.language import Language
-from geo_dengue.version import __version__
+from geo_dengue.language.wording import Language
 
 
 def _write(root: ElementTree.Element, path: Path) -> None:

@@ -4,10 +4,10 @@ import datetime
 from typing import Any
 
 from geo_dengue.control.gain import Gain
-from geo_dengue.control.schedule import Schedule
+from geo_dengue.control.trucks.schedule import Schedule
 from geo_dengue.export.city import words
 from geo_dengue.export.city.run import WrittenRun
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.run import Outcome
 
 _LITTLE = 5.0  # percent

@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgba
 
 from geo_dengue.export.scales import CLEAR, Scale
 from geo_dengue.export.xml import element
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 
 QGIS_VERSION = "3.22.0"
 Style = list[Element]

@@ -3,16 +3,16 @@
 import json
 from pathlib import Path
 
+from geo_dengue.base.text import file_name
 from geo_dengue.export.base_map import credit
 from geo_dengue.export.qgis import styles
 from geo_dengue.export.qgis.project import Group, ProjectLayer, write_project
 from geo_dengue.export.risk.page import SCALE, write_page
 from geo_dengue.export.scales import CLEAR, MAP_COLOURS
 from geo_dengue.export.tables import write_csv, write_geopackage
-from geo_dengue.language import Language
-from geo_dengue.notices import Notice
+from geo_dengue.language.notices import Notice
+from geo_dengue.language.wording import Language
 from geo_dengue.surveillance.town import RiskMap
-from geo_dengue.text import file_name
 
 LAYERS_FILE = "risk.gpkg"
 _FIRST = ["id", "expected", "low", "high", "rank"]

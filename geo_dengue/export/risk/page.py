@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
-from geo_dengue.arrays import rows_of
+from geo_dengue.base.arrays import rows_of
 from geo_dengue.export import figures
 from geo_dengue.export.base_map import (
     base_map_data,
@@ -19,8 +19,8 @@ from geo_dengue.export.base_map import (
 from geo_dengue.export.scales import Scale
 from geo_dengue.export.web.geometry import encode
 from geo_dengue.export.web.page import legend, png_address, rounded, write_map_page
-from geo_dengue.language import Language
-from geo_dengue.notices import Notice
+from geo_dengue.language.notices import Notice
+from geo_dengue.language.wording import Language
 from geo_dengue.surveillance.town import RiskMap
 
 SCALE = Scale(

@@ -12,7 +12,7 @@ import folium
 import geopandas as gpd
 
 from geo_dengue.export.scales import Scale
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 
 
 def as_text(value: object) -> str:

@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgba_array
 from PIL import Image
 from rasterio.warp import reproject, transform_bounds
 
-from geo_dengue.arrays import Reals
+from geo_dengue.base.arrays import Reals
 from geo_dengue.export.geotiff import Georeference
 from geo_dengue.export.scales import CLEAR, Scale
 from geo_dengue.export.web.page import png_address

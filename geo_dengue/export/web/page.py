@@ -20,9 +20,9 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
+from geo_dengue.base.version import __version__
 from geo_dengue.export.scales import MAP_COLOURS, Scale
-from geo_dengue.language import Language
-from geo_dengue.version import __version__
+from geo_dengue.language.wording import Language
 
 
 def _inline(name: str) -> Markup:

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from epiweeks import Week
 
-from geo_dengue.arrays import rows_of
-from geo_dengue.control.orders import Orders
+from geo_dengue.base.arrays import rows_of
+from geo_dengue.control.crews.orders import Orders
 from geo_dengue.export.base_map import credit, origins_sentence
 from geo_dengue.export.risk import page
 from geo_dengue.export.risk.files import summary_of
 from geo_dengue.export.web.page import png_address, write_report_page
 from geo_dengue.export.week import charts
-from geo_dengue.language import Language
-from geo_dengue.notices import Notice
+from geo_dengue.language.notices import Notice
+from geo_dengue.language.wording import Language
 from geo_dengue.surveillance.control_diagram import FEWEST_YEARS
 from geo_dengue.surveillance.situation import Situation
 from geo_dengue.surveillance.town import RiskMap

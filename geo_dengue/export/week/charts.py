@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from geo_dengue.export import figures
-from geo_dengue.language import Language
+from geo_dengue.language.wording import Language
 from geo_dengue.surveillance.control_diagram import ControlDiagram
 from geo_dengue.surveillance.situation import Situation
 from geo_dengue.surveillance.weekly import WEEKS_AHEAD, week_number

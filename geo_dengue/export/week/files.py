@@ -10,8 +10,8 @@ from geo_dengue.export.plan.orders import write_orders
 from geo_dengue.export.risk.files import write_risk
 from geo_dengue.export.tables import write_csv
 from geo_dengue.export.week.bulletin import Bulletin, write_bulletin
-from geo_dengue.language import Language
-from geo_dengue.notices import Notice
+from geo_dengue.language.notices import Notice
+from geo_dengue.language.wording import Language
 
 
 class Confidential(NamedTuple):

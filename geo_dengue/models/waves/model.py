@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.models.shape import Answers, Forcing, Model, Parameter, Solution, Table, Values
 from geo_dengue.models.waves.profiles import METHODS
 from geo_dengue.models.waves.simulation import edges, simulate
@@ -72,9 +72,7 @@ def _thresholds(p: Values, nonlinear: bool) -> Answers:
 
 def _profile(p: Values, wave: Wave) -> Table:
     if wave.offspring <= 1:
-        raise InputError(
-            Message("There is no front to solve for: the population dies out (R0 ≤ 1).")
-        )
+        raise InputError(Message("model_runs.no_front_solve"))
     profile = list(METHODS.values())[int(p.method)](wave, p.profile_speed)
     return {
         "km": profile.positions * math.sqrt(p.diffusion / p.laying),
@@ -86,14 +84,9 @@ def _profile(p: Values, wave: Wave) -> Table:
 def _solve(p: Values, times: Floats, forcing: Forcing, nonlinear: bool) -> Solution:
     wave, cells = dimensionless(p, nonlinear), round(2 * p.length_km / p.cell_km)
     if not 4 <= cells <= _MOST_CELLS:
-        raise InputError(
-            Message(
-                "2 × length_km / cell_km must be from 4 to {most_cells:,} cells.",
-                most_cells=_MOST_CELLS,
-            )
-        )
+        raise InputError(Message("model_runs.length_km_cell_km", most_cells=_MOST_CELLS))
     if p.patch_aquatic > p.aquatic_capacity:
-        raise InputError(Message("patch_aquatic cannot exceed aquatic_capacity."))
+        raise InputError(Message("model_runs.patch_aquatic_cannot_exceed"))
     tables = {"profile": _profile(p, wave)} if p.profile_speed else {}
     km = (np.arange(cells) + 0.5 - cells / 2) * p.cell_km
     patch = [p.patch_adults / p.adult_capacity, p.patch_aquatic / p.aquatic_capacity]

@@ -14,10 +14,10 @@ import numpy as np
 from scipy.integrate import solve_bvp
 from scipy.interpolate import CubicSpline
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import jitable
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import jitable
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.models.ode import integrate
 from geo_dengue.models.waves.speeds import Wave
 
@@ -73,9 +73,7 @@ class _Front:
         rates, vectors = np.linalg.eig(self.outward * self.wave.jacobian(point, self.speed))
         third, *pair = np.argsort(sign * rates.real)
         if sign * rates[pair[0]].real <= 0:
-            raise InputError(
-                Message("No front has that speed. Choose one beyond the minimum speed.")
-            )
+            raise InputError(Message("model_runs.no_front_speed"))
         return rates[pair], vectors[:, pair], np.linalg.inv(vectors)[third].real
 
     def circle(self, point: Floats, sign: int, radius: float) -> Callable[[float], Floats]:
@@ -150,7 +148,7 @@ def by_collocation(wave: Wave, speed: float) -> Profile:
     with np.errstate(all="ignore"):
         found = solve_bvp(slopes, conditions, shares, guess, tol=1e-7, max_nodes=20_000)
     if not found.success:
-        raise InputError(Message("The front's profile was not found. Try another speed or method."))
+        raise InputError(Message("model_runs.front_profile_not_found"))
     shares = np.linspace(0, 1, _SAMPLES)
     points = found.sol(shares).T
     positions = np.append(spans[0] * shares, spans[1] * shares[1:])
@@ -179,7 +177,7 @@ def by_shooting(wave: Wave, speed: float) -> Profile:
         orbits.append(front.orbit(circle(low), -1, length, 4 * _SAMPLES))
     orbits.sort(key=lambda points: np.linalg.norm(points - front.infested, axis=1).min())
     if not orbits or (crossing := front.crossing(orbits[0])) is None:
-        raise InputError(Message("Shooting found no front. Try method=collocation."))
+        raise InputError(Message("model_runs.shooting_found_no_front"))
     return front.profile_through(crossing)
 
 
@@ -223,7 +221,7 @@ def by_section(wave: Wave, speed: float) -> Profile:
         shares = np.array([cross(gap, other), cross(gap, along)]) / cross(along, other)
     rows, columns = np.nonzero(((shares >= 0) & (shares <= 1)).all(axis=0))
     if not len(rows):
-        raise InputError(Message("The two sections do not meet. Try method=collocation."))
+        raise InputError(Message("model_runs.two_sections_not_meet"))
     meetings = ours[rows, 0] + shares[0, rows, columns, None] * along[rows, 0]
     crossing = meetings[np.linalg.norm(meetings - front.infested / 2, axis=1).argmin()]
     return front.profile_through(crossing, (ours[:, 0], theirs[:, 0]))

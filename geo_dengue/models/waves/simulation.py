@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geo_dengue.arrays import Floats
-from geo_dengue.compiled import compiled, jitable
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.arrays import Floats
+from geo_dengue.computing.compiled import compiled, jitable
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.models.waves.speeds import Wave
 
 _MOST_UPDATES = 3e10
@@ -49,14 +49,12 @@ def simulate(wave: Wave, start: Floats, cell: float, times: Floats) -> Iterator[
     """(M, A) in each cell, at each of ``times``."""
     most = max(1, start.max())
     if abs(wave.wind) * (2 * most if wave.nonlinear else 1) * cell >= 2:
-        raise InputError(Message("The cells are too large for this wind. Lower cell_km."))
+        raise InputError(Message("model_runs.cells_too_large_wind"))
     _, gamma, k, adult_mortality, _, _ = wave
     fastest = max(gamma / k * most + adult_mortality, k * most + wave.leaving, math.sqrt(gamma))
     longest = min(0.35 * cell**2, 0.25 / fastest)
     if times[-1] / longest * start.shape[1] > _MOST_UPDATES:
-        raise InputError(
-            Message("That would take many minutes. Raise cell_km, or lower the days or length_km.")
-        )
+        raise InputError(Message("model_runs.take_many_minutes"))
     state = np.pad(start, ((0, 0), (1, 1)))
     for span in np.diff(times, prepend=0):
         steps = math.ceil(span / longest)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 
 
 class Wave(NamedTuple):

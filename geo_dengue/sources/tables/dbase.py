@@ -6,11 +6,11 @@ import struct
 import numpy as np
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.base.text import LEGACY_ENCODING
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.sources.archives import refuse_over
 from geo_dengue.sources.tables.grid import RawTable, as_text, grid_of_columns
-from geo_dengue.text import LEGACY_ENCODING
 
 _DOS_CODE_PAGES = {0x01, 0x02, 0x24, 0x37}
 _DELETED = ord("*")
@@ -22,9 +22,7 @@ def _expanded(content: bytes, name: str) -> bytes:
     try:
         return bytes(DBCDecompress().decompress(content))
     except Exception as error:  # it raises whatever a broken stream trips over
-        raise InputError(
-            Message("{name} is a broken or cut-off DBC. Download it again.", name=name)
-        ) from error
+        raise InputError(Message("tables.broken_cut_off_dbc", name=name)) from error
 
 
 def _value(cell: bytes, is_number: bool, encoding: str) -> str | float:
@@ -43,24 +41,12 @@ def grid_of_dbase(content: bytes, name: str, label: str, *, limit: int) -> RawTa
         fields.append((heading.split(b"\0")[0].decode("latin-1"), kind in b"NF", offset, size))
         offset += size
     if not fields or offset != length:
-        raise InputError(
-            Message(
-                "{name} is not a DBF, or its start is broken or cut off. Export it again.",
-                name=name,
-            )
-        )
+        raise InputError(Message("tables.not_dbf_start_broken", name=name))
     if name.lower().endswith(".dbc"):
         refuse_over(limit, count * length, name)
         content = _expanded(content, name)
     if (whole := max(0, len(content) - start) // length) < count:
-        raise InputError(
-            Message(
-                "{name} is cut off: it has {whole:,} of its {count:,} records. Export it again.",
-                name=name,
-                whole=whole,
-                count=count,
-            )
-        )
+        raise InputError(Message("tables.cut_off", name=name, whole=whole, count=count))
     records = np.frombuffer(content, np.uint8, count * length, start).reshape(count, length)
     is_live = records[:, 0] != _DELETED
     encoding = "cp850" if content[29] in _DOS_CODE_PAGES else LEGACY_ENCODING

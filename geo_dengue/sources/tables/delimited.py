@@ -13,11 +13,11 @@ import pyarrow as pa
 import pyarrow.compute
 import pyarrow.csv
 
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.base.text import LEGACY_ENCODING, decode
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.sources.tables.grid import HEAD_ROWS, RawTable, Rows
-from geo_dengue.text import LEGACY_ENCODING, decode
 
 _SEPARATORS = ";\t,|"
 _SAMPLE_BYTES = 4_000_000
@@ -56,7 +56,7 @@ def _normalised(content: bytes, name: str) -> bytes:
             notify("legacy_encoding", file=name)
     content = re.sub(rb"\r+\n?", b"\n", content).rstrip(b"\x1a")
     if content[:10_000].rstrip(b"\0").count(0) > 20:
-        raise ValueError(Message("it is not text, nor a known format"))
+        raise ValueError(Message("tables.not_text_nor_known"))
     # A spreadsheet that opened the file as one column saves each line in quotes.
     lines = [line for line in _sample(content).split("\n")[:-1] if line]
     if lines and all(re.fullmatch(r'"([^"]|"")*[,;\t]([^"]|"")*";*', line) for line in lines):
@@ -78,13 +78,7 @@ def _refuse_an_open_quote(content: bytes, separator: str, width: int, name: str)
             return
     except csv.Error:
         pass
-    raise InputError(
-        Message(
-            "{name}, line {line} opens a quote and does not close it. Remove that quote.",
-            name=name,
-            line=line,
-        )
-    )
+    raise InputError(Message("tables.line_opens_quote_not", name=name, line=line))
 
 
 def grid_of_text(content: bytes, name: str, label: str) -> RawTable:

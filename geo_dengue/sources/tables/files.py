@@ -12,15 +12,15 @@ import pyarrow.parquet
 import pyogrio
 from python_calamine import CalamineWorkbook
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import MemoryTable, Source
-from geo_dengue.messages import Message
+from geo_dengue.base.text import decode
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import MemoryTable, Source
 from geo_dengue.sources import archives
 from geo_dengue.sources.folders import require_file
 from geo_dengue.sources.tables.dbase import grid_of_dbase
 from geo_dengue.sources.tables.delimited import grid_of_text
 from geo_dengue.sources.tables.grid import RawTable, grid_of_columns, grid_of_frame, grid_of_rows
-from geo_dengue.text import decode
 
 MAX_BYTES = 500_000_000
 MAX_CELLS = 200_000_000
@@ -79,13 +79,7 @@ def _of_parquet(content: bytes, name: str, label: str) -> RawTable:
     file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
     headings = [h for h in file.schema_arrow.names if h != "geometry" and not h.startswith("__")]
     if file.metadata.num_rows * len(headings) > MAX_CELLS:
-        raise InputError(
-            Message(
-                "{name} has over {max_cells:,} cells, the limit for a table. Split it.",
-                name=name,
-                max_cells=MAX_CELLS,
-            )
-        )
+        raise InputError(Message("tables.over_cells_limit_table", name=name, max_cells=MAX_CELLS))
 
     def read(places: list[int]) -> pd.DataFrame:
         table = file.read([headings[place] for place in places])
@@ -97,7 +91,7 @@ def _of_parquet(content: bytes, name: str, label: str) -> RawTable:
 def _grids(content: bytes, name: str, label: str, limit: int, depth: int = 0) -> Iterator[RawTable]:
     suffix, mark = PurePath(name).suffix.lower(), content[:4]
     if depth > 2:
-        raise ValueError(Message("it is packed over and over"))
+        raise ValueError(Message("tables.packed_over_over"))
     if archives.is_compressed(mark):
         unpacked = archives.decompressed(content, limit, name)
         yield from _grids(

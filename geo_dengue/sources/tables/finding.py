@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message, joined
-from geo_dengue.notices import Reading, notify, record
+from geo_dengue.brazil.town_names import examples
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, joined
+from geo_dengue.language.notices import Reading, notify, record
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.tables.files import grids_in
 from geo_dengue.sources.tables.grid import RawTable, Rows, grid_of_frame
 from geo_dengue.sources.tables.headings import Choices, Headings
 from geo_dengue.sources.tables.numbers import BLANK
 from geo_dengue.sources.tables.schema import KINDS, words_of
 from geo_dengue.sources.tables.sheet import TOTAL, Sheet
-from geo_dengue.town_names import examples
 
 _TITLE_ROWS = 60
 _NUMERIC = re.compile(r"[-−+]?[.,]?\d[\d.,:/ TZ+-]*")
@@ -79,29 +79,21 @@ def _nothing_fits(
     # A row with numbers may be a patient's, and is not shown.
     rows = [found for found in rows if not any(map(_NUMERIC.fullmatch, found.headings.row))]
     if not rows:
-        return InputError(
-            Message("{path} has no row of headings. Add one that names each column.", path=path)
-        )
+        return InputError(Message("tables.no_row_headings", path=path))
     headings = min((found.headings for found in rows), key=lambda each: len(each.lacking))
     if len(kinds) > 1 and len(headings.lacking) == len(headings.kind.needs):
         return InputError(
-            Message(
-                "{path} has no row of headings that tells what it holds. It has: {listing}. Give "
-                "--kind, and name the columns with --column.",
-                path=path,
-                listing=headings.listing,
-            )
+            Message("tables.no_row_headings_tells", path=path, listing=headings.listing)
         )
     lacking = [
         next((n for n in names if n in headings.chosen), names[0]) for names in headings.lacking
     ]
     wanted = joined(
-        Message(" and "), [headings.chosen.get(name, name) for name in lacking]
-    ) or Message("what is needed")
+        Message("scenario.and"), [headings.chosen.get(name, name) for name in lacking]
+    ) or Message("tables.what_needed")
     return InputError(
         Message(
-            "{path} has no column for {wanted}. It has: {listing}. Name the right one with "
-            "{lacking}.",
+            "tables.no_column",
             path=path,
             wanted=wanted,
             listing=headings.listing,
@@ -191,8 +183,7 @@ def _sheet(path: Source, found: _Found, choices: Choices) -> Sheet:
         if is_long.any():
             raise InputError(
                 Message(
-                    "{path}, line {line} has more fields than there are headings. Put quotes "
-                    "round values that hold a {separator!r}.",
+                    "tables.line_more_fields_than",
                     path=path,
                     line=is_long.idxmax(),
                     separator=grid.separator,
@@ -256,21 +247,13 @@ def read_sheets(
         raise
     except Exception as error:  # each format's library has errors of its own
         cause = str(error).split("\n")[0][:200].rstrip(".")
-        raise InputError(
-            Message(
-                "{path} cannot be read as a table: {cause}. Export it again.",
-                path=path,
-                cause=cause,
-            )
-        ) from error
+        raise InputError(Message("tables.cannot_read_table", path=path, cause=cause)) from error
     if not grids:
-        raise InputError(
-            Message("{path} holds no table. Give a CSV, DBF or Excel file.", path=path)
-        )
+        raise InputError(Message("tables.holds_no_table", path=path))
     if not sheets:
         raise _nothing_fits(path, grids, kinds, choices)
     if not any(map(len, sheets)) and not may_be_empty:
-        raise InputError(Message("{path} has headings but no rows. Export it again.", path=path))
+        raise InputError(Message("tables.headings_but_no_rows", path=path))
     return [sheet for sheet in sheets if len(sheet)]
 
 

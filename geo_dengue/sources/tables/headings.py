@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message, joined
+from geo_dengue.base.text import closest, fold
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, joined
 from geo_dengue.sources.tables.schema import KINDS, LAYOUTS, Kind, Layout, Unit, words_of
-from geo_dengue.text import closest, fold
 
 Choices: TypeAlias = Mapping[str, str] | None
 """Headings by ``quantity`` or ``kind.quantity``. A unit may follow a heading, in brackets."""
@@ -24,9 +24,9 @@ def _check(choices: Mapping[str, str]) -> None:
         if key and not any(key in (each, each.partition(".")[2]) for each in known):
             raise InputError(
                 Message(
-                    "--column: there is no quantity {key!r}. Did you mean {closest}?",
+                    "tables.column_no",
                     key=key,
-                    closest=joined(Message(" or "), closest(key, known)) or "weather.rain_mm",
+                    closest=joined(Message("words.or"), closest(key, known)) or "weather.rain_mm",
                 )
             )
 
@@ -91,7 +91,7 @@ class Headings:
 
     def option(self, name: str, heading: str = "HEADING") -> str:
         other = (
-            Message(" (or {flag})", flag=self.kind.flag)
+            Message("tables.or", flag=self.kind.flag)
             if self.kind.flag and name == self.kind.main
             else ""
         )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geo_dengue.arrays import Floats
+from geo_dengue.base.arrays import Floats
 from geo_dengue.sources.tables.schema import Quantity
 
 BLANK = (

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from importlib import resources
 from typing import Any, NamedTuple
 
-from geo_dengue.text import fold
+from geo_dengue.base.text import fold
 
 
 def _declared(name: str) -> dict[str, Any]:

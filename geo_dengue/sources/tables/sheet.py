@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geo_dengue.arrays import Floats
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message, joined
-from geo_dengue.notices import Reading, notify
+from geo_dengue.base.arrays import Floats
+from geo_dengue.brazil.town_names import examples
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, joined
+from geo_dengue.language.notices import Reading, notify
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.dates import days_of, week_of
 from geo_dengue.sources.tables.grid import Rows
 from geo_dengue.sources.tables.headings import Headings
 from geo_dengue.sources.tables.numbers import numbers_of
 from geo_dengue.sources.tables.schema import Unit
-from geo_dengue.town_names import examples
 
 Texts: TypeAlias = "pd.Series[str]"
 TOTAL = r"(?i)^\W*(?:sub.?)?(?:tota(?:l|is)|soma|sum|grand total)\b"
@@ -56,20 +56,14 @@ class Sheet:
         """Of the one column that is this quantity."""
         found, option = self.headings.candidates(name), self.headings.option
         if len(found) > 1 and len(set(found)) == 1:
-            raise InputError(
-                Message(
-                    "{path} has two columns named {found!r}. Remove or rename one.",
-                    path=self.path,
-                    found=found[0],
-                )
-            )
+            raise InputError(Message("tables.two_columns_named", path=self.path, found=found[0]))
         if len(found) > 1:
             raise InputError(
                 Message(
-                    "{path}: {name} could be {found}. Choose one, as in {option}.",
+                    "tables.could_choose",
                     path=self.path,
                     name=name,
-                    found=joined(Message(" or "), map(repr, found[:12])),
+                    found=joined(Message("words.or"), map(repr, found[:12])),
                     option=option(name, found[0]),
                 )
             )
@@ -77,10 +71,9 @@ class Sheet:
             chosen = self.headings.chosen.get(name)
             raise InputError(
                 Message(
-                    "{path} has no column {chosen}. It has: {listing}. Name the right one with "
-                    "{option}.",
+                    "tables.no_column_name",
                     path=self.path,
-                    chosen=repr(chosen) if chosen else Message("for {name}", name=name),
+                    chosen=repr(chosen) if chosen else Message("tables.for", name=name),
                     listing=self.headings.listing,
                     option=option(name),
                 )
@@ -122,7 +115,7 @@ class Sheet:
         value = self.cells[heading].get(line)
         return InputError(
             Message(
-                "{path}, line {line}, column {heading!r}: {value!r} {cause}.",
+                "tables.line_column",
                 path=self.path,
                 line=line,
                 heading=heading,
@@ -154,7 +147,7 @@ class Sheet:
         is_twice = pd.concat([filled, keys], axis=1).duplicated(keep=False)
         if (written == written.shift()).all(axis=1).any() or is_twice[is_merged].any():
             return self
-        column = joined(Message(" and "), cells.columns)
+        column = joined(Message("scenario.and"), cells.columns)
         notify("rows_filled_down", count=int(is_merged.sum()), file=self.path.name, column=column)
         return self.with_cells(self.cells.assign(**{str(k): v for k, v in filled.items()}))
 
@@ -179,17 +172,14 @@ class Sheet:
             return self.fault(self.cells.index[row], headings[column], cause)
 
         if np.isinf(raw).any() and not quantity.mistyped:
-            raise first(np.isinf(raw), Message("is not a number. Correct it"))
+            raise first(np.isinf(raw), Message("tables.not_number"))
         low, high = quantity.range
         if count := int((is_stray := (values < low) | (values > high)).sum()):
-            span = Message("from {low:g} to {high:g}", low=low, high=high) + "".join(
+            span = Message("tables.from", low=low, high=high) + "".join(
                 f" {u.name}" for u in quantity.units[:1]
             )
             span = (
-                Message(
-                    "in degrees, {span}",
-                    span=Message("from {low:g} to {high:g}", low=low, high=high),
-                )
+                Message("tables.degrees", span=Message("tables.from", low=low, high=high))
                 if span.endswith(" °")
                 else span
             )
@@ -198,10 +188,10 @@ class Sheet:
                 raise first(
                     is_stray,
                     Message(
-                        "is {value}. Correct it",
-                        value=Message("negative")
+                        "tables.correct",
+                        value=Message("tables.negative")
                         if is_negative
-                        else Message("not {span}", span=span),
+                        else Message("tables.not", span=span),
                     ),
                 )
             if (
@@ -213,8 +203,7 @@ class Sheet:
                 raise first(
                     is_stray,
                     Message(
-                        "is not a {name} {span}, like {count} of its {known} values. Give the "
-                        "right column or unit, as in {option}",
+                        "tables.not_like_values",
                         name=name,
                         span=span,
                         count=count,

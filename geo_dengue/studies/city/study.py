@@ -1,15 +1,15 @@
 """A neighbourhood run, from top to bottom."""
 
+from geo_dengue.base.progress import part_of
 from geo_dengue.export.city.files import write_city
 from geo_dengue.export.city.summary import summary_of
+from geo_dengue.inputs.simulation.district import calibrated, maps_for, resolve
+from geo_dengue.language.notices import Logbook
 from geo_dengue.neighbourhood.strategies import simulate
-from geo_dengue.notices import Logbook
-from geo_dengue.options import part_of
+from geo_dengue.results.city import CityResult
+from geo_dengue.results.city_destination import CityDestination
 from geo_dengue.scenarios.neighbourhood import CityScenario, is_new_place
-from geo_dengue.studies.city.destination import CityDestination
-from geo_dengue.studies.city.inputs import calibrated, maps_for, resolve
 from geo_dengue.studies.city.options import ComparisonOptions
-from geo_dengue.studies.city.result import CityResult
 
 
 def run_city(scenario: CityScenario, options: ComparisonOptions, logbook: Logbook) -> CityResult:

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import pandas as pd
 
+from geo_dengue.base.text import fold
 from geo_dengue.calibration import epidemic, findings
 from geo_dengue.export.fit.report import write_report
 from geo_dengue.export.scenario import write_scenario
 from geo_dengue.export.tables import write_csv
-from geo_dengue.messages import Message
-from geo_dengue.notices import collecting, notify
-from geo_dengue.options import takes
+from geo_dengue.inputs.options.declaring import takes
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import collecting, notify
+from geo_dengue.results.result import Destination, SmallResult, Summary
 from geo_dengue.scenarios.files import changed
 from geo_dengue.studies.fit.inputs import FitInputs, resolve
 from geo_dengue.studies.fit.options import FitOptions
-from geo_dengue.studies.result import Destination, SmallResult, Summary
-from geo_dengue.text import fold
 
 _FEWEST_EFFECTIVE_DRAWS = 100
 
@@ -33,14 +33,14 @@ def _compute(
     inputs: FitInputs, options: FitOptions
 ) -> tuple[epidemic.Fitted, dict[str, pd.DataFrame]]:
     problem = inputs.problem
-    options.report(Message("fitting"), 0.1)
+    options.report(Message("fit_study.fitting"), 0.1)
     if problem.model.solver:
         fitted = epidemic.fit_by_ensembles(problem)
     else:
         fitted = epidemic.fit_equations(problem, options.seed, options.steps)
     if 0 < fitted.effective_draws < _FEWEST_EFFECTIVE_DRAWS:
         notify("chain_short", draws=round(fitted.effective_draws))
-    options.report(Message("trying the controls"), 0.8)
+    options.report(Message("fit_study.trying_controls"), 0.8)
     return fitted, {
         "weeks": findings.weeks_table(problem, fitted, inputs.observed.season, options.seed),
         "parameters": findings.parameters_table(problem, fitted),

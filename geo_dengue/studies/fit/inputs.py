@@ -10,17 +10,17 @@ from epiweeks import Week
 
 from geo_dengue.calibration import epidemic
 from geo_dengue.calibration.recipes import recipe_for
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import source_of
-from geo_dengue.messages import Message
+from geo_dengue.inputs.models import find_model, reference_to
+from geo_dengue.inputs.options.declaring import choices_of
+from geo_dengue.inputs.weather import weather_for
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.models.shape import Model, Parameter
-from geo_dengue.notices import notify
-from geo_dengue.options import choices_of
+from geo_dengue.scenarios.memory_table import source_of
 from geo_dengue.scenarios.models import ModelScenario
 from geo_dengue.studies.fit.options import FitOptions
 from geo_dengue.studies.fit.season import TownSeason, read_season
-from geo_dengue.studies.model.finding import find_model, reference_to
-from geo_dengue.studies.weather import weather_for
 
 
 class FitInputs(NamedTuple):
@@ -49,11 +49,7 @@ def _free(model: Model, free: Mapping[str, Sequence[object]]) -> dict[str, list[
     }
     for name, ends in bounds.items():
         if len(ends) != 2 or ends[0] >= ends[1]:
-            raise InputError(
-                Message(
-                    "--free {name} needs a lower and a higher bound, as in {name}=1:5.", name=name
-                )
-            )
+            raise InputError(Message("fit_study.free_needs_lower_higher", name=name))
     return bounds
 
 
@@ -61,18 +57,14 @@ def resolve(options: FitOptions) -> FitInputs:
     model = find_model(name := os.fspath(options.model))
     is_driven = bool({"rain", "temperature"} & {*model.parameters})
     if is_driven and options.weather is None:
-        raise InputError(
-            Message("The model {name} needs --weather FILE. Or try --model seir.", name=model.name)
-        )
+        raise InputError(Message("fit_study.model_needs_weather_file", name=model.name))
     fixed = dict(_checked(model, *each) for each in (options.settings or {}).items())
     _, people, season, known_weeks = observed = read_season(options)
     weeks = np.arange(len(season.cases))
     epiweeks = [int(Week.fromdate(season.date(week)).cdcformat()) for week in weeks.tolist()]
     numbers = [week % 100 for week in epiweeks]
     if not {*options.control_weeks} <= {*numbers}:
-        raise InputError(
-            Message("--control-week must be from 1 to {numbers}.", numbers=max(numbers))
-        )
+        raise InputError(Message("fit_study.control_week_must", numbers=max(numbers)))
 
     choices = choices_of(options.column)
     file, weather, forcing = None, None, {}
@@ -96,9 +88,7 @@ def resolve(options: FitOptions) -> FitInputs:
         recipe_for(model, people), fixed, _free(model, options.free or {})
     )
     if not recipe.free:
-        raise InputError(
-            Message("Say what to fit of {name}, as in --free transmission=0.1:2.", name=model.name)
-        )
+        raise InputError(Message("fit_study.say_what_fit_free", name=model.name))
     if model.solver:
         recipe = epidemic.with_choices(recipe, {"dispersion": 1}, {})
     counts = np.where(weeks < known_weeks, season.cases[:, 0], np.nan)

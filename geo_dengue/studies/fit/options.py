@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import PathLike, TableLike
-from geo_dengue.messages import Message
-from geo_dengue.options import Columns, Offline, Option, OutputOptions
+from geo_dengue.inputs.options.declaring import Columns, Offline, Option, OutputOptions
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import PathLike, TableLike
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,4 @@ class FitOptions(OutputOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not (1950 <= self.season <= 2100 and 20 <= self.steps <= 100_000 and self.seed >= 0):
-            raise InputError(
-                Message(
-                    "--season must be a year, --steps from 20 to 100,000, and --seed 0 or more."
-                )
-            )
+            raise InputError(Message("fit_study.season_must_year_steps"))

@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 from epiweeks import Week
 
+from geo_dengue.base.text import fold
+from geo_dengue.brazil.town_names import TownIndex, examples, full_code
 from geo_dengue.calibration.seasons import FIRST_WEEK, Season
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import source_of
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
-from geo_dengue.options import choices_of
+from geo_dengue.inputs.options.declaring import choices_of
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.memory_table import source_of
 from geo_dengue.sources.cases import OWN_SHARE, read_records, weekly_table
 from geo_dengue.sources.dates import sunday_of
 from geo_dengue.sources.gazetteer import identify, known_towns
 from geo_dengue.sources.infodengue import season_of_cases
 from geo_dengue.studies.fit.options import FitOptions
-from geo_dengue.text import fold
-from geo_dengue.town_names import TownIndex, examples, full_code
 
 FEWEST_CASES, FEWEST_WEEKS = 100, 12
 
@@ -39,7 +39,7 @@ def read_season(options: FitOptions) -> TownSeason:
     index, path = TownIndex(known.index, known["name"]), source_of(options.cases, "cases")
     if isinstance(options.cases, str) and options.cases.lower() == "infodengue":
         if not town:
-            raise InputError(Message("--cases infodengue needs --town."))
+            raise InputError(Message("fit_study.cases_infodengue_needs_town"))
         code = full_code(town) or int(known.index[index.require(town, "--town")])
         path = season_of_cases(code, year, offline=offline)
     records = read_records(path, index, choices_of(options.column))
@@ -60,7 +60,7 @@ def read_season(options: FitOptions) -> TownSeason:
     if len(distinct) > 1:
         raise InputError(
             Message(
-                "{path} has {count} towns ({examples}). Choose one with --town.",
+                "fit_study.towns_choose",
                 path=path,
                 count=len(distinct),
                 examples=examples(distinct["text"]),
@@ -80,9 +80,7 @@ def read_season(options: FitOptions) -> TownSeason:
         dated = weekly.dropna().index
         raise InputError(
             Message(
-                "{path} has {weeks} weeks of season {year} (week 41 of {year_before} to week 40), "
-                "and a fit needs {fewest_weeks}. Its cases run from {first:%Y-%m-%d} to "
-                "{last:%Y-%m-%d}.",
+                "fit_study.weeks_season_week_week",
                 path=path,
                 weeks=is_known.sum(),
                 year=year,
@@ -95,21 +93,12 @@ def read_season(options: FitOptions) -> TownSeason:
     if (total := counts[is_known].sum()) < FEWEST_CASES:
         raise InputError(
             Message(
-                "Season {year} has only {total:.0f} cases, too few to fit: it takes "
-                "{fewest_cases}. Choose another.",
-                year=year,
-                total=total,
-                fewest_cases=FEWEST_CASES,
+                "fit_study.season_only_cases_too", year=year, total=total, fewest_cases=FEWEST_CASES
             )
         )
     weeks = int(np.flatnonzero(is_known)[-1]) + 1
     notify("weeks_missing", count=int(weeks - is_known.sum()), file=path.name)
     people = options.population or (None if pd.isna(code) else known["population"].get(code))
     if not people or not total < people < 1e9:
-        raise InputError(
-            Message(
-                "Give the town's --population. It must exceed the season's {total:,.0f} cases.",
-                total=total,
-            )
-        )
+        raise InputError(Message("fit_study.give_town_population", total=total))
     return TownSeason(name or town or path.stem, float(people), Season(year, counts), weeks)

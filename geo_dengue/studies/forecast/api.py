@@ -6,14 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from geo_dengue.export.tables import write_csv
-from geo_dengue.memory_table import source_of
-from geo_dengue.messages import Message
-from geo_dengue.notices import collecting, notify
-from geo_dengue.options import choices_of, takes
+from geo_dengue.inputs.options.declaring import choices_of, takes
+from geo_dengue.inputs.series import Wanted, read_series
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import collecting, notify
+from geo_dengue.results.result import Destination, SmallResult, Summary
+from geo_dengue.scenarios.memory_table import source_of
 from geo_dengue.sources.dates import as_date
-from geo_dengue.studies.forecast.inputs import Wanted, read_series
 from geo_dengue.studies.forecast.options import ForecastOptions
-from geo_dengue.studies.result import Destination, SmallResult, Summary
 from geo_dengue.surveillance.outlook import outlook_of, scores_of
 
 
@@ -40,9 +40,9 @@ def forecast(options: ForecastOptions) -> ForecastResult:
         options.offline,
     )
     with collecting() as logbook, Destination(options, "forecast", "forecast") as destination:
-        options.report(Message("reading the cases"), 0.0)
+        options.report(Message("forecast_study.reading_cases"), 0.0)
         series = read_series(source_of(options.cases, "cases"), wanted)
-        options.report(Message("forecasting"), 0.4)
+        options.report(Message("forecast_study.forecasting"), 0.4)
         tables = {"forecast": outlook_of(series).table()}
         if options.backtest:
             scores = scores_of(series)

@@ -1,21 +1,13 @@
 """The options of `forecast`."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Annotated, TypeAlias
+from typing import Annotated
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import TableLike
-from geo_dengue.messages import Message
-from geo_dengue.options import Columns, Offline, Option, OutputOptions
-from geo_dengue.studies.risk.options import AsOf
-
-Population: TypeAlias = Annotated[
-    TableLike | float | None,
-    Option("One town's residents, or a table of the towns'.", "PEOPLE", default="the census's"),
-]
-DropLast: TypeAlias = Annotated[
-    int, Option("Leave out so many last weeks, as incomplete.", "WEEKS")
-]
+from geo_dengue.inputs.options.declaring import Columns, Offline, Option, OutputOptions
+from geo_dengue.inputs.options.office import AsOf, DropLast, Population
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import TableLike
 
 
 @dataclass(frozen=True)
@@ -37,4 +29,4 @@ class ForecastOptions(OutputOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.drop_last < 0:
-            raise InputError(Message("--drop-last cannot be negative."))
+            raise InputError(Message("forecast_study.drop_last_cannot_negative"))

@@ -9,17 +9,17 @@ import pandas as pd
 from geo_dengue.addresses.placing import to_review
 from geo_dengue.export.geocode import write_located
 from geo_dengue.inputs.cases import Cases
-from geo_dengue.inputs.geocoding import Geocoded, geocode_cases, geocode_folder
+from geo_dengue.inputs.geocoding import geocode_cases, geocode_folder, located_table
 from geo_dengue.inputs.maps import Maps
+from geo_dengue.inputs.options.declaring import scenario_changes, takes
 from geo_dengue.inputs.request import PlaceRequest
-from geo_dengue.memory_table import source_of
-from geo_dengue.messages import Message
-from geo_dengue.notices import collecting
-from geo_dengue.options import scenario_changes, takes
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import collecting
+from geo_dengue.results.result import Destination, SmallResult, Summary
+from geo_dengue.scenarios.memory_table import source_of
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
 from geo_dengue.sources.case_table import read_case_table
 from geo_dengue.studies.geocode.options import GeocodeOptions
-from geo_dengue.studies.result import Destination, SmallResult, Summary
 
 
 @dataclass(frozen=True)
@@ -30,27 +30,15 @@ class GeocodeResult(SmallResult):
     folder: Path | None
 
 
-def located_table(cases: pd.DataFrame, located: Geocoded) -> pd.DataFrame:
-    """A case that may be at many points is shown at one of them, drawn at random."""
-    spots, matches = located.placements.spots(1), located.placements.matches
-    columns = {"lon": spots["longitude"].round(6), "lat": spots["latitude"].round(6)}
-    table = pd.DataFrame(columns).assign(
-        precision=located.placements.precisions, street=[match.street for match in matches]
-    )
-    rows = pd.RangeIndex(1, cases["row"].max() + 1, name="row")
-    table = table.set_axis(cases["row"]).reindex(rows)
-    return table.fillna({"precision": "none", "street": ""}).reset_index()
-
-
 @takes(GeocodeOptions)
 def geocode(options: GeocodeOptions) -> GeocodeResult:
     """Place each row of a line list from its address. No address leaves this machine."""
     with collecting() as logbook:
-        options.report(Message("reading the list"), 0.0)
+        options.report(Message("geocode_study.reading_list"), 0.0)
         path = source_of(options.file, "file")
         scenario = load_city_scenario("geocode", scenario_changes(options))
         cases = read_case_table(path, scenario.columns)
-        options.report(Message("placing the addresses"), 0.2)
+        options.report(Message("geocode_study.placing_addresses"), 0.2)
         listed = Cases(cases, path)
         maps = Maps(PlaceRequest.from_scenario(scenario, options), listed, to_geocode=True)
         located = geocode_cases(listed, maps, options.folder_given, is_whole_town=True)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, ClassVar
 
-from geo_dengue.errors import require_choice
-from geo_dengue.memory_table import TableLike
-from geo_dengue.messages import Message
-from geo_dengue.options import Columns, Offline, Option, OutputOptions
-from geo_dengue.studies.city.options import Corrections, Faces, Register, Town, as_layers
+from geo_dengue.inputs.options.declaring import Columns, Offline, Option, OutputOptions
+from geo_dengue.inputs.options.place import Corrections, Faces, Register, Town, as_layers
+from geo_dengue.language.errors import require_choice
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import TableLike
 
 
 @dataclass(frozen=True)
@@ -40,4 +40,4 @@ class GeocodeOptions(OutputOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         for kind in self.layers or ():
-            require_choice(Message("layer"), kind, ["streets", "neighbourhoods"])
+            require_choice(Message("results.layer"), kind, ["streets", "neighbourhoods"])

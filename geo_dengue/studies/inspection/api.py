@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from epiweeks import Week
 
-from geo_dengue.errors import require_choice
-from geo_dengue.memory_table import source_of
-from geo_dengue.messages import Message
-from geo_dengue.notices import collecting
-from geo_dengue.options import choices_of, takes
+from geo_dengue.brazil.town_names import TownIndex
+from geo_dengue.inputs.options.declaring import choices_of, takes
+from geo_dengue.language.errors import require_choice
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import collecting
+from geo_dengue.scenarios.memory_table import source_of
 from geo_dengue.sources import flows, layers, surveys
 from geo_dengue.sources.cases import Records, records_of
 from geo_dengue.sources.gazetteer import identify, known_towns
@@ -21,7 +22,6 @@ from geo_dengue.sources.tables.sheet import Sheet
 from geo_dengue.sources.town_tables import by_code, town_texts, towns_of
 from geo_dengue.sources.weather import weather_of
 from geo_dengue.studies.inspection.options import InspectOptions
-from geo_dengue.town_names import TownIndex
 
 _log = logging.getLogger(__name__)
 # In the order in which they are tried, since a table of cases may carry weather or populations.
@@ -79,7 +79,7 @@ def _tidy(kind: str, sheets: list[Sheet], options: InspectOptions) -> pd.DataFra
 def inspect(options: InspectOptions) -> pd.DataFrame:
     """The file as a tidy table. ``attrs["kind"]`` says what it was taken for, and
     ``attrs["tables"]`` which column became which quantity and which rows were left out."""
-    require_choice(Message("kind"), options.kind or "cases", _KINDS)
+    require_choice(Message("inspection_study.kind"), options.kind or "cases", _KINDS)
     path, choices = source_of(options.file, "file"), choices_of(options.column)
     kinds = [options.kind] if options.kind else _KINDS
     with collecting() as logbook:

@@ -3,8 +3,8 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
 
-from geo_dengue.memory_table import TableLike
-from geo_dengue.options import Columns, Offline, Option
+from geo_dengue.inputs.options.declaring import Columns, Offline, Option
+from geo_dengue.scenarios.memory_table import TableLike
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from geo_dengue.cluster import connected
+from geo_dengue.computing.cluster import connected
 from geo_dengue.export.scenario import write_scenario
 from geo_dengue.export.tables import write_csv
-from geo_dengue.notices import collecting
-from geo_dengue.options import takes
+from geo_dengue.inputs.options.declaring import takes
+from geo_dengue.language.notices import collecting
+from geo_dengue.results.result import Destination, SmallResult, Summary
 from geo_dengue.studies.model.inputs import resolve
 from geo_dengue.studies.model.options import ModelOptions
 from geo_dengue.studies.model.study import compute
-from geo_dengue.studies.result import Destination, SmallResult, Summary
 
 
 @dataclass(frozen=True)

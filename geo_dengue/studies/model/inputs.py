@@ -6,15 +6,15 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
+from geo_dengue.inputs.models import find_model, reference_to
+from geo_dengue.inputs.options.declaring import scenario_changes
+from geo_dengue.inputs.weather import weather_for
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
 from geo_dengue.models.shape import Model
-from geo_dengue.options import scenario_changes
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.models import ModelScenario, load_model_scenario
-from geo_dengue.studies.model.finding import find_model, reference_to
 from geo_dengue.studies.model.options import ModelOptions
-from geo_dengue.studies.weather import weather_for
 
 MOST_SWEEP_POINTS = 10_000
 
@@ -30,10 +30,7 @@ class ModelInputs(NamedTuple):
 def _ranges(model: Model, sweep: Mapping[str, Sequence[object]]) -> dict[str, list[float]]:
     if len(sweep) > 2 or not 0 < math.prod(map(len, sweep.values())) <= MOST_SWEEP_POINTS:
         raise InputError(
-            Message(
-                "A sweep takes one or two parameters, and 1 to {most_sweep_points:,} points.",
-                most_sweep_points=MOST_SWEEP_POINTS,
-            )
+            Message("model_study.sweep_takes_one_two", most_sweep_points=MOST_SWEEP_POINTS)
         )
     return {
         (key := model.key(name)): [model.checked({key: value})[key] for value in values]

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Annotated, Union
 
-from geo_dengue.memory_table import PathLike, TableLike
-from geo_dengue.options import Columns, Option, OutputOptions, Scheduler
+from geo_dengue.inputs.options.declaring import Columns, Option, OutputOptions, Scheduler
+from geo_dengue.scenarios.memory_table import PathLike, TableLike
 
 if TYPE_CHECKING:
     from geo_dengue.models.shape import Model

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geo_dengue.errors import InputError, require_choice
-from geo_dengue.messages import Message
+from geo_dengue.language.errors import InputError, require_choice
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.models import analysis
 from geo_dengue.models.running import solve
 from geo_dengue.models.shape import Model, Solution, Values
-from geo_dengue.notices import notify
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.models import ModelScenario
 from geo_dengue.studies.model.inputs import ModelInputs
@@ -62,13 +62,13 @@ def compute(inputs: ModelInputs, options: ModelOptions) -> ModelRun:
     settings = model.checked(scenario.parameters)
     values, times = model.values(settings), np.arange(days + 1.0)
     thresholds = model.thresholds(values)
-    progress(Message("solving"), 0.0)
+    progress(Message("model_study.solving"), 0.0)
     solution = solve(model, settings, times)
     series = pd.DataFrame(solution.series).astype({"day": int})
     if phase and len(phase) != 2:
-        raise InputError(Message("A phase plane takes two columns, as in susceptible,infectious."))
+        raise InputError(Message("model_study.phase_plane_takes_two"))
     for name in phase or ():
-        require_choice(Message("column"), name, series.columns)
+        require_choice(Message("model_study.column"), name, series.columns)
     _warn(model, series)
 
     tables = {name: pd.DataFrame(table) for name, table in solution.tables.items()}
@@ -78,10 +78,10 @@ def compute(inputs: ModelInputs, options: ModelOptions) -> ModelRun:
         rows, count = [], math.prod(map(len, ranges.values()))
         for row in analysis.sweep(model, settings, ranges, times):
             rows.append(row)
-            progress(Message("sweeping"), len(rows) / count)
+            progress(Message("model_study.sweeping"), len(rows) / count)
         tables["sweep"] = pd.DataFrame(rows)
     if options.sensitivity:
-        progress(Message("nudging each parameter"), 0.5)
+        progress(Message("model_study.nudging_each_parameter"), 0.5)
         columns = ["parameter", "measure", "derivative", "elasticity"]
         tables["sensitivity"] = pd.DataFrame(
             analysis.sensitivities(model, settings, times), columns=columns

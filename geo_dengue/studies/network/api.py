@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from geo_dengue.cluster import connected
-from geo_dengue.notices import collecting
-from geo_dengue.options import named, scenario_changes, takes
+from geo_dengue.computing.cluster import connected
+from geo_dengue.inputs.options.declaring import named, scenario_changes, takes
+from geo_dengue.language.notices import collecting
 from geo_dengue.scenarios.towns import load_network_scenario
 from geo_dengue.studies.network.options import BacktestOptions, NetworkOptions
 

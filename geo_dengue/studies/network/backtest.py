@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
+from geo_dengue.base.progress import no_progress
+from geo_dengue.brazil.town_names import examples
 from geo_dengue.calibration.backtest import score_season
 from geo_dengue.calibration.seasons import seasons_from_weeks
 from geo_dengue.calibration.setting import region_of
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
-from geo_dengue.options import no_progress
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.towns import NetworkScenario
 from geo_dengue.sources.cases import read_weekly_cases
 from geo_dengue.studies.network.geography import case_choices, read_geography
 from geo_dengue.studies.network.options import BacktestOptions
-from geo_dengue.town_names import examples
 
 _USUAL_SEASONS = 6
 
@@ -35,16 +35,16 @@ def run_backtest(scenario: NetworkScenario, options: BacktestOptions) -> pd.Data
     if not wanted or not set(wanted) <= set(whole):
         raise InputError(
             Message(
-                "A season needs every week from 41 of the year before to 40. {file} has {whole}.",
+                "network_study.season_needs_every_week",
                 file=file,
-                whole=Message("these whole: ") + ", ".join(map(str, whole))
+                whole=Message("network_study.whole") + ", ".join(map(str, whole))
                 if whole
-                else Message("none whole"),
+                else Message("network_study.none_whole"),
             )
         )
     region, rows = region_of(scenario, geography), []
     for done, year in enumerate(wanted):
-        progress(Message("season {year}", year=year), done / len(wanted))
+        progress(Message("network_study.season", year=year), done / len(wanted))
         place = whole[year]
         rows.append(score_season(region, geography.points, seasons[:place], seasons[place]))
     unscored = [row["season"] for row in rows if np.isnan(row["model"])]

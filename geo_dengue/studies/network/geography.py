@@ -8,19 +8,19 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geo_dengue.errors import DownloadError, InputError, SchematicWarning
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.base.text import fold
+from geo_dengue.brazil.town_names import TownIndex, examples, state_code, state_of
+from geo_dengue.language.errors import DownloadError, InputError, SchematicWarning
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.files import changed, shipped_names
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.scenarios.towns import NetworkScenario, Towns
 from geo_dengue.sources import ibge
 from geo_dengue.sources.cases import states_in
 from geo_dengue.sources.flows import read_flows
 from geo_dengue.sources.tables.headings import Choices, with_main
 from geo_dengue.sources.town_tables import read_polygons, read_town_table
-from geo_dengue.text import fold
-from geo_dengue.town_names import TownIndex, examples, state_code, state_of
 from geo_dengue.towns.geography import Geography
 from geo_dengue.towns.links import Links, attraction, gravity_links, points_in_space
 
@@ -51,8 +51,7 @@ def _with_state(scenario: NetworkScenario) -> Towns:
     if not (keys.shipped or keys.state or keys.file or keys.population):
         raise InputError(
             Message(
-                "{name!r} has no towns. Give --state (such as SP, or all) or --towns FILE; or "
-                "name a TOML file, or one of: {shipped_names}.",
+                "network_study.no_towns",
                 name=scenario.name,
                 shipped_names=", ".join(shipped_names("network")),
             )
@@ -69,11 +68,7 @@ def _population_file(state: int | None, offline: bool) -> Path:
         return ibge.find_population(state) or ibge.download_population(state, offline=offline)
     except DownloadError as error:
         raise DownloadError(
-            Message(
-                "There are no populations in data/raw or GEO_DENGUE_DATA, and {error}. Give a "
-                "table with --population FILE.",
-                error=error,
-            )
+            Message("network_study.no_populations_data_raw", error=error)
         ) from error
 
 
@@ -92,7 +87,7 @@ def _polygons(
     polygons = read_polygons(
         file, keys.polygons_layer, keys.polygons_crs, choices if keys.polygons else None
     )
-    return file, _within(polygons, state), Message("{name} has none of these towns", name=file.name)
+    return file, _within(polygons, state), Message("network_study.none_towns", name=file.name)
 
 
 def _without(towns: gpd.GeoDataFrame, lacking: "pd.Series[bool]", warning: str) -> gpd.GeoDataFrame:
@@ -135,21 +130,14 @@ def _read_towns(
     towns = _without(towns, towns["population"].isna(), "no_population")
     towns["name"] = towns["name"].astype(object).fillna(towns.index.to_series().astype(str))
     if len(towns) < 2:
-        raise InputError(
-            Message("The run has fewer than two towns. Check --state and the populations.")
-        )
+        raise InputError(Message("network_study.run_fewer_than_two"))
 
     is_unseated = towns[["latitude", "longitude"]].isna().any(axis=1)
     centres = towns[is_unseated].representative_point()
     notify("no_seat", count=int(centres.notna().sum()))
     towns.loc[is_unseated, "latitude"], towns.loc[is_unseated, "longitude"] = centres.y, centres.x
     if towns["latitude"].isna().all():
-        raise InputError(
-            Message(
-                "The towns cannot be placed: {why_not}. Give --polygons or --seats.",
-                why_not=why_not,
-            )
-        )
+        raise InputError(Message("network_study.towns_cannot_placed", why_not=why_not))
     towns = _without(towns, towns["latitude"].isna(), "no_place")
     if (is_bare := towns.geometry.isna()).all():
         notify("at_seats", SchematicWarning, cause=why_not)
@@ -164,9 +152,7 @@ def _fill_zones(towns: pd.DataFrame, scenario: NetworkScenario) -> None:
     if strangers := [zone for zone in given.unique() if zone and fold(zone) not in zones]:
         raise InputError(
             Message(
-                "There is no zone {strangers!r}. Use: {values}.",
-                strangers=strangers[0],
-                values=", ".join(zones.values()),
+                "network_study.no_zone", strangers=strangers[0], values=", ".join(zones.values())
             )
         )
     notify("no_zone", count=int((given == "").sum()) * scenario.published.by_zone)

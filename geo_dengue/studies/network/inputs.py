@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from geo_dengue.calibration.seasons import Season, seasons_from_weeks
-from geo_dengue.control.belt_rivals import check_belt
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import Source
-from geo_dengue.messages import Message
-from geo_dengue.notices import notify
+from geo_dengue.control.belts.rivals import check_belt
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.files import changed
+from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.scenarios.towns import NetworkScenario
 from geo_dengue.sources.cases import read_weekly_cases
 from geo_dengue.sources.dates import sunday_of
@@ -35,8 +35,7 @@ def _seasons(file: Source, scenario: NetworkScenario, geography: Geography) -> l
     if last not in observed:
         raise InputError(
             Message(
-                "{file} has no week {week}. Its weeks start from {first:%Y-%m-%d} to "
-                "{last:%Y-%m-%d}.",
+                "network_study.no_week",
                 file=file,
                 week=keys.week,
                 first=observed[0],
@@ -45,14 +44,7 @@ def _seasons(file: Source, scenario: NetworkScenario, geography: Geography) -> l
         )
     seasons = seasons_from_weeks(cases[:last])
     if not np.nansum(seasons[-1].cases):
-        raise InputError(
-            Message(
-                "{file} has no cases in the season up to {last:%Y-%m-%d}, so nothing would "
-                "spread. Choose another --week, or give --start TOWN in place of --cases.",
-                file=file,
-                last=last,
-            )
-        )
+        raise InputError(Message("network_study.no_cases_season_up", file=file, last=last))
     return seasons
 
 

@@ -5,10 +5,17 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Annotated, Literal, TypeAlias
 
-from geo_dengue.errors import InputError
-from geo_dengue.memory_table import PathLike, TableLike
-from geo_dengue.messages import Message
-from geo_dengue.options import Columns, Offline, Option, OutputOptions, Scheduler, Watcher
+from geo_dengue.inputs.options.declaring import (
+    Columns,
+    Offline,
+    Option,
+    OutputOptions,
+    Scheduler,
+    Watcher,
+)
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.scenarios.memory_table import PathLike, TableLike
 
 TownNames: TypeAlias = Sequence[str | int] | str | int | None
 
@@ -17,9 +24,7 @@ def _fitted_keys(file: PathLike) -> dict[str, float]:
     from geo_dengue.scenarios.models import load_model_scenario  # `--help` need not wait for it
 
     if Path(file).suffix != ".toml" or not (keys := load_model_scenario(str(file), {}).network):
-        raise InputError(
-            Message("{file} has no [network] table. Give the parameters.toml of a fit.", file=file)
-        )
+        raise InputError(Message("network_study.no_network_table", file=file))
     return keys
 
 

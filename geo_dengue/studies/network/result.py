@@ -6,8 +6,8 @@ import geopandas as gpd
 import pandas as pd
 
 from geo_dengue.export.network.project import LAYERS_FILE
-from geo_dengue.language import Language
-from geo_dengue.studies.result import Result
+from geo_dengue.language.wording import Language
+from geo_dengue.results.result import Result
 from geo_dengue.towns.run import NetworkRun
 
 if TYPE_CHECKING:

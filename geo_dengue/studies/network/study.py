@@ -2,18 +2,18 @@
 
 import time
 
+from geo_dengue.base.progress import Progress
 from geo_dengue.calibration.setting import setting_of
-from geo_dengue.control.belt_rivals import belt_of
-from geo_dengue.control.belts import controlled
+from geo_dengue.control.belts.rivals import belt_of
+from geo_dengue.control.belts.search import controlled
 from geo_dengue.export.network.files import summary_of, write_network
-from geo_dengue.messages import Message
-from geo_dengue.notices import Logbook
-from geo_dengue.options import Progress
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import Logbook
+from geo_dengue.results.result import Destination
 from geo_dengue.scenarios.towns import NetworkScenario
 from geo_dengue.studies.network.inputs import NetworkInputs, resolve
 from geo_dengue.studies.network.options import NetworkOptions
 from geo_dengue.studies.network.result import NetworkResult
-from geo_dengue.studies.result import Destination
 from geo_dengue.towns.adjoint import spread
 from geo_dengue.towns.equations import HI
 from geo_dengue.towns.outcomes import run_strategy
@@ -23,18 +23,18 @@ from geo_dengue.towns.tables import links_table, towns_table
 
 def compute(inputs: NetworkInputs, progress: Progress) -> NetworkRun:
     scenario, geography, _ = inputs
-    progress(Message("setting up the model"), 0.1)
+    progress(Message("network_study.setting_up_model"), 0.1)
     setting = setting_of(*inputs)
     models = {"baseline": (setting.network, setting.start)}
     if belt := belt_of(scenario, geography, *models["baseline"], progress):
         models["belt"] = controlled(*models["baseline"], belt.towns, scenario.belt)
 
-    progress(Message("simulating"), 0.6)
+    progress(Message("network_study.simulating"), 0.6)
     started = time.perf_counter()
     outcomes = [run_strategy(name, *model, scenario) for name, model in models.items()]
     seconds = time.perf_counter() - started
 
-    progress(Message("ranking towns and links"), 0.75)
+    progress(Message("network_study.ranking_towns_links"), 0.75)
     by_town, by_link = spread(*models["baseline"], scenario.days)
     reporting = None if scenario.is_published else scenario.scaled.reporting
     members = belt.towns if belt else frozenset()
@@ -57,7 +57,7 @@ def compute(inputs: NetworkInputs, progress: Progress) -> NetworkRun:
 def run_network(
     scenario: NetworkScenario, options: NetworkOptions, logbook: Logbook
 ) -> NetworkResult:
-    options.report(Message("reading the towns"), 0.0)
+    options.report(Message("network_study.reading_towns"), 0.0)
     inputs = resolve(scenario, offline=options.offline)
     with Destination(options, "network", scenario.name) as destination:
         run = compute(inputs, options.report)

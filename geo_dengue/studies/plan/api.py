@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from geo_dengue.cluster import connected
-from geo_dengue.errors import InputError
-from geo_dengue.messages import Message
-from geo_dengue.notices import collecting
-from geo_dengue.options import named, scenario_changes, takes
+from geo_dengue.computing.cluster import connected
+from geo_dengue.inputs.options.declaring import named, scenario_changes, takes
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import collecting
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
 from geo_dengue.scenarios.planning import BUDGETS
@@ -14,7 +14,7 @@ from geo_dengue.sources.dates import as_date
 from geo_dengue.studies.plan.options import PlanOptions
 
 if TYPE_CHECKING:
-    from geo_dengue.studies.plan.on_foot import OrdersResult
+    from geo_dengue.studies.plan.crews import OrdersResult
     from geo_dengue.studies.plan.result import PlanResult
 
 
@@ -34,17 +34,12 @@ def plan(options: PlanOptions) -> "PlanResult | OrdersResult":
         # The studies are imported only now, so that a faulty scenario is refused at once.
         has_trucks = any(getattr(scenario.plan, key) is not None for key in BUDGETS[:3])
         if scenario.crews and not has_trucks:
-            from geo_dengue.studies.plan.on_foot import run_on_foot
+            from geo_dengue.studies.plan.crews import run_on_foot
 
             shifts = scenario.plan.budget_shifts or scenario.crews.shifts
             return run_on_foot(changed(scenario, {"crews.shifts": shifts}), options, logbook)
         if options.crews or options.done is not None or options.areas is not None:
-            raise InputError(
-                Message(
-                    "--crews, --done and --areas are for work on foot, and a budget is for "
-                    "trucks. Plan each in a run of its own."
-                )
-            )
-        from geo_dengue.studies.plan.study import run_plan
+            raise InputError(Message("plan_study.crews_done_areas_work"))
+        from geo_dengue.studies.plan.trucks import run_plan
 
         return run_plan(scenario, options, logbook)

@@ -2,29 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal
 
-from geo_dengue.memory_table import TableLike, source_of
-from geo_dengue.options import Option
-from geo_dengue.studies.city.options import CityOptions
-from geo_dengue.studies.risk.options import AreasFile, AsOf
+from geo_dengue.inputs.options.declaring import Option
+from geo_dengue.inputs.options.office import Agents, AreasFile, AsOf, CrewCount, Done
+from geo_dengue.inputs.options.simulation import CityOptions
+from geo_dengue.scenarios.memory_table import TableLike, source_of
 
 
 def _as_places(avoid: Sequence[TableLike] | TableLike) -> list[dict[str, object]]:
     files = avoid if isinstance(avoid, Sequence) and not isinstance(avoid, str) else [avoid]
     return [{"file": source_of(file, f"avoid{number}")} for number, file in enumerate(files, 1)]
-
-
-CrewCount: TypeAlias = Annotated[
-    int | None, Option("How many crews go out on foot.", "COUNT", key="crews.count")
-]
-Agents: TypeAlias = Annotated[
-    int | None, Option("The agents in a crew.", "COUNT", default="4", key="crews.agents")
-]
-Done: TypeAlias = Annotated[
-    TableLike | None,
-    Option("The blocks that crews have done, such as last week's orders.csv.", "FILE"),
-]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from typing import ClassVar
 import geopandas as gpd
 import pandas as pd
 
-from geo_dengue.studies.city.result import CityResult
+from geo_dengue.results.city import CityResult
 
 
 class PlanResult(CityResult):

@@ -6,14 +6,14 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from geo_dengue.cluster import connected
+from geo_dengue.computing.cluster import connected
 from geo_dengue.export.risk.files import summary_of, write_risk
-from geo_dengue.messages import Message
-from geo_dengue.notices import collecting, notify
-from geo_dengue.options import named, scenario_changes, takes
+from geo_dengue.inputs.options.declaring import named, scenario_changes, takes
+from geo_dengue.inputs.outbreak import cases_as_of, resolve
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import collecting, notify
+from geo_dengue.results.result import Destination, SmallResult, Summary
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
-from geo_dengue.studies.result import Destination, SmallResult, Summary
-from geo_dengue.studies.risk.inputs import cases_as_of, resolve
 from geo_dengue.studies.risk.options import RiskOptions
 from geo_dengue.surveillance.town import risk_map, scores_on
 
@@ -32,15 +32,15 @@ class RiskResult(SmallResult):
 def risk(options: RiskOptions) -> RiskResult:
     """Each block's or area's expected cases over the next 14 days, with an interval and a rank."""
     with collecting() as logbook, connected(options.scheduler):
-        options.report(Message("reading the cases"), 0.0)
+        options.report(Message("forecast_study.reading_cases"), 0.0)
         scenario = load_city_scenario(named(options.name), scenario_changes(options))
         cases, as_of = cases_as_of(scenario, options.as_of)
-        options.report(Message("placing the cases"), 0.1)
+        options.report(Message("plan_study.placing_cases"), 0.1)
         inputs = resolve(scenario, cases, as_of, options.areas, options)
         with Destination(options, "risk", scenario.name) as destination:
             result = risk_map(inputs.place, inputs.known, inputs.abundance)
             if options.backtest:
-                options.report(Message("scoring the past seasons"), 0.3)
+                options.report(Message("risk_study.scoring_past_seasons"), 0.3)
                 is_southern = result.table[:1].to_crs(4326).total_bounds[1] < 0
                 scores = scores_on(inputs.known, is_southern=is_southern)
                 notify("nothing_to_backtest", count=int(scores.empty))

@@ -1,21 +1,11 @@
 """The options of `risk`."""
 
-import datetime
 from dataclasses import dataclass
-from typing import Annotated, TypeAlias
+from typing import Annotated
 
-from geo_dengue.memory_table import TableLike
-from geo_dengue.options import Option, Scheduler
-from geo_dengue.studies.city.options import PlaceOptions
-
-AsOf: TypeAlias = Annotated[
-    datetime.date | str | None,
-    Option("Hide what was not yet known on this day.", "DATE", default="the file's last date"),
-]
-AreasFile: TypeAlias = Annotated[
-    TableLike | None,
-    Option("Polygons with id and residents.", "FILE", default="the place's blocks"),
-]
+from geo_dengue.inputs.options.declaring import Option, Scheduler
+from geo_dengue.inputs.options.office import AreasFile, AsOf
+from geo_dengue.inputs.options.place import PlaceOptions
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,22 +10,22 @@ import pandas as pd
 from epiweeks import Week
 
 from geo_dengue.addresses.placing import to_review
-from geo_dengue.control.orders import make_orders
-from geo_dengue.errors import DownloadError, InputError
+from geo_dengue.control.crews.orders import make_orders
 from geo_dengue.export.week.bulletin import Bulletin, Places
 from geo_dengue.export.week.files import Confidential, write_week
 from geo_dengue.inputs.cases import Cases, read_cases
+from geo_dengue.inputs.geocoding import located_table
+from geo_dengue.inputs.options.declaring import named, scenario_changes, takes
+from geo_dengue.inputs.outbreak import RiskInputs, recent_traps, resolve
+from geo_dengue.inputs.series import Wanted, series_of_list
 from geo_dengue.inputs.work import read_work
-from geo_dengue.messages import Message
-from geo_dengue.notices import collecting, notify
-from geo_dengue.options import named, scenario_changes, takes
+from geo_dengue.language.errors import DownloadError, InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import collecting, notify
+from geo_dengue.results.result import Destination, SmallResult, Summary
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import CityScenario, load_city_scenario
 from geo_dengue.sources.dates import as_date
-from geo_dengue.studies.forecast.inputs import Wanted, series_of_list
-from geo_dengue.studies.geocode.api import located_table
-from geo_dengue.studies.result import Destination, SmallResult, Summary
-from geo_dengue.studies.risk.inputs import RiskInputs, recent_traps, resolve
 from geo_dengue.studies.week import example, memory
 from geo_dengue.studies.week.options import WeekOptions
 from geo_dengue.surveillance.outlook import Series
@@ -62,11 +62,7 @@ def _scenario(options: WeekOptions) -> tuple[WeekOptions, CityScenario]:
 def _counted(scenario: CityScenario, options: WeekOptions) -> tuple[Cases, datetime.date, Series]:
     cases = read_cases(scenario.dengue, scenario.columns)
     if cases is None:
-        raise InputError(
-            Message(
-                "Give this week's SINAN file with --cases, or try `week {name}`.", name=example.NAME
-            )
-        )
+        raise InputError(Message("week_study.give_week_sinan_file", name=example.NAME))
     cases, as_of = cases.known_by(as_date(options.as_of, "--as-of") if options.as_of else None)
     town = scenario.addresses.town if scenario.addresses else None
     wanted = Wanted(
@@ -114,14 +110,14 @@ def week(options: WeekOptions) -> WeekResult:
     """The week's bulletin and work orders, from a SINAN list. The town, its files and the crews are
     remembered, and each week has a folder of its own under ``data/processed/NAME``."""
     with collecting() as logbook:
-        options.report(Message("reading the list"), 0.0)
+        options.report(Message("geocode_study.reading_list"), 0.0)
         options, scenario = _scenario(options)
         assert scenario.crews
         cases, as_of, series = _counted(scenario, options)
         label = "{}-W{:02}".format(*Week.fromdate(series.weeks.sundays[-1].date()).weektuple())
         if options.out is None:
             options = replace(options, out=memory.home_of(scenario.name) / label)
-        options.report(Message("placing the cases"), 0.1)
+        options.report(Message("plan_study.placing_cases"), 0.1)
         inputs, traps = _mapped(scenario, cases, as_of, options), recent_traps(scenario, as_of)
         if (
             inputs
@@ -133,14 +129,14 @@ def week(options: WeekOptions) -> WeekResult:
             series = replace(series, weeks=replace(series.weeks, population=people))
 
         with Destination(options, "week", scenario.name) as destination:
-            options.report(Message("forecasting"), 0.5)
+            options.report(Message("forecast_study.forecasting"), 0.5)
             situation, places, homes = (
                 situation_of(series, as_of, options.limit or "quartile"),
                 None,
                 None,
             )
             if inputs:
-                options.report(Message("choosing the blocks"), 0.6)
+                options.report(Message("plan_study.choosing_blocks"), 0.6)
                 risk = risk_map(inputs.place, inputs.known, inputs.abundance)
                 done = read_work(options.done, scenario.columns, risk.place)
                 orders = make_orders(risk, inputs.known, scenario.crews, done)

@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from geo_dengue.errors import InputError
+from geo_dengue.base.text import file_name
 from geo_dengue.export.geocode import REVIEW
-from geo_dengue.messages import Message, reason_of
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message, reason_of
 from geo_dengue.studies.week.options import WeekOptions
-from geo_dengue.text import file_name
 
 FORMAT = 1
 _FILES = ("addresses", "faces", "osm", "boundary", "areas", "people")
@@ -42,13 +42,9 @@ def _stored(name: str) -> dict[str, Any]:
     except FileNotFoundError:
         return {"options": {}, "last_week": None}
     except (OSError, ValueError, LookupError, TypeError) as error:
-        raise InputError(
-            Message("{path} is damaged. Delete it, and give the options again.", path=path)
-        ) from error
+        raise InputError(Message("week_study.damaged_delete", path=path)) from error
     if is_later:
-        raise InputError(
-            Message("{path} was written by a later release. Upgrade geo-dengue.", path=path)
-        )
+        raise InputError(Message("week_study.written_later_release", path=path))
     return stored
 
 
@@ -102,9 +98,5 @@ def remember(name: str, options: WeekOptions, folder: Path) -> None:
         partial.replace(home / "office.json")
     except OSError as error:
         raise InputError(
-            Message(
-                "The options cannot be kept in {home}: {reason}.",
-                home=home,
-                reason=reason_of(error),
-            )
+            Message("week_study.options_cannot_kept", home=home, reason=reason_of(error))
         ) from error

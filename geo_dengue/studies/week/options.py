@@ -3,13 +3,19 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from geo_dengue.errors import InputError, require_choice
-from geo_dengue.messages import Message
-from geo_dengue.options import Option
-from geo_dengue.studies.city.options import PlaceOptions
-from geo_dengue.studies.forecast.options import DropLast, Population
-from geo_dengue.studies.plan.options import Agents, CrewCount, Done
-from geo_dengue.studies.risk.options import AreasFile, AsOf
+from geo_dengue.inputs.options.declaring import Option
+from geo_dengue.inputs.options.office import (
+    Agents,
+    AreasFile,
+    AsOf,
+    CrewCount,
+    Done,
+    DropLast,
+    Population,
+)
+from geo_dengue.inputs.options.place import PlaceOptions
+from geo_dengue.language.errors import InputError, require_choice
+from geo_dengue.language.messages import Message
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +38,6 @@ class WeekOptions(PlaceOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_choice(Message("limit"), self.limit or "sd", ["quartile", "sd"])
+        require_choice(Message("week_study.limit"), self.limit or "sd", ["quartile", "sd"])
         if self.drop_last < 0:
-            raise InputError(Message("--drop-last cannot be negative."))
+            raise InputError(Message("forecast_study.drop_last_cannot_negative"))

@@ -1,0 +1,1 @@
+"""What is fixed for all of Brazil: its towns' codes and names, and its diseases."""

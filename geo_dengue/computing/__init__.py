@@ -1,0 +1,1 @@
+"""Where the work runs: compiled by numba, on threads or on a cluster."""

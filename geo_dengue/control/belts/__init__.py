@@ -1,0 +1,1 @@
+"""Which towns to control, so as to protect the rest."""

@@ -1,0 +1,1 @@
+"""Which blocks the crews on foot do on each day."""

@@ -1,0 +1,169 @@
+"""A week's work orders for crews on foot, and what they gain over the rules of thumb."""
+
+import datetime
+import functools
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from geo_dengue.base.arrays import Floats, Integers, Mask
+from geo_dengue.brazil.guidelines import RING
+from geo_dengue.control.crews import shifts as crews
+from geo_dengue.control.crews.scoring_model import averted_in_worlds
+from geo_dengue.control.gain import ALL_STREETS, PLANNED, Gain, gain_over_best
+from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.planning import Crews
+from geo_dengue.surveillance.outbreak import Outbreak
+from geo_dengue.surveillance.town import RiskMap
+
+_FRESH, _SPRAYED_WITHIN = 21, 2 * RING  # days; metres
+_LEEWAYS = 1, 9, 40
+_WORLDS = 9
+_MOST_BLOCKS = 6000
+_SUNDAY = 6
+
+
+@dataclass(frozen=True)
+class Orders:
+    rules: Crews
+    tasks: gpd.GeoDataFrame
+    """In the order done: ``date``, ``crew``, ``block``, ``name``, ``neighbourhood``, ``work``,
+    ``cycle``, ``doors``, ``hours``, ``travel_hours``, ``share`` of the block, and ``averted``."""
+    averted_percent: dict[str, float]
+    """By the plan and each rival: the median over the worlds."""
+    gain: Gain | None
+
+    def summary(self) -> dict[str, object]:
+        tasks = self.tasks
+        return {
+            "crews": self.rules.count,
+            "shifts": len(tasks.groupby(["date", "crew"])),
+            "blocks": tasks["block"].nunique(),
+            "doors": int(tasks["doors"].sum()),
+            "hours": round(tasks["hours"].sum(), 1),
+            "travel_hours": round(tasks["travel_hours"].sum(), 1),
+            "averted_percent": self.averted_percent,
+            "gain_over_best": self.gain and self.gain.summary(),
+        }
+
+
+def working_days(first: datetime.date, count: int) -> Integers:
+    """From that day on, but for Sundays."""
+    days = (day for day in itertools.count() if (first.weekday() + day) % 7 != _SUNDAY)
+    return np.array(list(itertools.islice(days, count)))
+
+
+def _nearness(known: Outbreak, days: int) -> tuple[Floats, Floats]:
+    """Each area's metres from the cases of the last ``days``, and the age of the newest within the
+    ring. A case that is spread thinly over a neighbourhood counts for no area."""
+    centres = known.areas.centres
+    metres, ages = np.full((2, len(centres)), np.inf)
+    for age in range(days - 1, -1, -1):
+        if (is_ill := known.by_area(known.ages == age) >= 0.1).any():
+            distances = KDTree(centres[is_ill]).query(centres)[0]
+            metres, ages = np.minimum(metres, distances), np.where(distances <= RING, age, ages)
+    return metres, ages
+
+
+def _habits(known: Outbreak, risk: Floats) -> Iterator[tuple[str, Floats]]:
+    """The ranks of each rule of thumb, in each way that it may be set."""
+    for days in (7, 14, _FRESH):
+        metres, ages = _nearness(known, days)
+        metres = np.minimum(metres, 1e5)
+        yield "around_cases", metres
+        # The ring is finished round the oldest case before the next is begun.
+        yield "ring", np.where(np.isfinite(ages), -ages, 1) + metres / 1e6
+    yield "newest_first", np.minimum(ages, 99) + metres / 1e6
+    yield "highest_risk", -risk / known.areas.residents
+    for along in known.areas.centres.T:
+        yield from (
+            (ALL_STREETS, way * along + 1e8 * (metres > _SPRAYED_WITHIN)) for way in (1, -1)
+        )
+
+
+def plans_for(
+    known: Outbreak,
+    risk: Floats,
+    doors: Floats,
+    rules: Crews,
+    days: Integers,
+    done: pd.DataFrame | None = None,
+    is_rural: Mask | None = None,
+) -> tuple[dict[str, pd.DataFrame], Floats]:
+    """The plan and its rivals, as `crews.scheduled` gives them; and what each of the plan's tasks
+    averts. Each rival is the version that does best by the planner's own estimate. ``done`` has
+    ``cycle`` and ``day`` by the block's position. No crew is sent to walk a rural area."""
+    history = (done if done is not None else pd.DataFrame(columns=["cycle", "day"])).reindex(
+        range(len(risk))
+    )
+    cycles_done = np.asarray(history["cycle"].astype(float).fillna(0), int)
+    may_spray = (_nearness(known, _FRESH)[0] <= _SPRAYED_WITHIN) | (cycles_done > 0)
+    last = np.asarray(history["day"].astype(float).fillna(-np.inf), float)
+    work = crews.Work(
+        known.areas.centres, doors, risk / rules.reported, may_spray, cycles_done, last
+    )
+
+    def planned(ranks: Floats, leeway: int | None, cycles: int) -> pd.DataFrame:
+        # No week reaches beyond the first few thousand blocks, and leaving the rest out is faster.
+        count = min(_MOST_BLOCKS, 100 + 15 * rules.count * len(days))
+        blocks = np.union1d(np.argsort(ranks, kind="stable")[:count], np.flatnonzero(cycles_done))
+        blocks = blocks if is_rural is None else blocks[~is_rural[blocks]]
+        choose = crews.in_order(ranks[blocks], leeway) if leeway else crews.best_per_hour
+        tasks = crews.scheduled(work.of(blocks), rules, days, choose, cycles)
+        return tasks.assign(block=blocks[tasks["block"]])
+
+    worth = functools.partial(crews.estimate, work, rules)
+    values = crews.averted_by(work, rules, cycles_done * 0, 0) / (doors + 5)
+    plans = {PLANNED: planned(-values, None, rules.cycles)}
+    for name, ranks in _habits(known, risk):
+        for leeway, cycles in itertools.product(_LEEWAYS, {1, rules.cycles}):
+            tasks = planned(ranks, leeway, cycles)
+            if name not in plans or worth(tasks).sum() > worth(plans[name]).sum():
+                plans[name] = tasks
+    return plans, worth(plans[PLANNED])
+
+
+def make_orders(risk: RiskMap, known: Outbreak, rules: Crews, done: pd.DataFrame | None) -> Orders:
+    """They start on the day after the map's. ``done`` has ``block``, ``date`` and ``cycle``."""
+    table, first = risk.table, risk.as_of + datetime.timedelta(1)
+    if done is not None:
+        done = done.assign(day=(done["date"] - pd.Timestamp(first)).dt.days)
+        done = done[done["day"] >= -_FRESH].groupby("block")[["cycle", "day"]].max()
+        done = done.set_axis(pd.Index(table["id"]).get_indexer(done.index)).drop(
+            -1, errors="ignore"
+        )
+    doors, days = table["homes"].to_numpy(float).clip(1), working_days(first, rules.shifts)
+    is_rural = table["is_rural"].to_numpy()
+    notify(
+        "rural_cases", count=round(known.by_area(known.ages < _FRESH)[is_rural].sum()), days=_FRESH
+    )
+    expected = table["expected"].to_numpy()
+    plans, averted = plans_for(known, expected, doors, rules, days, done, is_rural)
+    worlds = averted_in_worlds(known, rules, plans, _WORLDS)
+    own = plans[PLANNED]
+    blocks = table.iloc[own["block"]].reset_index(drop=True)
+    tasks = gpd.GeoDataFrame(
+        {
+            "date": [first + datetime.timedelta(day) for day in own["day"].tolist()],
+            "crew": own["crew"],
+            "block": blocks["id"],
+            "name": blocks["name"],
+            "neighbourhood": blocks["neighbourhood"],
+            "work": np.where(
+                own["is_sprayed"], np.where(own["cycle"] == 1, "blockade", "spray"), "visit"
+            ),
+            "cycle": own["cycle"],
+            "doors": np.ceil(doors[own["block"]] * own["share"] - 1e-6).astype(int),
+            **own[["hours", "travel_hours", "share"]].round(2).to_dict("series"),
+            "averted": averted.round(3),
+        },
+        geometry=blocks.geometry,
+    )
+    rivals = {name: worlds[name].to_numpy() for name in list(plans)[1:]}
+    medians = {name: round(float(worlds[name].median()), 3) for name in plans}
+    return Orders(rules, tasks, medians, gain_over_best(worlds[PLANNED].to_numpy(), rivals))

@@ -1,0 +1,1 @@
+"""Which blocks the trucks fog on each shift, and by what route."""

@@ -1,0 +1,168 @@
+"""The work that a plan may choose from: blocks to fog by shift, and to visit by day."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from geo_dengue.base.arrays import Floats, Integers
+from geo_dengue.control.trucks.choices import TreatmentSlots
+from geo_dengue.control.trucks.routes import Fleet
+from geo_dengue.control.trucks.streets import Streets
+from geo_dengue.domain.control import Application
+from geo_dengue.domain.shapes import Shapes
+from geo_dengue.domain.timing import DAWN, Timing
+from geo_dengue.domain.zones import Ground
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+from geo_dengue.language.notices import notify
+from geo_dengue.neighbourhood.conditions import Conditions
+from geo_dengue.scenarios.neighbourhood import CityScenario
+from geo_dengue.scenarios.planning import Plan
+
+_WINDING, _ACROSS_A_STREET = 1.3, 35.0  # the way by road over the straight line; metres
+_WET_DAY = 10.0  # times a shift's limit of rain, where only the day's total is known
+
+
+@dataclass(frozen=True)
+class Intervention:
+    """Costs in the ``slots`` are in kilometres of fogging."""
+
+    kind: str
+    slots: TreatmentSlots
+    shapes: Shapes
+    """The ground that each site's treatment reaches."""
+    rate: float
+    duration: float
+
+    def timing(self, times: Any = slice(None)) -> Timing:
+        return Timing(tuple(self.slots.times[times].tolist()), self.duration, None)
+
+    def applications(self, chosen: NDArray[np.bool_]) -> list[Application]:
+        applications = []
+        for time in np.flatnonzero(chosen.any(axis=1)):
+            km = float(self.slots.cost @ chosen[time]) if self.kind == "fogging" else 0.0
+            ground = Ground(shapely.get_parts(self.shapes[chosen[time]]), km, [])
+            options = {"overlaps_add": True, "is_residual": True}
+            applications.append(
+                Application(self.kind, ground, self.timing([time]), self.rate, **options)
+            )
+        return applications
+
+
+def fleet_of(plan: Plan) -> Fleet:
+    return Fleet(plan.trucks, plan.shift_hours, plan.fogging_speed, plan.driving_speed)
+
+
+def _km_a_shift(plan: Plan) -> float:
+    """Until they are routed, trucks are taken to drive half a kilometre idle for each one
+    fogged."""
+    return float(plan.trucks * 3600 * plan.shift_hours / fleet_of(plan).seconds(1000, 500))
+
+
+def _dose_per_hectare(plan: Plan) -> float:
+    return -math.log1p(-plan.kill)
+
+
+def price_per_km(scenario: CityScenario, plan: Plan) -> float:
+    price = scenario.costs.fogging
+    return plan.swath / 20 * (price.per_hectare + price.per_dose * _dose_per_hectare(plan))
+
+
+def budget_km(scenario: CityScenario, plan: Plan) -> float:
+    if (plan.budget_money is not None or plan.larvicide) and not price_per_km(scenario, plan):
+        raise InputError(Message("control.budget_money_shared_larvicide"))
+    if plan.budget_money is not None:
+        return plan.budget_money / price_per_km(scenario, plan)
+    if plan.budget_litres is not None:
+        return plan.budget_litres / plan.litres_per_km
+    if plan.budget_shifts is not None:
+        return plan.budget_shifts * _km_a_shift(plan)
+    if plan.budget_km is None:
+        raise InputError(Message("control.plan_needs_budget_km"))
+    return plan.budget_km
+
+
+def _is_fair(begins: Floats, plan: Plan, conditions: Conditions) -> NDArray[np.bool_]:
+    """Whether each shift is dry and calm enough. One whose weather is unknown counts as fair."""
+    records, is_fair, unknown = conditions.records, [], 0
+    is_hourly = records.index.to_series().diff().median() <= pd.Timedelta(hours=1)
+    for begin in begins:
+        if is_hourly:  # a record closes the hour before it
+            hours = records[
+                begin + pd.Timedelta(seconds=1) : begin
+                + pd.Timedelta(hours=plan.shift_hours + 0.99)
+            ]
+            rain, wind = hours["rain_mm"].sum(min_count=1), hours["wind_speed_ms"].mean()
+        else:
+            day = records.reindex([begin.normalize()]).iloc[0]
+            rain, wind = day["rain_mm"] / _WET_DAY, day["wind_speed_ms"]
+        unknown += math.isnan(rain)
+        is_fair.append(not (rain > plan.most_rain or wind > plan.most_wind))
+    notify("shifts_unfit", count=is_fair.count(False), total=len(is_fair))
+    notify("shifts_weather_unknown", count=unknown)
+    return np.array(is_fair, bool)
+
+
+def _shift_times(scenario: CityScenario, plan: Plan, conditions: Conditions | None) -> Any:
+    of_day = (np.array(plan.shift_starts) - DAWN) % 24 / 24
+    times = np.sort(np.add.outer(np.arange(scenario.days), of_day).ravel())
+    times = times[times + plan.shift_hours / 24 <= scenario.days]
+    if not conditions:
+        return times
+    begins = pd.Timestamp(scenario.start_date) + pd.to_timedelta(24 * times + DAWN, "h").round("s")
+    return times[_is_fair(begins, plan, conditions)]
+
+
+def blocks_in_reach(streets: Streets) -> Integers:
+    """Those with a face that a truck can fog. They are the sites of `fogging`."""
+    return np.unique(streets.faces[streets.faces >= 0])
+
+
+def fogging(
+    scenario: CityScenario, streets: Streets, outlines: Shapes, conditions: Conditions | None
+) -> Intervention:
+    """A block is fogged from all the faces that the nozzle can be turned to, with the same dose for
+    every kilometre. ``outlines`` are those of all the blocks."""
+    plan, arcs, blocks = scenario.plan, streets.arcs, blocks_in_reach(streets)
+    assert plan
+    reach, faces = (
+        plan.swath / 2 * (1 if plan.nozzle == "left" else -1),
+        [streets.faces == each for each in blocks],
+    )
+    strips = [
+        shapely.get_parts(shapely.buffer(arcs.lines[each], reach, single_sided=True))
+        for each in faces
+    ]
+    km = np.array([arcs.metres[each].sum() for each in faces]) / 1000
+    apart = shapely.distance(outlines[blocks, None], outlines[blocks])
+    gaps = 2 * _WINDING * np.maximum(apart - _ACROSS_A_STREET, 0) / 1000
+    # The faces that cannot be fogged may still have to be driven, to close the circuit.
+    np.fill_diagonal(
+        gaps, np.clip(shapely.length(shapely.convex_hull(outlines[blocks])) / 1000 - km, 0, 2 * km)
+    )
+    times = _shift_times(scenario, plan, conditions)
+    outings = plan.budget_shifts
+    slots = TreatmentSlots(
+        km, times, plan.interval, _km_a_shift(plan), plan.km_per_outing, gaps, outings
+    )
+    shapes = np.array([shapely.geometrycollections(each) for each in strips], object)
+    days = plan.shift_hours / 24
+    return Intervention("fogging", slots, shapes, _dose_per_hectare(plan) / days, days)
+
+
+def larvicide(scenario: CityScenario, blocks: gpd.GeoDataFrame) -> Intervention:
+    """A visit treats a whole block, so one too large for a day's work is never chosen."""
+    plan, price = scenario.plan, scenario.costs.larvicide
+    assert plan
+    per_hectare = price.per_hectare + price.per_dose * plan.larvicide_rate * plan.larvicide_days
+    km = max(per_hectare / price_per_km(scenario, plan), 1e-9)
+    times, capacity = np.arange(float(scenario.days)), km * plan.larvicide_hectares_a_day
+    slots = TreatmentSlots(km * blocks["hectares"].to_numpy(), times, plan.larvicide_days, capacity)
+    shapes = np.asarray(blocks.geometry.array)
+    return Intervention("larvicide", slots, shapes, plan.larvicide_rate, plan.larvicide_days)

@@ -1,0 +1,45 @@
+"""The options that an office's commands share."""
+
+import datetime
+from typing import Annotated, TypeAlias
+
+from geo_dengue.inputs.options.declaring import Option
+from geo_dengue.scenarios.memory_table import TableLike
+
+AsOf: TypeAlias = Annotated[
+    datetime.date | str | None,
+    Option("Hide what was not yet known on this day.", "DATE", default="the file's last date"),
+]
+
+
+AreasFile: TypeAlias = Annotated[
+    TableLike | None,
+    Option("Polygons with id and residents.", "FILE", default="the place's blocks"),
+]
+
+
+Population: TypeAlias = Annotated[
+    TableLike | float | None,
+    Option("One town's residents, or a table of the towns'.", "PEOPLE", default="the census's"),
+]
+
+
+DropLast: TypeAlias = Annotated[
+    int, Option("Leave out so many last weeks, as incomplete.", "WEEKS")
+]
+
+
+CrewCount: TypeAlias = Annotated[
+    int | None, Option("How many crews go out on foot.", "COUNT", key="crews.count")
+]
+
+
+Agents: TypeAlias = Annotated[
+    int | None, Option("The agents in a crew.", "COUNT", default="4", key="crews.agents")
+]
+
+
+Done: TypeAlias = Annotated[
+    TableLike | None,
+    Option("The blocks that crews have done, such as last week's orders.csv.", "FILE"),
+]

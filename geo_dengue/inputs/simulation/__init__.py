@@ -1,0 +1,1 @@
+"""What a district's simulation reads besides its place."""

@@ -1,0 +1,67 @@
+"""A DataFrame that stands wherever an input file may."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, Union
+
+from geo_dengue.language.errors import InputError
+from geo_dengue.language.messages import Message
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike: TypeAlias = str | os.PathLike[str]
+TableLike: TypeAlias = Union[PathLike, "pd.DataFrame"]
+"""What a caller may give for a file: its path, a DataFrame or a GeoDataFrame."""
+
+
+@dataclass(frozen=True, eq=False)
+class MemoryTable:
+    """It has a ``name`` and a ``suffix`` as a path does, so that readers treat both alike."""
+
+    stem: str
+    frame: "pd.DataFrame" = field(repr=False)
+    is_confidential: bool = False
+    """Whether it locates patients' homes."""
+
+    @property
+    def name(self) -> str:
+        return Message("scenario.table_given", stem=self.stem)
+
+    @property
+    def suffix(self) -> str:
+        has_geometry = getattr(self.frame, "active_geometry_name", None)
+        return ".geoparquet" if has_geometry else ".parquet"
+
+    @property
+    def saved_as(self) -> str:
+        """Its place in a folder of results, from where ``scenario.toml`` reads it again."""
+        return f"{'confidential' if self.is_confidential else 'inputs'}/{self.stem}{self.suffix}"
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: object) -> dict[str, str]:
+        """A scenario holds it as it is, without looking inside."""
+        return {"type": "any"}
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Source: TypeAlias = Path | MemoryTable
+
+
+def source_of(value: TableLike, option: str) -> Source:
+    """An absolute path; or a copy of the table, with any named index among its columns."""
+    if isinstance(value, str | os.PathLike):
+        return Path(value).expanduser().absolute()
+    import pandas as pd
+
+    if not isinstance(value, pd.DataFrame):
+        raise InputError(
+            Message("scenario.must_path_dataframe_not", option=option, name=type(value).__name__)
+        )
+    if isinstance(value.index, pd.DatetimeIndex) and value.index.name is None:
+        value = value.rename_axis("date")
+    is_label = any(name is not None and name not in value.columns for name in value.index.names)
+    return MemoryTable(option, value.reset_index(drop=not is_label))
