@@ -1,10 +1,10 @@
-"""The solver again in plain NumPy, written from the equations as fluxes through faces."""
+"""This module is the solver again in plain NumPy, written from the equations as face fluxes."""
 
 import numpy as np
 
 
 def _face_flux(low, high, diffusion, drift, distance, fitted):
-    """Flux from the value ``low`` towards the value ``high``."""
+    """Return the flux from the value ``low`` towards the value ``high``."""
     upwind = np.where(drift > 0, drift * low, drift * high) - diffusion * (high - low) / distance
     if not fitted:
         return upwind
@@ -15,20 +15,23 @@ def _face_flux(low, high, diffusion, drift, distance, fitted):
 
 
 def _along_rows(density, diffusion, drift, land, sea, size, fitted):
-    """The gain per day from fluxes along the last axis, and the flux into the sea."""
-    low, high = np.s_[:, :-1], np.s_[:, 1:]
+    """Return the gain per day from fluxes along the last axis, and the flux into the sea."""
+    low = np.s_[:, :-1]
+    high = np.s_[:, 1:]
     harmonic = 2 / (1 / diffusion[low] + 1 / diffusion[high])
     smaller = np.where(abs(drift[low]) < abs(drift[high]), drift[low], drift[high])
     face_drift = np.where(drift[low] * drift[high] > 0, smaller, 0)
     inland = _face_flux(density[low], density[high], harmonic, face_drift, size, fitted)
     out = _face_flux(density[low], 0, diffusion[low], drift[low], size / 2, fitted)
     back = _face_flux(0, density[high], diffusion[high], drift[high], size / 2, fitted)
-    out, back = out * (land[low] & sea[high]), back * (sea[low] & land[high])
+    out = out * (land[low] & sea[high])
+    back = back * (sea[low] & land[high])
     flux = np.pad(inland * (land[low] & land[high]) + out + back, ((0, 0), (1, 1)))
     return -np.diff(flux) / size, (out.sum() - back.sum()) / size
 
 
 def transport(density, medium, wind, fitted):
+    """Return each land cell's gain per day from diffusion and drift, and the sea's."""
     masks = medium.land, medium.sea
     east, lost_east = _along_rows(
         density, medium.diffusion[0], wind[0], *masks, medium.cell_size, fitted
@@ -45,7 +48,7 @@ def transport(density, medium, wind, fitted):
 
 
 def euler_stage(state, days, medium, wind, *, fitted, per_capita, h1, h2, r, k2):
-    """The state is M, A and the ledger: born, died, killed and lost to the sea."""
+    """Return the state one stage on: M, A and the ledger (born, died, killed, lost to sea)."""
     adults, aquatic, ledger = state
     weight = medium.land * (medium.support if per_capita else 1)
     moved, lost = transport(adults, medium, wind, fitted)
@@ -62,6 +65,7 @@ def euler_stage(state, days, medium, wind, *, fitted, per_capita, h1, h2, r, k2)
 
 
 def take_passes(state, passes, *arguments, **options):
+    """Return the state after the engine's passes, taken one stage at a time."""
     for each in passes:
         for _ in range(each.steps):
             start = state

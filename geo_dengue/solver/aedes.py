@@ -1,4 +1,6 @@
-"""The two-stage life cycle of *Aedes aegypti* (Takahashi 2004; Yamashita 2018)."""
+"""This module holds the two-stage life cycle of *Aedes aegypti* (Takahashi 2004; Yamashita
+2018).
+"""
 
 import math
 from collections.abc import Mapping
@@ -13,7 +15,7 @@ from geo_dengue.solver.reaction import RateBounds
 
 @dataclass(frozen=True)
 class Aedes:
-    """Winged females M and the aquatic stage A, per hectare, with rates per day::
+    """The model follows winged females M and the aquatic stage A, per hectare and per day::
 
         R_M = γ A (1 − M/k1) − (μ1 + h1) M
         R_A = r (1 − A/k2) M − (μ2 + h2 + γ) A
@@ -37,11 +39,13 @@ class Aedes:
     limiting: ClassVar[tuple[str, ...]] = fields
 
     def rates(self, at: Any) -> Mapping[str, Any]:
+        """Return R_M, R_A and the ledger's flows, per hectare per day."""
         born = (at.laying - at.laying * at.aquatic_crowding * at.aquatic) * at.adults
         matured = at.maturation * at.aquatic
         adults_died = (matured * at.adult_crowding + at.adult_mortality) * at.adults
         aquatic_died = at.aquatic_mortality * at.aquatic
-        adults_killed, aquatic_killed = at.adulticide * at.adults, at.larvicide * at.aquatic
+        adults_killed = at.adulticide * at.adults
+        aquatic_killed = at.larvicide * at.aquatic
         return {
             "adults": matured - adults_died - adults_killed,
             "aquatic": born - matured - aquatic_died - aquatic_killed,
@@ -52,6 +56,7 @@ class Aedes:
 
     @property
     def parameters(self) -> Mapping[str, float]:
+        """Return the numbers that are the same in every cell."""
         return {
             "maturation": self.maturation,
             "adult_mortality": self.adult_mortality,
@@ -61,6 +66,7 @@ class Aedes:
 
     @property
     def coefficients(self) -> Mapping[str, float]:
+        """Return the numbers that may vary in space, with their starting values."""
         return {
             "adulticide": 0.0,  # h1
             "larvicide": 0.0,  # h2
@@ -70,7 +76,7 @@ class Aedes:
 
     @property
     def growth_rate(self) -> float:
-        """Growth per day of a sparse population: the leading eigenvalue of R at zero."""
+        """Return a sparse population's growth per day: the leading eigenvalue of R at zero."""
         leaving = self.aquatic_mortality + self.maturation
         spread = math.hypot(
             leaving - self.adult_mortality, 2 * math.sqrt(self.maturation * self.laying)
@@ -78,7 +84,7 @@ class Aedes:
         return (spread - leaving - self.adult_mortality) / 2
 
     def equilibrium(self, breeding: ArrayLike = 1.0) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The steady (M, A) where the laying rate is ``breeding`` × r; zero if none persists."""
+        """Return the steady (M, A) at the laying rate ``breeding`` × r; zero if none persists."""
         laying = self.laying * np.asarray(breeding)
         leaving = self.aquatic_mortality + self.maturation
         surplus = np.maximum(laying * self.maturation - self.adult_mortality * leaving, 0)
@@ -86,9 +92,12 @@ class Aedes:
             self.maturation / self.adult_capacity + self.adult_mortality / self.aquatic_capacity
         )
         adults = np.divide(surplus, pressure, out=np.zeros_like(surplus), where=surplus > 0)
-        return adults, laying * adults / (leaving + laying * adults / self.aquatic_capacity)
+        eggs = laying * adults
+        aquatic = eggs / (leaving + eggs / self.aquatic_capacity)
+        return adults, aquatic
 
     def bounds(self, peaks: Mapping[str, float]) -> RateBounds:
+        """Return bounds on the rates, per day, while nothing exceeds its entry in ``peaks``."""
         # Wind piles adults up beyond k1, and their peak can rise before it is next measured.
         adults = 1.5 * max(peaks["adults"], self.adult_capacity)
         aquatic = max(peaks["aquatic"], self.aquatic_capacity)

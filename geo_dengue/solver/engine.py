@@ -1,4 +1,4 @@
-"""The engine: densities on a grid, advanced in time, with a ledger of every individual."""
+"""This module advances densities on a grid in time, with a ledger of every individual."""
 
 import itertools
 import time
@@ -23,7 +23,7 @@ from geo_dengue.solver.planes import (
 )
 from geo_dengue.solver.reaction import FLOWS, Reaction
 from geo_dengue.solver.stencil import Medium
-from geo_dengue.solver.stepping import Pass, Scheme, passes_within, spans
+from geo_dengue.solver.stepping import Pass, Scheme, passes_within, require_finite, spans
 from geo_dengue.solver.tiles import share_tiles
 
 if TYPE_CHECKING:
@@ -33,8 +33,15 @@ SQUARE_METRES_PER_HECTARE = 1e4
 _NO_TAPE = (0, 0, 0)
 
 
+def _sea_beside_land(medium: Medium) -> NDArray[np.bool_]:
+    """Return which cells are sea and share a face with land."""
+    land = np.pad(medium.land, 1)
+    touches_land = land[:-2, 1:-1] | land[2:, 1:-1] | land[1:-1, :-2] | land[1:-1, 2:]
+    return medium.sea & touches_land
+
+
 class Engine:
-    """Solves, for densities u per hectare, in metres and days::
+    """The engine solves, for densities u per hectare, in metres and days::
 
         ∂(ψu)/∂t = −∇·(v u) + ∇·(D ∇u) + R(u)        (ψ·R(u) if ``per_capita``)
 
@@ -66,14 +73,16 @@ class Engine:
 
         self._scheme = scheme
         self._real: Any = np.dtype(dtype).type
-        self._shape = rows, columns = medium.land.shape
-        self._land, self._owned = medium.land, owns
+        self._shape = medium.land.shape
+        rows, columns = self._shape
+        self._land = medium.land
+        self._owned = owns
         is_owned = np.zeros(self._shape, bool)
         is_owned[owns] = True
         # Only the sea beside the land ever holds anything.
-        near = np.pad(medium.land, 1)
-        shore = medium.sea & (near[:-2, 1:-1] | near[2:, 1:-1] | near[1:-1, :-2] | near[1:-1, 2:])
-        self._sea, self._owned_sea = np.nonzero(shore), np.nonzero(shore & is_owned)
+        shore = _sea_beside_land(medium)
+        self._sea = np.nonzero(shore)
+        self._owned_sea = np.nonzero(shore & is_owned)
         self._hectares = medium.cell_size**2 / SQUARE_METRES_PER_HECTARE
         self._support = np.where(medium.land, medium.support, 0).astype(dtype)
         self._stencils = {
@@ -83,6 +92,7 @@ class Engine:
             for name, wind in winds.items()
         }
 
+        # The pace turns R into a change of u, and the ledger's weight turns it into individuals.
         on_land = medium.land.astype(dtype)
         pace = on_land if per_capita else on_land / np.where(medium.land, self._support, 1)
         self._pace = Coefficient(pace, self._shape, dtype)
@@ -94,7 +104,8 @@ class Engine:
         }
 
         fields = len(reaction.fields)
-        self._now, self._next = (Planes(fields, rows, columns, dtype) for _ in range(2))
+        self._now = Planes(fields, rows, columns, dtype)
+        self._next = Planes(fields, rows, columns, dtype)
         item_bytes = np.dtype(dtype).itemsize
         self._shares = share_tiles(medium.land, item_bytes, threads or usable_threads(), fields)
         self._tape = _NO_TAPE
@@ -112,6 +123,7 @@ class Engine:
         self.close()
 
     def close(self) -> None:
+        """Stop the threads. The densities and the ledger can still be read."""
         self._team.close()
 
     def start(self, densities: Sequence[NDArray[Any] | float]) -> None:
@@ -120,7 +132,7 @@ class Engine:
             plane[...] = np.where(self._land, density, 0)
         self.set(**self.reaction.coefficients)
         self._flows = dict.fromkeys([*FLOWS, "released", "lost_to_sea"], 0.0)
-        self._start_total = self._mosquitoes()
+        self._start_total = self._count_mosquitoes()
 
     def set(self, **coefficients: NDArray[Any] | float) -> None:
         """Change some of the reaction's coefficients from now on."""
@@ -128,21 +140,21 @@ class Engine:
             self._coefficients[name].assign(value)
 
     def density(self, field: str) -> Reals:
-        """A view of u, valid until the next `advance`."""
+        """Return a view of u, valid until the next `advance`."""
         return np.asarray(self._now.values[self.reaction.fields.index(field)])
 
     def population(self, field: str) -> Reals:
-        """ψu per hectare in the cells owned; zero off the land."""
+        """Return ψu per hectare in the cells owned. It is zero off the land."""
         return np.asarray(self._support[self._owned] * self.density(field)[self._owned])
 
     def total(self, field: str, weight: Reals | float | None = None) -> float:
-        """∫ψu in individuals, each times the ``weight`` of its cell if there is one."""
-        support, density = self._support[self._owned], self.density(field)[self._owned]
+        """Return ∫ψu in individuals, each times the ``weight`` of its cell if there is one."""
+        support = self._support[self._owned]
+        density = self.density(field)[self._owned]
         if isinstance(weight, np.ndarray):
             return sum_of_products(support * weight[self._owned], density) * self._hectares
-        return (
-            sum_of_products(support, density) * self._hectares * (1 if weight is None else weight)
-        )
+        individuals = sum_of_products(support, density) * self._hectares
+        return individuals if weight is None else individuals * weight
 
     def kill(self, field: str, share: Reals | float, into: str | None = None) -> None:
         """Remove at once this share of a field in each cell, or move it ``into`` another."""
@@ -157,11 +169,11 @@ class Engine:
         population = np.where(self._land, population, 0)
         self.density(field)[...] += population / np.where(self._land, self._support, 1)
         if field in self.reaction.counted:
-            self._flows["released"] += self._count(population[self._owned])
+            self._flows["released"] += self._count_individuals(population[self._owned])
 
     def ledger(self) -> dict[str, float]:
-        """Individuals at the start and now, each flow between, and what is unaccounted for."""
-        end = self._mosquitoes()
+        """Return the individuals at the start and now, each flow, and what is unaccounted for."""
+        end = self._count_mosquitoes()
         signs = {**FLOWS, "released": +1, "lost_to_sea": -1}
         expected = self._start_total + sum(signs[name] * self._flows[name] for name in signs)
         return {"start": self._start_total, **self._flows, "end": end, "residual": end - expected}
@@ -169,41 +181,51 @@ class Engine:
     def advance(self, days: float, wind: str) -> None:
         """Move on by ``days`` under one wind regime and the present coefficients."""
         for span in spans(days):
-            self.take(passes_within(span, self.reaction, [self.peaks(wind)], self._scheme), wind)
+            passes = passes_within(span, self.reaction, [self.peaks(wind)], self._scheme)
+            self.take(passes, wind)
             self.empty_the_sea()
 
     def peaks(self, wind: str) -> dict[str, float]:
-        """The largest of each quantity that limits the step."""
+        """Return the largest value of each quantity that limits the step."""
         started = time.perf_counter()
-        peaks = {f: float(self.density(f)[self._owned].max()) for f in self.reaction.limiting}
+        peaks = {}
+        for field in self.reaction.limiting:
+            peaks[field] = float(self.density(field)[self._owned].max())
         peaks |= {name: coefficient.peak for name, coefficient in self._coefficients.items()}
         self.seconds += time.perf_counter() - started
         return peaks | {"outflow": self._stencils[wind].fastest_outflow, "pace": self._pace.peak}
 
     def take(self, passes: Sequence[Pass], wind: str) -> None:
-        """Each stage spoils one more cell inward from an edge that is not the real grid's."""
+        """Carry out these passes under one wind regime, and add their flows to the ledger.
+
+        On a part of a larger grid, each stage spoils one more cell inward from the cut edges.
+        """
         layouts = [self._pace.layout, self._ledger_weight.layout, *self._coefficient_layouts()]
         self._team.prepare("".join([each.letter for each in layouts]))
-        started, stencil = time.perf_counter(), self._stencils[wind].layout
+        started = time.perf_counter()
+        stencil = self._stencils[wind].layout
         grids = Grids(self._now.layout, self._next.layout, self._tape, stencil, layouts)
         flows = self._team.take(passes, grids, list(self.reaction.parameters.values()))
         for name, amount in zip(FLOWS, flows.tolist(), strict=True):
             self._flows[name] += amount * self._hectares
-        if not np.isfinite(flows).all():
-            raise FloatingPointError("the densities are no longer finite")
-        if len(passes) % 2:
+        require_finite(flows)
+        if len(passes) % 2:  # each pass writes into the other set of planes
             self._now, self._next = self._next, self._now
         self.updates += sum(step.steps * step.stages for step in passes) * self._cells
         self.seconds += time.perf_counter() - started
 
     def empty_the_sea(self) -> None:
-        for field in self.reaction.fields[: self.reaction.mobile] if self._sea[0].size else ():
+        """Remove what has flown into the sea, and enter it in the ledger."""
+        if not self._sea[0].size:
+            return
+        for field in self.reaction.fields[: self.reaction.mobile]:
             plane = self.density(field)
             if field in self.reaction.counted:
-                self._flows["lost_to_sea"] += self._count(plane[self._owned_sea])
+                self._flows["lost_to_sea"] += self._count_individuals(plane[self._owned_sea])
             plane[self._sea] = 0
 
     def _make_team(self) -> "Team | PlainTeam":
+        """Return the compiled kernel, or with a warning the NumPy one if compiling fails."""
         arguments = self.reaction, self._shape, self._real, self._shares
         try:
             from geo_dengue.solver.teamwork import Team
@@ -215,11 +237,13 @@ class Engine:
             notify("plain_kernel", GeoDengueWarning, cause=type(error).__name__)
             return PlainTeam(*arguments)
 
-    def _mosquitoes(self) -> float:
+    def _count_mosquitoes(self) -> float:
         return sum(map(self.total, self.reaction.counted))
 
-    def _count(self, population: Reals) -> float:
+    def _count_individuals(self, population: Reals) -> float:
+        """Return the individuals in cells that hold so many per hectare."""
         return float(population.sum(dtype=np.float64)) * self._hectares
 
     def _coefficient_layouts(self) -> list[CoefficientLayout]:
+        """Return where the kernel finds each of the reaction's coefficients."""
         return [coefficient.layout for coefficient in self._coefficients.values()]

@@ -1,4 +1,4 @@
-"""*Aedes aegypti* as found in the field, with dengue and with released mosquitoes if wanted.
+"""This module models *Aedes aegypti* as found in the field, with dengue and releases if wanted.
 
 Every rate is per individual, so the engine must be ``per_capita``. Densities are per hectare.
 """
@@ -59,7 +59,7 @@ class DengueRates:
 
 @dataclass(frozen=True)
 class FieldAedes:
-    """Winged females M and the female aquatic stage A, with rates per day::
+    """The model follows winged females M and the female aquatic stage A, with rates per day::
 
         R_M = γ A − (μ1 + h1) M
         R_A = r M / (1 + A/k) − (μ2 + h2 + γ) A
@@ -77,52 +77,76 @@ class FieldAedes:
     dengue: DengueRates | None = None
 
     @cached_property
-    def _flying(self) -> tuple[str, ...]:
-        names = ["adults", *(["carriers", "sterile_males"] if self.releases else [])]
-        return *names, *(kind + s for kind in self._kinds for s in ("incubating", "infectious"))
+    def _flying_fields(self) -> tuple[str, ...]:
+        """Return the names of the fields that fly."""
+        names = ["adults"]
+        if self.releases:
+            names += ["carriers", "sterile_males"]
+        for prefix in self._female_prefixes:
+            names += [f"{prefix}incubating", f"{prefix}infectious"]
+        return tuple(names)
 
     @property
-    def _kinds(self) -> list[str]:
-        """The prefix of each kind of female that dengue is followed in."""
-        return [] if not self.dengue else ["", "carrier_"] if self.releases else [""]
+    def _female_prefixes(self) -> list[str]:
+        """Return the prefix of each kind of female that dengue is followed in."""
+        if not self.dengue:
+            return []
+        return ["", "carrier_"] if self.releases else [""]
 
     @cached_property
     def fields(self) -> tuple[str, ...]:
-        people = ("susceptible", "exposed", "ill", "infected") if self.dengue else ()
-        return *self._flying, "aquatic", *(["carrier_aquatic"] if self.releases else []), *people
+        """Return the names of the densities, with those that fly first."""
+        names = [*self._flying_fields, "aquatic"]
+        if self.releases:
+            names.append("carrier_aquatic")
+        if self.dengue:
+            names += ["susceptible", "exposed", "ill", "infected"]
+        return tuple(names)
 
     @property
     def mobile(self) -> int:
-        return len(self._flying)
+        """Return how many of the fields fly."""
+        return len(self._flying_fields)
 
     @property
     def counted(self) -> tuple[str, ...]:
-        return "adults", "aquatic", *(["sterile_males"] if self.releases else [])
+        """Return the fields that hold each mosquito once."""
+        return ("adults", "aquatic", "sterile_males") if self.releases else ("adults", "aquatic")
 
     @property
     def limiting(self) -> tuple[str, ...]:
-        return tuple(f"{kind}infectious" for kind in self._kinds)
+        """Return the fields whose peaks limit the step, which are the infectious females."""
+        return tuple(f"{kind}infectious" for kind in self._female_prefixes)
 
     @cached_property
     def parameters(self) -> Mapping[str, float]:
+        """Return the numbers that are the same in every cell."""
         names = "maturation", "fecundity", "adult_mortality", "aquatic_mortality", "crowding"
         values = {name: getattr(self, name) for name in names}
         if self.releases:
             values |= vars(self.releases)
             values["carrier_mortality"] = self.adult_mortality / (1 - self.releases.lifespan_cost)
-        return values | (vars(self.dengue) if self.dengue else {})
+        if self.dengue:
+            values |= vars(self.dengue)
+        return values
 
     @property
     def coefficients(self) -> Mapping[str, float]:
-        own = {"adulticide": 0.0, "larvicide": 0.0, "laying": 1.0, "aquatic_crowding": 1.0}
-        people = "closeness", "fed", "ill_elsewhere", "bites_elsewhere"  # q, f, Ȳ and Ī
-        return own | dict.fromkeys(people if self.dengue else (), 0.0)
+        """Return the numbers that may vary in space, with their starting values."""
+        values = {"adulticide": 0.0, "larvicide": 0.0, "laying": 1.0, "aquatic_crowding": 1.0}
+        if self.dengue:
+            people = "closeness", "fed", "ill_elsewhere", "bites_elsewhere"  # q, f, Ȳ and Ī
+            values |= dict.fromkeys(people, 0.0)
+        return values
 
     def rates(self, at: Any) -> Mapping[str, Any]:
+        """Return R for each field, and the ledger's flows, per hectare per day."""
         hatching = at.fecundity * at.laying / (1 + at.crowding * at.aquatic_crowding * at.aquatic)
         leaving = at.maturation + at.aquatic_mortality + at.larvicide
-        rates, born, died = {}, hatching * at.adults, at.adult_mortality * at.adults
-        others_died = others_killed = 0
+        rates = {}
+        born = hatching * at.adults
+        died = at.adult_mortality * at.adults
+        males_died = males_killed = 0
         if self.releases:
             wild = at.adults - at.carriers
             per_male = hatching / (at.adults + at.competitiveness * at.sterile_males + _TINY)
@@ -130,26 +154,31 @@ class FieldAedes:
             born = per_male * wild * (at.adults - at.incompatibility * at.carriers) + carriers_born
             carriers_died = at.carrier_mortality * at.carriers
             died = at.adult_mortality * wild + carriers_died
-            others_died = at.sterile_mortality * at.sterile_males
-            others_killed = at.adulticide * at.sterile_males
+            males_died = at.sterile_mortality * at.sterile_males
+            males_killed = at.adulticide * at.sterile_males
             emerged = at.maturation * at.carrier_aquatic
             rates["carriers"] = emerged - carriers_died - at.adulticide * at.carriers
             rates["carrier_aquatic"] = carriers_born - leaving * at.carrier_aquatic
-            rates["sterile_males"] = 0 - others_died - others_killed
+            rates["sterile_males"] = 0 - males_died - males_killed
         killed = at.adulticide * at.adults
-        return (rates | (self._dengue_rates(at) if self.dengue else {})) | {
+        if self.dengue:
+            rates |= self._dengue_rates(at)
+        return rates | {
             "adults": at.maturation * at.aquatic - died - killed,
             "aquatic": born - leaving * at.aquatic,
             "born": born,
-            "died": died + others_died + at.aquatic_mortality * at.aquatic,
-            "killed": killed + others_killed + at.larvicide * at.aquatic,
+            "died": died + males_died + at.aquatic_mortality * at.aquatic,
+            "killed": killed + males_killed + at.larvicide * at.aquatic,
         }
 
     def _dengue_rates(self, at: Any) -> dict[str, object]:
+        """Return R for infected females and for people, as `DengueRates` gives it."""
         # What is the same in every cell comes first in a product, and so is multiplied only once.
-        at_home, away = at.to_mosquitoes * (1 - at.away), at.to_mosquitoes * at.away
+        at_home = at.to_mosquitoes * (1 - at.away)
+        away = at.to_mosquitoes * at.away
         catching = at_home * at.closeness * at.ill + away * at.ill_elsewhere * at.fed
-        females, biting = {"": (at.adults, at.adult_mortality)}, at.infectious
+        females = {"": (at.adults, at.adult_mortality)}
+        biting = at.infectious
         if self.releases:
             females = {
                 "": (at.adults - at.carriers, at.adult_mortality),
@@ -158,11 +187,14 @@ class FieldAedes:
             biting = biting + (1 - at.blocking) * at.carrier_infectious
         rates = {}
         for kind, (everyone, mortality) in females.items():
-            waiting, ready = getattr(at, f"{kind}incubating"), getattr(at, f"{kind}infectious")
-            caught, dying = catching * (everyone - waiting - ready), mortality + at.adulticide
-            rates[f"{kind}incubating"] = caught - (at.ripening + dying) * waiting
-            rates[f"{kind}infectious"] = at.ripening * waiting - dying * ready
-        at_home, away = at.to_people * (1 - at.away), at.to_people * at.away
+            incubating = getattr(at, f"{kind}incubating")
+            infectious = getattr(at, f"{kind}infectious")
+            caught = catching * (everyone - incubating - infectious)
+            dying = mortality + at.adulticide
+            rates[f"{kind}incubating"] = caught - (at.ripening + dying) * incubating
+            rates[f"{kind}infectious"] = at.ripening * incubating - dying * infectious
+        at_home = at.to_people * (1 - at.away)
+        away = at.to_people * at.away
         infected = (at_home * at.closeness * biting + away * at.bites_elsewhere) * at.susceptible
         fallen_ill = at.falling_ill * at.exposed
         return rates | {
@@ -174,30 +206,31 @@ class FieldAedes:
 
     @property
     def offspring(self) -> float:
-        """Daughters that a female leaves where there is no crowding."""
+        """Return the daughters that a female leaves where there is no crowding."""
         leaving = self.maturation + self.aquatic_mortality
         return self.fecundity * self.maturation / (self.adult_mortality * leaving)
 
     @property
     def growth_rate(self) -> float:
-        """Growth per day of a sparse population: the leading eigenvalue of R at zero."""
+        """Return a sparse population's growth per day: the leading eigenvalue of R at zero."""
         leaving = self.aquatic_mortality + self.maturation
         coupling = 2 * math.sqrt(self.maturation * self.fecundity)
         spread = math.hypot(leaving - self.adult_mortality, coupling)
         return (spread - leaving - self.adult_mortality) / 2
 
     def equilibrium(self, breeding: ArrayLike = 1.0) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The steady wild (M, A) where ``laying`` is ``breeding``. Both go as the capacity."""
+        """Return the steady wild (M, A) where ``laying`` is ``breeding``. Both scale with k."""
         aquatic = np.maximum(self.offspring * np.asarray(breeding) - 1, 0) / self.crowding
         return self.maturation * aquatic / self.adult_mortality, aquatic
 
     def reproduction(self, at: Any) -> Any:
-        """People infected by one ill resident, if nobody left the cell (Ross–Macdonald)::
+        """Return the people infected by one ill resident if nobody left (Ross–Macdonald)::
 
         R = a c · q W · ε / (μ (ε + μ)) · a b · q S / recovery rate,   and likewise for carriers
         """
         assert self.dengue
-        virus, carriers = self.dengue, at.carriers if self.releases else 0
+        virus = self.dengue
+        carriers = at.carriers if self.releases else 0
 
         def days_infectious(mortality: float) -> float:
             return virus.ripening / (mortality * (virus.ripening + mortality))
@@ -210,13 +243,15 @@ class FieldAedes:
         return contacts * vectors * at.susceptible
 
     def bounds(self, peaks: Mapping[str, float]) -> RateBounds:
+        """Return bounds on the rates, per day, while nothing exceeds its entry in ``peaks``."""
         values = self.parameters
         dying = max(value for name, value in values.items() if name.endswith("_mortality"))
         adults = dying + peaks["adulticide"]
         # Near its balance, crowding at most doubles the rate at which the aquatic stage relaxes.
         aquatic = 2 * (self.maturation + self.aquatic_mortality + peaks["larvicide"])
         people = 0.0
-        if virus := self.dengue:
+        virus = self.dengue
+        if virus:
             adults += virus.ripening + virus.to_mosquitoes
             # Infectious mosquitoes can multiply before they are next measured.
             biting = 2 * sum(peaks[field] for field in self.limiting)

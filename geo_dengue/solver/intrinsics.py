@@ -1,4 +1,4 @@
-"""What the sweep needs of the processor and numba does not offer."""
+"""This module gives the sweep the processor instructions that numba does not offer."""
 
 import platform
 from collections.abc import Callable
@@ -15,7 +15,8 @@ intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrin
 
 _FLUSH_SUBNORMALS = 0x8040  # the FTZ and DAZ bits of x86's MXCSR register
 _IS_X86 = platform.machine().lower() in {"x86_64", "amd64"}
-_INT32, _WORD = ir.IntType(32), ir.IntType(64)
+_INT32 = ir.IntType(32)
+_WORD = ir.IntType(64)
 
 
 @intrinsic
@@ -32,6 +33,8 @@ def call(_: Any, address: Any, arguments: Any) -> Any:
 
 
 def _atomic(operation: str) -> Callable[..., Any]:
+    """Return a function that applies LLVM's atomic ``operation`` to the integer at an address."""
+
     @intrinsic
     def change(_: Any, address: Any, value: Any) -> Any:
         def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
@@ -43,11 +46,13 @@ def _atomic(operation: str) -> Callable[..., Any]:
     return change
 
 
-atomic_add, atomic_max = _atomic("add"), _atomic("max")
-"""Each changes the integer at an address, and returns what it was."""
+atomic_add = _atomic("add")
+atomic_max = _atomic("max")
+"""Each of these two changes the integer at an address, and returns what it was."""
 
 
 def _call_mxcsr(builder: Any, name: str, slot: Any) -> None:
+    """Emit a store (``stmxcsr``) or a load (``ldmxcsr``) of x86's floating-point mode."""
     kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.sse.{name}")
     builder.call(function, [builder.bitcast(slot, cgutils.voidptr_t)])

@@ -1,4 +1,4 @@
-"""The sweep in plain NumPy, many times slower, for a numba or an llvmlite that has changed.
+"""This module sweeps in NumPy, many times slower, where numba or llvmlite cannot compile.
 
 It takes the same arguments, and runs the same program on a whole tile and its halo at a time.
 """
@@ -6,6 +6,7 @@ It takes the same arguments, and runs the same program on a whole tile and its h
 import ctypes
 import itertools
 import json
+import math
 import operator
 from collections.abc import Callable, Sequence
 
@@ -24,22 +25,26 @@ _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": ope
 _ROW_STEPS = (0, -1, 0, 1)  # of the program's bases: still, above, here, below
 
 
-def _stage(
+def _run_stage(
     program: list[list[object]],
     state: Reals,
     weights: Reals,
     coefficients: Sequence[Reals | float],
     given: Sequence[float],
 ) -> tuple[Reals, list[Reals]]:
-    """The next state, and each flow in each cell."""
-    padded, (_, rows, columns) = np.pad(state, [(0, 0), (1, 1), (1, 1)]), state.shape
+    """Run the program once, and return the next state and each flow in each cell."""
+    _, rows, columns = state.shape
+    padded = np.pad(state, [(0, 0), (1, 1), (1, 1)])
 
     def load(base: int, offset: int, cells: int) -> Reals:
         if base == WEIGHT_BASE:
             return weights[offset // LINE_BYTES, ...]
-        return padded[offset // ROW, 1 + _ROW_STEPS[base] :, 1 + cells :][:rows, :columns]
+        shifted = padded[offset // ROW, 1 + _ROW_STEPS[base] :, 1 + cells :]
+        return shifted[:rows, :columns]
 
-    after, flows, values = state.copy(), list[Reals](), list[object]()
+    after = state.copy()
+    flows = list[Reals]()
+    values = list[object]()
     actions: dict[str, Callable[..., object]] = {
         **_ARITHMETIC,
         "given": given.__getitem__,
@@ -56,22 +61,25 @@ def _stage(
 
 
 class PlainTeam:
-    """Stands in for `teamwork.Team`, on one thread."""
+    """This stands in for `teamwork.Team`, on one thread."""
 
     def __init__(
         self, reaction: Reaction, shape: Sequence[int], dtype: DTypeLike, shares: list[list[Tile]]
     ) -> None:
-        self._program, self._fields = json.loads(stage_program(reaction)), len(reaction.fields)
-        self._shape, self._real = shape, np.dtype(dtype)
+        self._program = json.loads(stage_program(reaction))
+        self._fields = len(reaction.fields)
+        self._shape = shape
+        self._real = np.dtype(dtype)
         self._tiles = list(itertools.chain(*shares))
 
     def close(self) -> None:
-        """It holds no thread."""
+        """Do nothing, since there is no thread to stop."""
 
     def prepare(self, pattern: str) -> None:
-        """It compiles nothing."""
+        """Do nothing, since there is nothing to compile."""
 
     def take(self, passes: Sequence[Pass], grids: Grids, parameters: Sequence[float]) -> Floats:
+        """Carry out the passes, and return each flow summed over the cells and the days."""
         flows = np.zeros(len(FLOWS))
         for step in passes:
             for tile in self._tiles:
@@ -80,15 +88,19 @@ class PlainTeam:
         return flows
 
     def _view(self, address: int, shape: Sequence[int], strides: Sequence[int]) -> Reals:
-        """``strides`` leaves out the last, which is a cell's."""
+        """Return the array at an address. ``strides`` leaves out the last, which is a cell's."""
         strides = *strides, self._real.itemsize
         size = strides[-1] + sum((n - 1) * step for n, step in zip(shape, strides, strict=True))
         memory = memoryview((ctypes.c_char * size).from_address(address))
         return np.ndarray(shape, self._real, memory, strides=strides)
 
     def _sweep(self, tile: Tile, step: Pass, grids: Grids, parameters: Sequence[float]) -> Floats:
-        (top, bottom, left, right), depth, shape = tile, step.steps * step.stages, self._shape
-        north, west = max(top - depth, 0), max(left - depth, 0)
+        """Take one tile through one pass, and return each flow summed over cells and stages."""
+        top, bottom, left, right = tile
+        depth = step.steps * step.stages
+        shape = self._shape
+        north = max(top - depth, 0)
+        west = max(left - depth, 0)
         window = ..., slice(north, bottom + depth), slice(west, right + depth)
         inner = ..., slice(top - north, bottom - north), slice(left - west, right - west)
 
@@ -97,23 +109,25 @@ class PlainTeam:
             return self._view(address, (self._fields, *shape), layout[1:])[window]
 
         lanes = LINE_BYTES // self._real.itemsize
-        runs = WEIGHTS, shape[0], -(-shape[1] // lanes), lanes
+        runs = WEIGHTS, shape[0], math.ceil(shape[1] / lanes), lanes
         strides = LINE_BYTES, grids.stencil[1], WEIGHTS * LINE_BYTES
         weights = self._view(grids.stencil[0], runs, strides).reshape(WEIGHTS, shape[0], -1)
         weights = weights[..., : shape[1]][window]
-        given, sums = [step.stage_days, *parameters], np.zeros(len(FLOWS))
+        given = [step.stage_days, *parameters]
+        sums = np.zeros(len(FLOWS))
         state = start = planes(grids.source)
         for stage in range(depth):
             if grids.tape[0]:
                 planes(grids.tape, stage * self._fields)[inner] = state[inner]
-            coefficients = [
-                self._view(address + stage * per_stage, shape, [per_row])[window]
-                if address
-                else peak
-                for address, per_row, per_stage, peak in grids.coefficients
-            ]
+            coefficients: list[Reals | float] = []
+            for address, row_bytes, stage_bytes, peak in grids.coefficients:
+                if address:
+                    plane = self._view(address + stage * stage_bytes, shape, [row_bytes])
+                    coefficients.append(plane[window])
+                else:
+                    coefficients.append(peak)
             with np.errstate(all="ignore"):  # the halo's edge is spoilt, as in the sweep
-                state, flows = _stage(self._program, state, weights, coefficients, given)
+                state, flows = _run_stage(self._program, state, weights, coefficients, given)
             sums += [flow[inner].sum(dtype=float) for flow in flows]
             if (stage + 1) % step.stages == 0:
                 state = start = state + step.keep * (start - state)

@@ -1,4 +1,4 @@
-"""Arrays laid out for the sweep, which reads them by address."""
+"""This module lays arrays out in memory for the sweep, which reads them by address."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from geo_dengue.solver.stencil import OUTFLOW, WEIGHTS, Medium, fill_stencil, tr
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    """Zeros that start on a cache line, with one more line readable on each side."""
+    """Return zeros that start on a cache line, with one more line readable on each side."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = np.zeros(size + 3 * LINE_BYTES, np.uint8)
     start = LINE_BYTES + -memory.ctypes.data % LINE_BYTES
@@ -23,6 +23,7 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 @compiled
 def _sum_of_products(first: Reals, second: Reals, partial: Floats) -> float:
+    """Add the products into ``partial`` by column, which vectorises, and return their sum."""
     for row in range(len(first)):
         for column in range(len(partial)):
             partial[column] += first[row, column] * second[row, column]
@@ -30,28 +31,32 @@ def _sum_of_products(first: Reals, second: Reals, partial: Floats) -> float:
 
 
 def sum_of_products(first: Reals, second: Reals) -> float:
-    """Of two planes, added up in double precision with no temporary of their size."""
+    """Return Σ first · second in double precision, with no temporary as large as a plane."""
     return float(_sum_of_products(first, second, np.zeros(first.shape[1])))
 
 
-def _padded(columns: int, dtype: DTypeLike) -> tuple[int, int]:
-    """Vectors per row, odd so that a column spreads over the cache's sets; cells per vector."""
+def _row_padding(columns: int, dtype: DTypeLike) -> tuple[int, int]:
+    """Return the vectors in a padded row, and the cells in a vector.
+
+    The count of vectors is odd, so that a column spreads over the cache's sets.
+    """
     lanes = LINE_BYTES // np.dtype(dtype).itemsize
     return math.ceil(columns / lanes) | 1, lanes
 
 
 class Planes:
-    """A stack of zeroed 2-D arrays whose rows are padded to whole vectors."""
+    """This is a stack of zeroed 2-D arrays whose rows are padded to whole vectors."""
 
     def __init__(self, count: int, rows: int, columns: int, dtype: DTypeLike) -> None:
-        padded = aligned_zeros((count, rows | 1, math.prod(_padded(columns, dtype))), dtype)
+        vectors, lanes = _row_padding(columns, dtype)
+        padded = aligned_zeros((count, rows | 1, vectors * lanes), dtype)
         self.values: NDArray[Any] = padded[:, :rows, :columns]
         self.layout = (padded.ctypes.data, *padded.strides[:2])
         """Address of the first cell, and bytes to the next plane and the next row."""
 
 
 class Stencil:
-    """The weights for one wind, with the five vectors of each run of cells side by side."""
+    """This holds the weights for one wind, with a run of cells' five vectors side by side."""
 
     def __init__(
         self,
@@ -63,7 +68,7 @@ class Stencil:
         transposed: bool,
     ) -> None:
         rows, columns = medium.land.shape
-        vectors, lanes = _padded(columns, dtype)
+        vectors, lanes = _row_padding(columns, dtype)
         self._weights = aligned_zeros((rows, WEIGHTS, vectors * lanes), dtype)
         weights = self._weights.transpose(1, 0, 2)[..., :columns]
         fill_stencil(weights, medium, wind, fitted=fitted)
@@ -71,13 +76,14 @@ class Stencil:
             transpose_stencil(weights)
         self.fastest_outflow = float(self._weights[:, OUTFLOW].max())
         for row in self._weights:
-            row.reshape(-1)[:] = row.reshape(WEIGHTS, vectors, lanes).transpose(1, 0, 2).flatten()
+            by_side = row.reshape(WEIGHTS, vectors, lanes)
+            row.reshape(-1)[:] = by_side.transpose(1, 0, 2).flatten()
         self.layout = (self._weights.ctypes.data, self._weights.strides[0])
         """Address of the first weight, and bytes to the next row."""
 
 
 class CoefficientLayout(NamedTuple):
-    """Of a coefficient. At address 0 it is the same in every cell."""
+    """This says where a coefficient lies. Address 0 means that it is ``peak`` in every cell."""
 
     address: int
     row_bytes: int
@@ -86,12 +92,14 @@ class CoefficientLayout(NamedTuple):
 
     @property
     def letter(self) -> str:
-        """In the pattern for which a stage is compiled."""
-        return "v" if self.address else "0" if self.peak == 0 else "1" if self.peak == 1 else "s"
+        """Return its letter in a pattern: v if it varies, else 0, 1, or s for another value."""
+        if self.address:
+            return "v"
+        return {0.0: "0", 1.0: "1"}.get(self.peak, "s")
 
 
 class Grids(NamedTuple):
-    """Where passes read and write. After each, the source and the target change places."""
+    """These say where passes read and write. After each, source and target change places."""
 
     source: tuple[int, ...]
     target: tuple[int, ...]
@@ -101,20 +109,21 @@ class Grids(NamedTuple):
 
 
 class Coefficient:
-    """A value per cell, or one for all."""
+    """A coefficient has a value for each cell, or one value for all."""
 
     def __init__(self, value: NDArray[Any] | float, shape: tuple[int, ...], dtype: DTypeLike):
-        self._shape, self._dtype = shape, dtype
+        self._shape = shape
+        self._dtype = dtype
         self._varying: Planes | None = None
         self.assign(value)
 
     def assign(self, value: NDArray[Any] | float) -> None:
+        """Take a new value. An array that is the same everywhere is kept as one number."""
         self.peak = float(value if np.isscalar(value) else np.max(value))  # type: ignore[arg-type]
         if np.isscalar(value) or self.peak == np.min(value):
             self.layout = CoefficientLayout(0, 0, 0, self.peak)
             return
         self._varying = self._varying or Planes(1, self._shape[0], self._shape[1], self._dtype)
         self._varying.values[0] = value
-        self.layout = CoefficientLayout(
-            self._varying.layout[0], self._varying.layout[2], 0, self.peak
-        )
+        address, _, row_bytes = self._varying.layout
+        self.layout = CoefficientLayout(address, row_bytes, 0, self.peak)

@@ -1,4 +1,4 @@
-"""One Euler stage as a list of steps, which either kernel carries out; and the sizes they share.
+"""This module writes one Euler stage as a list of steps, and sets the sizes both kernels share.
 
 Besides arithmetic, a step is one of:
 
@@ -26,12 +26,19 @@ TILE_BYTES = 2048
 """The widest tile."""
 ROW = TILE_BYTES + 5 * LINE_BYTES  # with both halos, and an odd number of cache lines
 
-STILL, ABOVE, HERE, BELOW, WEIGHT_BASE = range(BASES := 5)
-ORDER_HEAD, ORDER_WORDS = 4, 40
+BASES = 5
+"""An order has this many row addresses: of the fields that stay put; of those that fly, in the
+rows above, here and below; and of the stencil's weights."""
+STILL, ABOVE, HERE, BELOW, WEIGHT_BASE = range(BASES)
+ORDER_HEAD = 4
+ORDER_WORDS = 40
 
 
 def stage_program(reaction: Reaction) -> str:
-    """One Euler stage. A field that flies is written over the row above, and another in place."""
+    """Return the listing of one Euler stage, u ← u + days · (transport + pace · R).
+
+    A field that flies is written over the row above, and any other in place.
+    """
     coefficients = [Term("coefficient", n) for n in range(2 + len(reaction.coefficients))]
     days, *parameters = (Term("given", n) for n in range(1 + len(reaction.parameters)))
     pace, ledger_weight, *own = coefficients
@@ -41,20 +48,22 @@ def stage_program(reaction: Reaction) -> str:
         for index in range(len(reaction.fields))
     ]
     names = *reaction.fields, *reaction.coefficients, *reaction.parameters
-    rates = reaction.rates(
-        SimpleNamespace(**dict(zip(names, [*state, *own, *parameters], strict=True)))
-    )
+    terms = dict(zip(names, [*state, *own, *parameters], strict=True))
+    rates = reaction.rates(SimpleNamespace(**terms))
 
     steps = []
     for index, field in enumerate(reaction.fields):
-        change, row, target = pace * rates[field], index * ROW, STILL
+        change = pace * rates[field]
+        row = index * ROW
+        target = STILL
         if index < reaction.mobile:
             neighbours = (ABOVE, 0), (BELOW, 0), (HERE, -1), (HERE, 1)
             inflow = sum(
                 weight[side] * Term("load", base, row, cells)
                 for side, (base, cells) in enumerate(neighbours)
             )
-            change, target = (inflow - weight[OUTFLOW] * state[index]) + change, ABOVE
+            change = (inflow - weight[OUTFLOW] * state[index]) + change
+            target = ABOVE
         steps.append(Term("store", target, row, 0, state[index] + days * change))
     for number, flow in enumerate(FLOWS):
         steps.append(Term("sum", Term("running", number) + ledger_weight * rates.get(flow, 0)))
@@ -62,7 +71,8 @@ def stage_program(reaction: Reaction) -> str:
 
 
 def blend_program() -> str:
-    """later + kept·(earlier − later), from the first two addresses to the next two."""
-    earlier, later = Term("load", 0, 0, 0), Term("load", 1, 0, 0)
+    """Return the listing of later + kept·(earlier − later), from bases 0 and 1 to 2 and 3."""
+    earlier = Term("load", 0, 0, 0)
+    later = Term("load", 1, 0, 0)
     value = later + Term("given", 0) * (earlier - later)
     return listing([Term("store", base, 0, 0, value) for base in (2, 3)])

@@ -1,11 +1,11 @@
-"""What the engine needs to know about the biology inside a cell."""
+"""This module says what the engine needs to know about the biology inside a cell."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
 
 class RateBounds(NamedTuple):
-    """Upper bounds, per day, from which the engine chooses its step."""
+    """The engine chooses its step from these upper bounds, which are per day."""
 
     loss: float
     """The fastest relaxation of any field. A longer stage could overshoot."""
@@ -18,38 +18,38 @@ FLOWS = {"born": +1, "died": -1, "killed": -1}
 
 
 class Reaction(Protocol):
-    """The local terms R(u) of ``∂(ψu)/∂t = transport + R``."""
+    """A reaction gives the local terms R(u) of ``∂(ψu)/∂t = transport + R``."""
 
     @property
     def fields(self) -> tuple[str, ...]:
-        """Names of the densities, with those that fly first."""
+        """Return the names of the densities, with those that fly first."""
 
     @property
     def mobile(self) -> int:
-        """How many of them fly."""
+        """Return how many of the fields fly."""
 
     @property
     def counted(self) -> tuple[str, ...]:
-        """The fields that hold each mosquito once. Others are parts of them, or people."""
+        """Return the fields that hold each mosquito once. Others are parts of them, or people."""
 
     @property
     def limiting(self) -> tuple[str, ...]:
-        """The fields whose peaks `bounds` needs."""
+        """Return the fields whose peaks `bounds` needs."""
 
     @property
     def parameters(self) -> Mapping[str, float]:
-        """Numbers that are the same in every cell."""
+        """Return the numbers that are the same in every cell."""
 
     @property
     def coefficients(self) -> Mapping[str, float]:
-        """Numbers that may vary in space, with their starting values."""
+        """Return the numbers that may vary in space, with their starting values."""
 
     def rates(self, at: Any) -> Mapping[str, Any]:
-        """R for each field, and each of `FLOWS`, by name.
+        """Return R for each field, and each of `FLOWS`, by name.
 
         ``at`` has the fields, coefficients and parameters as attributes. Only ``+ - * /`` may be
         used on them, since they may be numbers, arrays, or the terms that the sweep compiles.
         """
 
     def bounds(self, peaks: Mapping[str, float]) -> RateBounds:
-        """Bounds on the rates while no field or coefficient exceeds its entry in ``peaks``."""
+        """Return bounds on the rates while no field or coefficient exceeds its ``peaks`` entry."""

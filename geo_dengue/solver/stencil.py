@@ -1,4 +1,4 @@
-"""Diffusion and drift as a five-point linear stencil."""
+"""This module turns diffusion and drift into a five-point linear stencil."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ WEIGHTS = OUTFLOW + 1
 
 @dataclass(frozen=True)
 class Medium:
-    """The ground that mosquitoes move over. Cells that are neither land nor sea are walls."""
+    """This is the ground that mosquitoes fly over. Cells neither land nor sea are walls."""
 
     cell_size: float
     """Metres."""
@@ -33,7 +33,7 @@ class Medium:
 
 @compiled
 def _crossing_speed(conductance: float, drift: float, fitted: bool) -> float:
-    """Flux out through a face per unit of density behind it, in m/day.
+    """Return the flux out through a face_diffusion per unit of density behind it, in m/day.
 
     Upwind: g + max(v, 0). Exponentially fitted (Scharfetter–Gummel): v / (1 − exp(−v/g)),
     which is exact for a steady profile. g is D over the distance between the two values.
@@ -54,6 +54,7 @@ def _fill_weights(
     cell_size: float,
     fitted: bool,
 ) -> None:
+    """Do the work of `fill_stencil`: send each land cell's flux out through its four faces."""
     rows, columns = land.shape
     for row in range(rows):
         for column in range(columns):
@@ -62,24 +63,27 @@ def _fill_weights(
             outflow = 0.0
             for side in range(OUTFLOW):
                 down, right = NEIGHBOURS[side]
-                to_row, to_column = row - down, column - right
+                to_row = row - down
+                to_column = column - right
                 if not (0 <= to_row < rows and 0 <= to_column < columns):
                     continue
-                axis, outward = (0, -right) if right else (1, down)
+                axis = 0 if right else 1
+                outward = -right if right else down  # the sign of a wind that blows out this way
                 here = float(diffusion[axis, row, column])
                 drift = outward * float(wind[axis, row, column])
                 if land[to_row, to_column]:
                     there = float(diffusion[axis, to_row, to_column])
                     onward = outward * float(wind[axis, to_row, to_column])
-                    face = 2 * here * there / (here + there) if here * there > 0 else 0.0
+                    face_diffusion = 2 * here * there / (here + there) if here * there > 0 else 0.0
                     drift = max(min(drift, onward), 0.0) + min(max(drift, onward), 0.0)
-                    room = float(support[to_row, to_column])
+                    support_there = float(support[to_row, to_column])
                 elif sea[to_row, to_column]:
-                    face, room = 2 * here, 1.0  # the zero lies half a cell away
+                    face_diffusion = 2 * here  # the zero lies half a cell away
+                    support_there = 1.0
                 else:
                     continue
-                rate = _crossing_speed(face / cell_size, drift, fitted) / cell_size
-                weights[side, to_row, to_column] = rate / room
+                rate = _crossing_speed(face_diffusion / cell_size, drift, fitted) / cell_size
+                weights[side, to_row, to_column] = rate / support_there
                 outflow += rate
             weights[OUTFLOW, row, column] = outflow / support[row, column]
 
@@ -108,6 +112,8 @@ def fill_stencil(weights: Reals, medium: Medium, wind: Reals, *, fitted: bool) -
 
 
 def transpose_stencil(weights: Reals) -> None:
-    """Make it the adjoint's: each cell takes from a neighbour what that neighbour took from it."""
+    """Transpose in place: each cell takes from a neighbour what that neighbour took from it."""
     for first, second in ((weights[0], weights[1]), (weights[2].T, weights[3].T)):
-        first[1:], second[:-1] = second[:-1].copy(), first[1:].copy()
+        from_before = first[1:].copy()
+        first[1:] = second[:-1]
+        second[:-1] = from_before

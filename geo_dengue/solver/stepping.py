@@ -1,7 +1,7 @@
-"""Time steps. Both schemes are made of forward-Euler stages, and so keep densities positive."""
+"""This module chooses time steps. All are made of Euler stages, which keep densities positive."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from geo_dengue.solver.program import MAX_STAGES
@@ -17,7 +17,11 @@ _CHANGE_PER_STEP = 0.25  # holds the error in a growth rate under 0.4%
 
 
 class Pass(NamedTuple):
-    """``steps`` times: ``stages`` Euler stages, then ``keep`` of the start blended back in."""
+    """A pass is the work of one trip through memory.
+
+    It repeats a step ``steps`` times. A step is ``stages`` Euler stages of ``stage_days`` each,
+    after which the share ``keep`` of the step's starting state is blended back in.
+    """
 
     steps: int
     stages: int
@@ -26,16 +30,17 @@ class Pass(NamedTuple):
 
     @property
     def weight(self) -> float:
-        """The days for which each stage's rates count."""
+        """Return the days for which each stage's rates count."""
         return self.stage_days * (1 - self.keep)
 
 
-def _parts(length: float, longest: float) -> int:
+def _count_steps(length: float, longest: float) -> int:
+    """Return the fewest equal steps of at most ``longest`` that make up ``length``."""
     return max(1, math.ceil(length / longest - 1e-9))
 
 
 def plan_passes(days: float, bounds: RateBounds, scheme: Scheme) -> Iterator[Pass]:
-    """The passes that advance exactly ``days``.
+    """Yield the passes that advance exactly ``days``.
 
     ``published`` is forward Euler at 0.01 day, shortened where that would be unstable.
 
@@ -46,34 +51,43 @@ def plan_passes(days: float, bounds: RateBounds, scheme: Scheme) -> Iterator[Pas
     >>> list(plan_passes(0.1, RateBounds(loss=50, change=8), "published"))
     [Pass(steps=1, stages=10, stage_days=0.01, keep=0.0)]
     """
-    stable = _SAFETY / bounds.loss if bounds.loss > 0 else days
+    stable_days = _SAFETY / bounds.loss if bounds.loss > 0 else days
     if scheme == "published":
-        steps = _parts(days, min(PUBLISHED_STEP, stable))
+        steps = _count_steps(days, min(PUBLISHED_STEP, stable_days))
         for done in range(0, steps, MAX_STAGES):
             yield Pass(1, min(MAX_STAGES, steps - done), days / steps, 0.0)
         return
-    accurate = _CHANGE_PER_STEP / bounds.change if bounds.change > 0 else days
+    accurate_days = _CHANGE_PER_STEP / bounds.change if bounds.change > 0 else days
     steps_for = {
-        stages: _parts(days, min(accurate, (stages - 1) * stable)) for stages in _STAGE_COUNTS
+        stages: _count_steps(days, min(accurate_days, (stages - 1) * stable_days))
+        for stages in _STAGE_COUNTS
     }
     stages = min(steps_for, key=lambda count: count * steps_for[count])
-    steps, per_pass = steps_for[stages], MAX_STAGES // stages
+    steps = steps_for[stages]
+    per_pass = MAX_STAGES // stages
     for done in range(0, steps, per_pass):
-        yield Pass(min(per_pass, steps - done), stages, days / steps / (stages - 1), 1 / stages)
+        stage_days = days / steps / (stages - 1)
+        yield Pass(min(per_pass, steps - done), stages, stage_days, keep=1 / stages)
 
 
 def spans(days: float) -> list[float]:
-    """Equal parts of ``days``, before each of which the step is chosen anew."""
+    """Return equal parts of ``days``, before each of which the step is chosen anew."""
     count = math.ceil(days / _DAYS_BETWEEN_CHOICES)
     return [days / count for _ in range(count)]
+
+
+def require_finite(values: Iterable[float]) -> None:
+    """Raise `FloatingPointError` if a run has blown up, so that a value is NaN or infinite."""
+    if not all(map(math.isfinite, values)):
+        raise FloatingPointError("the densities are no longer finite")
 
 
 def passes_within(
     days: float, reaction: Reaction, parts: Sequence[Mapping[str, float]], scheme: Scheme
 ) -> list[Pass]:
-    """The passes that suit the peaks of every part of a grid, so all parts step alike."""
-    if not all(math.isfinite(peak) for part in parts for peak in part.values()):
-        raise FloatingPointError("the densities are no longer finite")
+    """Return passes for ``days`` that suit the peaks of all ``parts`` of a grid alike."""
+    for part in parts:
+        require_finite(part.values())
     peaks = {name: max(part[name] for part in parts) for name in parts[0]}
     loss, change = reaction.bounds(peaks)
     bounds = RateBounds(peaks["outflow"] + peaks["pace"] * loss, peaks["pace"] * change)

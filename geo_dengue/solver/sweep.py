@@ -1,4 +1,4 @@
-"""A pass: up to 16 explicit stages over one tile, with a single trip through memory.
+"""This module takes one tile through up to 16 explicit stages on a single trip through memory.
 
 The stages follow each other down the tile, each one row behind the last, so the rows between
 them never leave the cache::
@@ -44,17 +44,24 @@ before each stage."""
 
 
 def workspace_bytes(fields: int) -> int:
-    """For one thread: the rows in flight, and each step's starting rows."""
+    """Return the bytes that a thread needs for the rows in flight and each step's first rows."""
     return 2 * _MOST_SLOTS * fields * ROW
 
 
 @jitable
 def _blend(job: Any, scratch: Any, rows: Any, span: Any) -> None:
-    """The blend's four ``rows`` each hold where field 0 would be for those that fly, where for the
-    rest, and the spacing of the fields."""
+    """Blend one row of every field, from ``rows[0]`` and ``rows[1]`` into the other two.
+
+    Blending a row with itself copies it. Each of the four ``rows`` holds where field 0 would be
+    for the fields that fly, where for the rest, and the bytes between fields. ``span`` is the
+    address of the two edges between which to work.
+    """
     for field in range(job.fields):
-        order, kind = field * ORDER_WORDS, int(field >= job.mobile)
-        scratch[order], scratch[order + 1], scratch[order + 3] = span, 1, span
+        order = field * ORDER_WORDS
+        kind = int(field >= job.mobile)
+        scratch[order] = span
+        scratch[order + 1] = 1
+        scratch[order + 3] = span
         for index in range(len(rows)):
             scratch[order + ORDER_HEAD + index] = rows[index][kind] + field * rows[index][2]
     call(job.blend, (np.int64(scratch.ctypes.data), job.fields, job.keep, 0))
@@ -62,82 +69,112 @@ def _blend(job: Any, scratch: Any, rows: Any, span: Any) -> None:
 
 @jitable
 def _plan_prefetching(job: Any, scratch: Any, origin: int, length: int) -> None:
-    """Each stage fetches one of the rows that the next front would otherwise wait for. Notes that
-    row's address for front 0, and the bytes to the next."""
+    """Give each stage a row to prefetch, which the next front would otherwise wait for.
+
+    The stages take in turn the weights, the coefficients that vary, the source and the target.
+    ``scratch`` gets each row's address for front 0, and the bytes to the next.
+    """
     for stage in range(MAX_STAGES):
         coefficient = stage - WEIGHTS
-        field, step = coefficient - job.varying, job.source[2]
+        field = coefficient - job.varying
+        step = job.source[2]
         if coefficient < 0:
-            first, step = job.stencil[0] + origin * WEIGHTS + stage * length, job.stencil[1]
+            first = job.stencil[0] + origin * WEIGHTS + stage * length
+            step = job.stencil[1]
         elif field < 0:
-            first, step = (
-                job.coefficients[coefficient, 0] + origin,
-                job.coefficients[coefficient, 1],
-            )
+            first = job.coefficients[coefficient, 0] + origin
+            step = job.coefficients[coefficient, 1]
         elif field < job.fields:
             first = job.source[0] + field * job.source[1] + step + origin
         elif field < 2 * job.fields:
             behind = job.steps * job.stages - 1
             first = job.target[0] + (field - job.fields) * job.target[1] - behind * step + origin
         else:
-            first, step = job.stencil[0], 0
-        scratch[_AHEAD + 2 * stage], scratch[_AHEAD + 2 * stage + 1] = first, step
+            first = job.stencil[0]
+            step = 0
+        scratch[_AHEAD + 2 * stage] = first
+        scratch[_AHEAD + 2 * stage + 1] = step
 
 
 @jitable
 def sweep(job: Any, tile: Any, workspace: int, scratch: Any, sums: Any) -> None:
-    """``tile`` is the first and past-the-last row, then column. Flows are added at ``sums``."""
-    top, bottom, left, right = tile[0], tile[1], tile[2], tile[3]
-    stages, fields, varying, coefficients = job.stages, job.fields, job.varying, job.coefficients
-    depth, orders, slot_bytes = job.steps * stages, np.int64(scratch.ctypes.data), fields * ROW
+    """Take a tile through the job's pass, and add its flows at the address ``sums``.
+
+    ``tile`` is the first and past-the-last row, then column.
+    """
+    top = tile[0]
+    bottom = tile[1]
+    left = tile[2]
+    right = tile[3]
+    stages = job.stages
+    fields = job.fields
+    varying = job.varying
+    coefficients = job.coefficients
+    depth = job.steps * stages
+    orders = np.int64(scratch.ctypes.data)
+    slot_bytes = fields * ROW
     slots = 2 * depth + 1
 
     # Columns become byte offsets from the halo's left edge.
     origin = max(left - MAX_STAGES, 0) * job.cell_bytes
     length = min(right + MAX_STAGES, job.columns) * job.cell_bytes - origin
-    begin, end = left * job.cell_bytes - origin, right * job.cell_bytes - origin
+    begin = left * job.cell_bytes - origin
+    end = right * job.cell_bytes - origin
+    # A row has up to three parts: the left halo, the tile's own cells and the right halo.
     for index, edge in enumerate((0, begin, end, length, 0, length)):
         scratch[_EDGES + index] = edge
-    own, whole = orders + 8 * (_EDGES + 1), orders + 8 * (_EDGES + 4)
+    own_edges = orders + 8 * (_EDGES + 1)
+    whole_edges = orders + 8 * (_EDGES + 4)
     own_part = int(begin > 0)
-    parts, split = own_part + 1 + int(end < length), own - 8 * own_part
-    weights, weight_row_bytes = job.stencil[0] + origin * WEIGHTS, job.stencil[1]
+    parts = own_part + 1 + int(end < length)
+    part_edges = own_edges - 8 * own_part
+    weights = job.stencil[0] + origin * WEIGHTS
+    weight_row_bytes = job.stencil[1]
     _plan_prefetching(job, scratch, origin, length)
 
     def grid_rows(layout: Any, row: int, first_plane: int) -> Any:
+        # Where a row of the source, the target or the tape lies, in the form that `_blend` takes.
         first = layout[0] + first_plane * layout[1] + row * layout[2] + origin
         return first, first, layout[1]
 
     def slot(newest: int, back: int) -> int:
+        # The workspace is a ring of rows. This is the address of the one ``back`` from the newest.
         return int(workspace + (newest - back + slots * (back > newest)) * slot_bytes)
 
     def starting_rows(step: int, row: int) -> Any:
+        # Where a row is kept from the start of a step, until the step's end blends it back in.
         first = workspace + (slots + step * (stages + 1) + row % (stages + 1)) * slot_bytes
         return first, first, ROW
 
+    # A whole step's stages run in one call, unless the tape must see the state before each.
     batch = 1 if job.tape[0] else stages
     for front in range(max(top - depth, 0), bottom + depth):
         newest = front % slots
         if front < job.rows:
-            fresh, live = grid_rows(job.source, front, 0), (slot(newest, 0), slot(newest, 0), ROW)
+            fresh = grid_rows(job.source, front, 0)
+            live = (slot(newest, 0), slot(newest, 0), ROW)
             kept = starting_rows(0, front) if job.is_blended else live
-            _blend(job, scratch, (fresh, fresh, live, kept), whole)
+            _blend(job, scratch, (fresh, fresh, live, kept), whole_edges)
         # The stages whose rows are on the grid, and within what is left of the halo.
-        first, past = max(front - job.rows, 0), min(depth, front, (front - top + depth) // 2)
+        first = max(front - job.rows, 0)
+        past = min(depth, front, (front - top + depth) // 2)
         for earliest in range(first - first % batch, past, batch):
-            start, stop = max(earliest, first), min(earliest + batch, past)
+            start = max(earliest, first)
+            stop = min(earliest + batch, past)
             if job.tape[0] and top <= front - stop < bottom:
                 live = slot(newest, stop + start), slot(newest, stop), ROW
                 taped = grid_rows(job.tape, front - stop, start * fields)
-                _blend(job, scratch, (live, live, taped, taped), own)
+                _blend(job, scratch, (live, live, taped, taped), own_edges)
             for stage in range(start, stop):
                 order = np.uint64((stage - start) * ORDER_WORDS)
-                row, back, noted = front - stage - 1, 2 * stage + 1, np.uint64(_AHEAD + 2 * stage)
+                row = front - stage - 1
+                back = 2 * stage + 1
+                prefetch = np.uint64(_AHEAD + 2 * stage)
                 words = (
-                    split,
+                    part_edges,
                     parts,
                     own_part if top <= row < bottom else -1,  # a halo is another tile's to count
-                    scratch[noted] + front * scratch[noted + np.uint64(1)],
+                    scratch[prefetch] + front * scratch[prefetch + np.uint64(1)],
                     slot(newest, stage + 1),
                     slot(newest, back + 1),
                     slot(newest, back),
@@ -151,15 +188,16 @@ def sweep(job: Any, tile: Any, workspace: int, scratch: Any, sums: Any) -> None:
                     scratch[order + np.uint64(len(words) + index)] = coefficients[index, 0] + shift
             if start < stop:
                 call(job.stage, (orders, stop - start, job.numbers, sums))
-            if start < stop and stop % stages == 0:
-                step, row = stop // stages, front - stop
+            if start < stop and stop % stages == 0:  # a step is complete on this row
+                step = stop // stages
+                row = front - stop
                 later = slot(newest, 2 * stop), slot(newest, stop), ROW
                 earlier = starting_rows(step - 1, row) if job.is_blended else later
                 done = grid_rows(job.target, row, 0)
-                targets = (later, starting_rows(step, row)) if stop < depth else (done, done)
-                _blend(
-                    job,
-                    scratch,
-                    (earlier, later, targets[0], targets[1]),
-                    whole if stop < depth else own,
-                )
+                if stop < depth:
+                    targets = later, starting_rows(step, row)
+                    edges = whole_edges
+                else:
+                    targets = done, done
+                    edges = own_edges
+                _blend(job, scratch, (earlier, later, targets[0], targets[1]), edges)

@@ -1,4 +1,4 @@
-"""The threads that share a grid's tiles, pass after pass, without going back to Python.
+"""This module shares a grid's tiles among threads, pass after pass, without Python between.
 
 Waking a sleeping thread takes as long as a pass over a small grid. So the caller posts each pass on
 a board, and helpers that have finished one keep looking there for a moment. Each thread starts on
@@ -26,7 +26,11 @@ from geo_dengue.solver.stepping import Pass
 from geo_dengue.solver.sweep import JOB, SCRATCH_WORDS, sweep, workspace_bytes
 from geo_dengue.solver.tiles import Tile
 
-_POSTED, _FINISHED, _CLOSED, _CLAIMS = 0, 8, 16, 24  # on the board, a cache line apart
+# These are places on the board, a cache line apart.
+_POSTED = 0  # the passes posted so far
+_FINISHED = 8  # the tiles finished so far
+_CLOSED = 16  # 1 once the helpers are to stop
+_CLAIMS = 24  # from here on, the last pass for which each tile was claimed
 _LOOKS = 2000  # about a millisecond
 _APART = 1024  # words between what two threads write, since each core prefetches far past its own
 _SUMS = 2 * LINE_BYTES // 8  # for each flow, as many as the widest register has cells
@@ -39,12 +43,14 @@ else:
 
 @jitable
 def _take_tiles(turn: int, thread: int, shared: Any) -> None:
+    """Sweep each tile that no thread has claimed for pass ``turn``, this thread's own first."""
     jobs, board, tiles, firsts, workspaces, scratch, sums = shared
     address = np.int64(board.ctypes.data)
     for count in range(len(tiles)):
         own = firsts[thread + 1] - firsts[thread]
         # The others' are taken from the far end.
-        tile = (firsts[thread] + (count if count < own else own - 1 - count)) % len(tiles)
+        offset = count if count < own else own - 1 - count
+        tile = (firsts[thread] + offset) % len(tiles)
         if atomic_max(address + 8 * (_CLAIMS + tile), turn) < turn:
             place = np.int64(sums[tile].ctypes.data)
             sweep(jobs[0], tiles[tile], workspaces[thread], scratch[thread], place)
@@ -52,8 +58,8 @@ def _take_tiles(turn: int, thread: int, shared: Any) -> None:
 
 
 @jitable
-def _collect(sums: Any, days: float, flows: Any) -> None:
-    """In the tiles' order, so that it does not matter who took which."""
+def _collect_flows(sums: Any, days: float, flows: Any) -> None:
+    """Move the tiles' sums into ``flows``, in order, so it does not matter who took which."""
     for tile in range(len(sums)):
         for flow in range(len(flows)):
             for lane in range(_SUMS):
@@ -62,26 +68,38 @@ def _collect(sums: Any, days: float, flows: Any) -> None:
 
 
 def _work(thread: int, give_way: int, shared: Any, passes: Any, numbers: Any, flows: Any) -> None:
-    """Thread 0 posts the passes. Any other helps, until none has come for a while."""
+    """Post and take the passes if this is thread 0; otherwise help until none come for a while.
+
+    ``passes`` has a `Pass` in each row. ``numbers`` is the address of the first one's numbers,
+    and the bytes to the next. ``give_way`` is the address of the C function that yields the
+    core.
+    """
     jobs, board, tiles, _, _, _, sums = shared
-    job, address, mode = jobs[0], np.int64(board.ctypes.data), intrinsics.flush_subnormals()
+    job = jobs[0]
+    address = np.int64(board.ctypes.data)
+    mode = intrinsics.flush_subnormals()
     for index in range(len(passes)):
-        job.steps, job.stages = passes[index, 0], passes[index, 1]
-        job.is_blended = passes[index, 3] > 0
+        job.steps = passes[index, 0]
+        job.stages = passes[index, 1]
+        stage_days = passes[index, 2]
+        keep = passes[index, 3]
+        job.is_blended = keep > 0
         job.keep = numbers[0] + index * numbers[1]
         job.numbers = job.keep + job.cell_bytes
         turn = atomic_add(address + 8 * _POSTED, 1) + 1
         _take_tiles(turn, thread, shared)
         while atomic_add(address + 8 * _FINISHED, 0) < turn * len(tiles):
             call(give_way, (0,))
-        _collect(sums, passes[index, 2] * (1 - passes[index, 3]), flows)
+        _collect_flows(sums, stage_days * (1 - keep), flows)
         job.source[0], job.target[0] = job.target[0], job.source[0]
-    looks, seen = 0, np.int64(0)
+    looks = 0
+    seen = np.int64(0)
     while thread and looks < _LOOKS and not atomic_add(address + 8 * _CLOSED, 0):
         turn = atomic_add(address + 8 * _POSTED, 0)
         if turn > seen:
             _take_tiles(turn, thread, shared)
-            looks, seen = 0, turn
+            looks = 0
+            seen = turn
         call(give_way, (0,))
         looks += 1
     intrinsics.restore_float_mode(mode)
@@ -91,12 +109,13 @@ work = compiled_with(_work, sweep, intrinsics)
 
 
 class Team:
-    """``shares`` holds the tiles that each thread starts on."""
+    """A team runs the compiled sweep on threads. ``shares`` has the tiles that each starts on."""
 
     def __init__(
         self, reaction: Reaction, shape: Sequence[int], dtype: DTypeLike, shares: list[list[Tile]]
     ) -> None:
-        self._real, self._program = np.dtype(dtype), stage_program(reaction)
+        self._real = np.dtype(dtype)
+        self._program = stage_program(reaction)
         tiles = np.array([tile for share in shares for tile in share], np.int64).reshape(-1, 4)
         fields = len(reaction.fields)
         self._memory = [aligned_zeros((workspace_bytes(fields),), np.uint8) for _ in shares]
@@ -121,25 +140,29 @@ class Team:
         work(0, self._give_way, self._shared, *self._idle)
 
     def close(self) -> None:
+        """Tell the helping threads to stop, and wait for them."""
         self._board[_CLOSED] = 1
         self._pool.shutdown()
 
     def prepare(self, pattern: str) -> None:
+        """Compile the stage for this pattern of coefficients, unless that is done already."""
         self._stage = address_of(self._program, pattern, self._real.itemsize)
 
     def take(self, passes: Sequence[Pass], grids: Grids, parameters: Sequence[float]) -> Floats:
-        """Each flow, summed over the cells and the days."""
+        """Carry out the passes, and return each flow summed over the cells and the days."""
         for thread, helper in self._helpers.items():
             if helper is None or helper.done():
                 arguments = thread, self._give_way, self._shared, *self._idle
                 self._helpers[thread] = self._pool.submit(work, *arguments)
         source, target, tape, stencil, coefficients = grids
+        # The job is filled as whole numbers, in the order of `JOB`.
         varying = [word for each in coefficients if each.address for word in each[:3]]
         words = *self._head, self._stage, *source, *target, *tape, *stencil, len(varying) // 3
         self._words[: len(words) + len(varying)] = *words, *varying
         peaks = [each.peak for each in coefficients]
         given = [(each.keep, *peaks, each.stage_days, *parameters) for each in passes]
-        numbers, flows = np.array(given, self._real), np.zeros(len(FLOWS))
+        numbers = np.array(given, self._real)
+        flows = np.zeros(len(FLOWS))
         places = numbers.ctypes.data, numbers.strides[0]
         work(0, self._give_way, self._shared, np.array(passes, float), places, flows)
         return flows

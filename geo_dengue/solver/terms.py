@@ -1,4 +1,4 @@
-"""Arithmetic that is written down instead of done.
+"""This module records arithmetic as a graph instead of doing it.
 
 A reaction's rates are plain Python. Run on `Term`s they leave a graph, which the sweep turns into
 vector instructions and `pull_back` differentiates. So an equation is written once, and its
@@ -12,10 +12,11 @@ from typing import Any
 
 
 class Term:
-    """``operation`` is one of ``+ - * /`` on two operands, or else says where a value is from."""
+    """A term is a node of the graph: one of ``+ - * /`` on two operands, or a value's source."""
 
     def __init__(self, operation: str, *operands: Any) -> None:
-        self.operation, self.operands = operation, operands
+        self.operation = operation
+        self.operands = operands
 
     def __add__(self, other: Any) -> "Term":
         return self if other == 0 else Term("+", self, other)
@@ -27,7 +28,9 @@ class Term:
         return Term("-", other, self)
 
     def __mul__(self, other: Any) -> Any:
-        return 0 if other == 0 else self if other == 1 else Term("*", self, other)
+        if other == 0:
+            return 0
+        return self if other == 1 else Term("*", self, other)
 
     def __truediv__(self, other: Any) -> "Term":
         return Term("/", self, other)
@@ -35,11 +38,12 @@ class Term:
     def __rtruediv__(self, other: Any) -> "Term":
         return Term("/", other, self)
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
 
 def _in_order(results: Iterable[Any]) -> list[Term]:
-    """Every term that the results need, each after its operands."""
+    """Return every term that the results need, each after its operands."""
     ordered: dict[Term, None] = {}
 
     def visit(term: Any) -> None:
@@ -54,18 +58,21 @@ def _in_order(results: Iterable[Any]) -> list[Term]:
 
 
 def pull_back(results: Sequence[Any], weights: Sequence[Any], inputs: Sequence[Term]) -> list[Any]:
-    """Σ weight · ∂result/∂input for each input, by reverse-mode differentiation."""
+    """Return Σ weight · ∂result/∂input for each input, by reverse-mode differentiation."""
     total = sum(weight * result for weight, result in zip(weights, results, strict=True))
     slopes: dict[Any, Any] = {total: 1}
     for term in reversed(_in_order([total])):
         if term.operation not in "+-*/":
             continue
-        slope, (left, right) = slopes[term], term.operands
+        slope = slopes[term]
+        left, right = term.operands
         by_left = by_right = slope
         if term.operation == "*":
-            by_left, by_right = slope * right, slope * left
+            by_left = slope * right
+            by_right = slope * left
         elif term.operation == "/":
-            by_right = (by_left := slope / right) * term
+            by_left = slope / right
+            by_right = by_left * term
         slopes[left] = slopes.get(left, 0) + by_left
         so_far = slopes.get(right, 0)
         slopes[right] = so_far - by_right if term.operation in "-/" else so_far + by_right
@@ -73,35 +80,44 @@ def pull_back(results: Sequence[Any], weights: Sequence[Any], inputs: Sequence[T
 
 
 def listing(results: Sequence[Term]) -> str:
-    """The graph as JSON: steps of an operation and its operands, where ``[n]`` is step n's value.
+    """Return the graph as JSON steps: an operation and operands, with ``[n]`` for step n's value.
 
     >>> x = Term("given", 0)
     >>> listing([1 - x * x])
     '[["given",0],["*",[0],[0]],["-",1,[1]]]'
     """
     numbers = {term: [number] for number, term in enumerate(_in_order(results))}
-    steps = [[t.operation, *(numbers.get(each, each) for each in t.operands)] for t in numbers]
+    steps = []
+    for term in numbers:
+        operands = [numbers.get(operand, operand) for operand in term.operands]
+        steps.append([term.operation, *operands])
     return json.dumps(steps, separators=(",", ":"))
 
 
-def fused(steps: list[list[Any]]) -> list[list[Any]]:
-    """A parsed `listing` in which a product that is only added or subtracted is done with its sum:
+def fuse_products(steps: list[list[Any]]) -> list[list[Any]]:
+    """Return a parsed `listing` with each product that only feeds a sum merged into that sum:
     ``*+`` is ab + c, ``*-`` is ab − c, and ``-*`` is c − ab. The products are left, unused.
 
-    >>> fused([["given", 0], ["*", [0], [0]], ["-", 1, [1]]])[-1]
+    >>> fuse_products([["given", 0], ["*", [0], [0]], ["-", 1, [1]]])[-1]
     ['-*', [0], [0], 1]
     """
-    uses = collections.Counter(x[0] for step in steps for x in step[1:] if isinstance(x, list))
+    uses = collections.Counter[int]()
+    for _, *operands in steps:
+        uses.update(operand[0] for operand in operands if isinstance(operand, list))
 
-    def factors(operand: Any) -> list[Any] | None:
-        is_spare = isinstance(operand, list) and uses[operand[0]] == 1
-        return steps[operand[0]][1:] if is_spare and steps[operand[0]][0] == "*" else None
+    def is_spare_product(operand: Any) -> bool:
+        return isinstance(operand, list) and uses[operand[0]] == 1 and steps[operand[0]][0] == "*"
 
     def fuse(step: list[Any]) -> list[Any]:
-        if step[0] in ("+", "-") and (pair := factors(step[2])):
-            return ["*+" if step[0] == "+" else "-*", *pair, step[1]]
-        if step[0] in ("+", "-") and (pair := factors(step[1])):
-            return [f"*{step[0]}", *pair, step[2]]
+        if step[0] not in ("+", "-"):
+            return step
+        sign, left, right = step
+        if is_spare_product(right):
+            factors = steps[right[0]][1:]
+            return ["*+" if sign == "+" else "-*", *factors, left]
+        if is_spare_product(left):
+            factors = steps[left[0]][1:]
+            return [f"*{sign}", *factors, right]
         return step
 
     return list(map(fuse, steps))

@@ -1,4 +1,4 @@
-"""The engine against closed forms, an ODE solver and published front speeds."""
+"""These tests check the engine against closed forms, an ODE solver and published front speeds."""
 
 from types import SimpleNamespace
 
@@ -28,7 +28,10 @@ def uniform(
 
 
 def _drifting_puff_error(cells, scheme):
-    size, support, diffusion, wind = 240 / cells, 0.5, (6.0, 3.0), (4.0, 2.5)
+    size = 240 / cells
+    support = 0.5
+    diffusion = (6.0, 3.0)
+    wind = (4.0, 2.5)
     east = (np.arange(cells) + 0.5) * size - 120
     north = -east[:, None]
 
@@ -112,7 +115,8 @@ def test_a_uniform_population_follows_the_ode(support, per_capita, pace):
 )
 def test_plane_fronts_reach_the_minimum_wave_speeds(wind, downwind, upwind):
     """Takahashi's (2004) parameters, in metres a day."""
-    size, cells = 10, 4800
+    size = 10
+    cells = 4800
     position = (np.arange(cells) + 0.5 - cells / 2) * size
     engine = uniform((1, cells), size, 12_500, (wind, 0), reaction=Aedes())
     engine.start([density * (abs(position) <= 1000) for density in (10, 50)])
@@ -120,7 +124,8 @@ def test_plane_fronts_reach_the_minimum_wave_speeds(wind, downwind, upwind):
     def fronts(days):
         engine.advance(days, "day")
         west, east = np.split(engine.density("adults")[0], 2)
-        half, outward = 23.7762 / 2, position[cells // 2 :]
+        half = 23.7762 / 2
+        outward = position[cells // 2 :]
         return np.array([np.interp(-half, -side, outward) for side in (east, west[::-1])])
 
     earlier = fronts(40)

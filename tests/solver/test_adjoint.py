@@ -1,3 +1,5 @@
+"""This test checks the adjoint's gradient against finite differences."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -22,9 +24,11 @@ PASSES = [Pass(2, 8, 0.01, 1 / 8), Pass(1, 16, 0.01, 1 / 16), Pass(1, 5, 0.01, 0
     ("reaction", "shape"), [(Aedes(), (230, 300)), (EVERYTHING, (21, 37))], ids=["thesis", "field"]
 )
 def test_the_adjoint_matches_finite_differences(reaction, shape):
-    random, by = np.random.default_rng(3), ["adulticide", "aquatic_crowding"]
+    random = np.random.default_rng(3)
+    by = ["adulticide", "aquatic_crowding"]
     kind = random.choice(3, shape, p=(0.9, 0.05, 0.05))
-    support, diffusion = random.uniform(0.3, 1, shape), random.uniform(5, 50, (2, *shape))
+    support = random.uniform(0.3, 1, shape)
+    diffusion = random.uniform(5, 50, (2, *shape))
     medium = Medium(5.0, support, diffusion, kind == 0, kind == 1)
     winds = {name: random.uniform(-20, 20, (2, *shape)) for name in ("day", "night")}
     point = {field: random.uniform(1, 3, shape) for field in reaction.fields}

@@ -1,3 +1,5 @@
+"""These tests check the engine against its plain twin, and its ledger, tiles and threads."""
+
 import os
 import subprocess
 import sys
@@ -24,7 +26,8 @@ def rough_ground(seed, shape, cell_size=2.0, wind_speed=20):
     random = np.random.default_rng(seed)
     kind = random.choice(3, shape, p=(0.9, 0.05, 0.05))
     kind[0, 0] = 0
-    support, diffusion = random.uniform(0.3, 1, shape), random.uniform(2, 20, (2, *shape))
+    support = random.uniform(0.3, 1, shape)
+    diffusion = random.uniform(2, 20, (2, *shape))
     medium = Medium(cell_size, support, diffusion, kind == 0, kind == 1)
     start = [random.uniform(0, top, shape) * medium.land for top in (25, 50)]
     return medium, random.uniform(-wind_speed, wind_speed, (2, *shape)), start, random
@@ -122,6 +125,17 @@ def test_tiles_cover_each_cell_once_and_fit_the_workspace(rows, columns, item_by
             assert left % 16 == 0
             assert (right - left) * item_bytes <= 2048
     assert (visits == 1).all()
+
+
+def test_a_run_that_blows_up_is_stopped():
+    medium, wind, start, _ = rough_ground(3, (4, 4))
+    start[0][0, 0] = np.inf
+    with Engine(medium, Aedes(), {"day": wind}) as engine:
+        engine.start(start)
+        with pytest.raises(FloatingPointError, match="no longer finite"):
+            engine.advance(1, "day")
+        with pytest.raises(FloatingPointError, match="no longer finite"):
+            engine.take([stepping.Pass(1, 4, 0.001, 0.0)], "day")
 
 
 def test_open_sea_is_skipped_and_nothing_is_lost():

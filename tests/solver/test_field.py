@@ -1,4 +1,4 @@
-"""The field reactions against equations written out again, with each kind of mosquito apart."""
+"""These tests check the field reactions against equations with each kind of mosquito apart."""
 
 from dataclasses import replace
 from types import SimpleNamespace
@@ -26,12 +26,14 @@ def flat(shape, cell_size, reaction, diffusion=453.0, dtype="f8", support=1.0):
 
 def plain_rates(_, state, with_dengue):
     ws, we, wi, cs, ce, ci, sterile, wild_young, carrier_young, s, e, ill, _ = state
-    wild, carriers = ws + we + wi, cs + ce + ci
+    wild = ws + we + wi
+    carriers = cs + ce + ci
     males = wild + carriers + 0.4 * sterile
     eggs = 3.7 * 0.8 / (1 + 0.08 * 1.3 * (wild_young + carrier_young))
     catching = with_dengue * 0.15 * (0.7 * ill + 0.3 * 100 * 0.01) / 130
     force = with_dengue * 0.16 * (0.7 * (wi + 0.3 * ci) / 130 + 0.3 * 0.02)
-    wild_death, carrier_death = 0.13, 0.1 / 0.9 + 0.03
+    wild_death = 0.13
+    carrier_death = 0.1 / 0.9 + 0.03
     return [
         0.1 * wild_young - (catching + wild_death) * ws,
         catching * ws - (0.12 + wild_death) * we,
@@ -67,7 +69,8 @@ def as_fields(state):
 @pytest.mark.parametrize("dengue", [None, DENGUE], ids=["", "dengue"])
 @pytest.mark.parametrize("releases", [None, RELEASES], ids=["wild", "releases"])
 def test_uniform_fields_follow_the_ode_and_the_ledger_closes(releases, dengue):
-    reaction, released = replace(WILD, releases=releases, dengue=dengue), bool(releases)
+    reaction = replace(WILD, releases=releases, dengue=dengue)
+    released = bool(releases)
     first = [300, 2, 1, 200 * released, 0, 0, 2000 * released, 350, 0, 70, 0, 1, 0]
     options = {"t_eval": range(0, 31, 5), "args": [bool(dengue)], "rtol": 1e-11, "atol": 1e-11}
     exact = as_fields(solve_ivp(plain_rates, (0, 30), first, **options).y)

@@ -1,3 +1,5 @@
+"""These tests check the vector instructions that a reaction compiles to."""
+
 import re
 
 import numpy as np
@@ -37,7 +39,8 @@ def test_every_processor_gets_its_widest_vectors(reaction, processor, vector, sc
 
 @pytest.mark.parametrize("reaction", [Aedes(), EVERYTHING], ids=["thesis", "field"])
 def test_leaving_out_zeros_and_ones_changes_no_digit(reaction, monkeypatch):
-    random, land = np.random.default_rng(0), np.ones((40, 70), bool)
+    random = np.random.default_rng(0)
+    land = np.ones((40, 70), bool)
     medium = Medium(5.0, 1.0 * land, random.uniform(5, 50, (2, *land.shape)), land, ~land)
     start = random.uniform(0.5, 1, (len(reaction.fields), *land.shape))
     start[0] += 20
