@@ -1,4 +1,4 @@
-"""With a real scheduler and worker processes on loopback."""
+"""These tests use a real scheduler and worker processes on loopback."""
 
 import os
 import signal
@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 
 import geo_dengue
 from geo_dengue import InputError
-from geo_dengue.computing import cluster as machines
+from geo_dengue.computing import cluster
 from geo_dengue.computing.cluster import connected, fan_out
 from toy_outbreak import areas, outbreak
 
@@ -47,7 +47,7 @@ def on_loopback(workers, **options):
 
 @pytest.fixture(scope="module")
 def client():
-    with on_loopback(2) as cluster, Client(cluster) as client:
+    with on_loopback(2) as local, Client(local) as client:
         yield client
 
 
@@ -113,14 +113,18 @@ def test_a_worker_killed_during_a_fan_out_loses_nothing(client):
 def test_a_worker_killed_halfway_through_a_backtest_changes_no_score(client, monkeypatch):
     seasons = [outbreak(f"{2021 + n}-01-10", focus, n) for n, focus in enumerate([(4, 4), (14, 9)])]
     options = {"cases": pd.concat(seasons), "areas": areas(), "backtest": True, "write": False}
-    expected, wait, calls = geo_dengue.risk("vila", **options).scores, machines._await, []
+    expected = geo_dengue.risk("vila", **options).scores
+    wait = cluster._await
+    calls = []
 
     def wait_and_kill(*arguments):
         wait(*arguments)
-        calls.append(len(calls) == 2 and kill_a_worker(client))
+        if len(calls) == 2:
+            kill_a_worker(client)
+        calls.append(arguments)
 
     client.wait_for_workers(2)
-    monkeypatch.setattr(machines, "_await", wait_and_kill)
+    monkeypatch.setattr(cluster, "_await", wait_and_kill)
     scores = geo_dengue.risk("vila", scheduler=client.scheduler.address, **options).scores
     assert len(calls) > 4
     pd.testing.assert_frame_equal(scores, expected, rtol=1e-9)
@@ -141,16 +145,16 @@ def test_a_lost_cluster_is_reported_once_and_finished_members_are_kept(
         time.sleep(0.1)
         return number, os.getpid()
 
-    monkeypatch.setattr(machines, "_WORKER_SECONDS", 1)
-    with on_loopback(1) as cluster, connected(cluster.scheduler_address):
+    monkeypatch.setattr(cluster, "_WORKER_SECONDS", 1)
+    with on_loopback(1) as local, connected(local.scheduler_address):
         results = fan_out(where, range(24))
         first = next(results)
         if fault == "scheduler":
-            cluster.sync(cluster.scheduler.close)
+            local.sync(local.scheduler.close)
         elif fault == "workers":
-            cluster.scale(0)
+            local.scale(0)
         else:
-            with Client(cluster) as other:
+            with Client(local) as other:
                 other.run(pause)
         numbers, processes = zip(first, *results, strict=True)
     assert numbers == tuple(range(24))
@@ -167,12 +171,12 @@ def test_a_grid_is_sized_under_the_pause_and_a_paused_worker_ends_the_run(alone,
             while "paused" not in str(other.scheduler_info()["workers"]):
                 time.sleep(0.05)
 
-    monkeypatch.setattr(machines, "_WORKER_SECONDS", 1)
-    with on_loopback(1, memory_limit=2e9) as cluster, Client(cluster) as other:
-        with connected(cluster.scheduler_address):
-            assert 1e9 < machines.memory() < 0.8 * 2e9
+    monkeypatch.setattr(cluster, "_WORKER_SECONDS", 1)
+    with on_loopback(1, memory_limit=2e9) as local, Client(local) as other:
+        with connected(local.scheduler_address):
+            assert 1e9 < cluster.memory() < 0.8 * 2e9
         with pytest.raises(geo_dengue.GeoDengueError, match="is paused, at 80% of its memory"):
-            geo_dengue.city(alone[0], scheduler=cluster.scheduler_address, progress=progress)
+            geo_dengue.city(alone[0], scheduler=local.scheduler_address, progress=progress)
 
 
 def test_ensembles_and_sweeps_are_the_same_for_any_number_of_workers(client):
@@ -204,7 +208,7 @@ def test_a_killed_run_resumes_to_the_same_result(alone):
     assert subprocess.run([sys.executable, "-c", code, alone[0]]).returncode == -signal.SIGKILL
     days = []
     result = geo_dengue.city(alone[0], out="out", progress=lambda doing, _: days.append(doing))
-    assert [each for each in days if ", day" in each] == [f"both, day {day}" for day in (4,)]
+    assert [each for each in days if ", day" in each] == ["both, day 4"]
     assert_same(result, alone[1])
     np.testing.assert_array_equal(
         *(each.raster("adults", strategy="both").values for each in (result, alone[1]))

@@ -1,1 +1,1 @@
-"""Where the work runs: compiled by numba, on threads or on a cluster."""
+"""This package decides where work runs: compiled by numba, on threads or on a cluster."""

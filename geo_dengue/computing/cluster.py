@@ -1,4 +1,4 @@
-"""Work on many machines through dask.distributed, and on this one's threads without it."""
+"""This module spreads work over many machines with dask, or over this one's threads without it."""
 
 import contextlib
 import functools
@@ -44,8 +44,8 @@ class ClusterLostError(GeoDengueError):
 
 
 @contextlib.contextmanager
-def _talking(client: Any) -> Iterator[None]:
-    """Dask has many ways of saying that the scheduler is gone."""
+def _detecting_lost_scheduler(client: Any) -> Iterator[None]:
+    """Turn dask's many ways of saying that the scheduler is gone into `ClusterLostError`."""
     try:
         yield
     except Exception as error:
@@ -56,6 +56,7 @@ def _talking(client: Any) -> Iterator[None]:
 
 
 def _is_silent(client: Any) -> bool:
+    """Return whether the scheduler fails to answer a simple question."""
     try:
         client.nthreads()
     except OSError:
@@ -64,15 +65,18 @@ def _is_silent(client: Any) -> bool:
 
 
 def _await(client: Any, future: Any, homes: Sequence[str] = ()) -> None:
-    """Dask would wait for ever for a worker that is gone or paused. A task that is pinned needs
-    all its ``homes``, and any other needs one worker."""
+    """Wait for a task, and raise if the workers that it needs are gone or stay paused.
+
+    Dask would wait for ever. A task that is pinned needs all its ``homes``, and any other needs
+    one worker.
+    """
     last_working = time.monotonic()
     while not future.done():
         with contextlib.suppress(TimeoutError):
             future.exception(timeout=1)
             return
-        found = client.sync(client.scheduler.identity, n_workers=-1)["workers"]
-        states = {address: worker["status"] for address, worker in found.items()}
+        identity = client.sync(client.scheduler.identity, n_workers=-1)
+        states = {address: worker["status"] for address, worker in identity["workers"].items()}
         if not set(homes) <= set(states):
             raise WorkerLostError
         paused = [each for each in homes or states if states[each] == "paused"]
@@ -88,10 +92,13 @@ def _await(client: Any, future: Any, homes: Sequence[str] = ()) -> None:
 
 
 def usable_threads() -> int:
-    """``NUMBA_NUM_THREADS`` if set, else the processors that this process may use."""
-    if setting := os.environ.get("NUMBA_NUM_THREADS"):
+    """Return ``NUMBA_NUM_THREADS`` if set, else the processors that this process may use."""
+    setting = os.environ.get("NUMBA_NUM_THREADS")
+    if setting:
         return max(1, int(setting))
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @contextlib.contextmanager
@@ -111,27 +118,32 @@ def connected(address: str | None) -> Iterator[None]:
     token = _client.set(client)
     try:
         with client:
-            workers()
-            found = client.run(importlib.metadata.version, "geo-dengue", on_error="return")
-            if strangers := [worker for worker, version in found.items() if version != __version__]:
-                raise InputError(
-                    Message(
-                        "computing.install_geo_dengue_worker",
-                        version=__version__,
-                        strangers=strangers[0],
-                    )
-                )
+            workers()  # waits for the first one
+            _require_same_version(client)
             yield
     finally:
         _client.reset(token)
 
 
+def _require_same_version(client: Any) -> None:
+    """Raise `InputError` if a worker lacks this version of geo-dengue."""
+    versions = client.run(importlib.metadata.version, "geo-dengue", on_error="return")
+    for worker, version in versions.items():
+        if version != __version__:
+            raise InputError(
+                Message(
+                    "computing.install_geo_dengue_worker", version=__version__, strangers=worker
+                )
+            )
+
+
 def workers() -> dict[str, int]:
-    """Each worker's threads, by its address; nothing without a scheduler."""
-    if (client := _client.get()) is None:
+    """Return each worker's threads, by its address; nothing without a scheduler."""
+    client = _client.get()
+    if client is None:
         return {}
     try:
-        with _talking(client):
+        with _detecting_lost_scheduler(client):
             client.wait_for_workers(1, _WORKER_SECONDS)
             return dict(sorted(client.nthreads().items()))
     except TimeoutError:
@@ -139,7 +151,7 @@ def workers() -> dict[str, int]:
 
 
 def local_memory() -> int:
-    """The bytes that are free on this machine, or in its container."""
+    """Return the bytes that are free on this machine, or in its container."""
     available = int(psutil.virtual_memory().available)
     with contextlib.suppress(OSError, ValueError):
         available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_bytes()))
@@ -147,8 +159,10 @@ def local_memory() -> int:
 
 
 def memory() -> int:
-    """The bytes that the workers can hold in equal shares before one pauses; without a scheduler
-    or limits, `local_memory`."""
+    """Return the bytes that the workers can hold, in equal shares, before one pauses.
+
+    Without a scheduler, or without limits on the workers, it is `local_memory`.
+    """
     client = _client.get()
     workers = client.scheduler_info(n_workers=-1)["workers"].values() if client else ()
     limits = [each["memory_limit"] for each in workers]
@@ -157,35 +171,44 @@ def memory() -> int:
     return len(limits) * max(1, int(_PAUSES_AT * min(limits)) - _LIBRARY_BYTES)
 
 
-_unpacked = functools.lru_cache(1)(pickle.loads)  # so that a worker compiles a user's model once
+_unpickle = functools.lru_cache(1)(pickle.loads)  # so that a worker compiles a user's model once
 
 
-def _batch(packed: bytes, items: Sequence[Any]) -> list[Any]:
-    return list(map(_unpacked(packed), items))
+def _run_batch(packed: bytes, items: Sequence[Any]) -> list[Any]:
+    """On a worker, apply a pickled function to each item."""
+    return list(map(_unpickle(packed), items))
 
 
-def _on_workers(client: Any, function: Callable[..., Any], items: list[Any]) -> Iterator[Any]:
+def _map_on_workers(client: Any, function: Callable[..., Any], items: list[Any]) -> Iterator[Any]:
+    """Yield the function of each item, in order, computed in batches on the workers."""
     import cloudpickle
 
     packed = cloudpickle.dumps(function)  # or the scheduler would need the user's modules
-    size = max(1, math.ceil(len(items) / (_BATCHES_PER_THREAD * sum(workers().values()))))
+    batch_count = _BATCHES_PER_THREAD * sum(workers().values())
+    size = max(1, math.ceil(len(items) / batch_count))
     batches = [items[first : first + size] for first in range(0, len(items), size)]
-    with _talking(client):
-        futures = [client.submit(_batch, packed, batch, pure=False) for batch in batches][::-1]
+    with _detecting_lost_scheduler(client):
+        futures = [client.submit(_run_batch, packed, batch, pure=False) for batch in batches]
+    futures.reverse()  # each is popped, so that the cluster can free its result
     while futures:
-        with _talking(client):
+        with _detecting_lost_scheduler(client):
             _await(client, futures[-1])
             results = futures.pop().result()
         yield from results
 
 
 def fan_out(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """The function of each item, in order. Dask redoes whatever a lost worker had in hand. If the
-    whole cluster is lost, the results so far are kept and this machine does the rest."""
-    items, done = list(items), 0
-    if (client := _client.get()) is not None:
+    """Yield the function of each item, in order, from the cluster or from local threads.
+
+    Dask redoes whatever a lost worker had in hand. If the whole cluster is lost, the results so
+    far are kept and this machine does the rest.
+    """
+    items = list(items)
+    done = 0
+    client = _client.get()
+    if client is not None:
         try:
-            for result in _on_workers(client, function, items):
+            for result in _map_on_workers(client, function, items):
                 yield result
                 done += 1
         except ClusterLostError as error:
@@ -199,39 +222,47 @@ def fan_out(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
         yield from pool.map(function, items[done:])
 
 
-def _settle(key: str, make: Callable[..., Any], *arguments: Any) -> None:
+def _create_resident(key: str, make: Callable[..., Any], *arguments: Any) -> None:
+    """Make an object, and keep it in this process under ``key``."""
     _residents[key] = make(*arguments)
 
 
-def _call(key: str, method: str, *arguments: Any) -> Any:
+def _call_resident(key: str, method: str, *arguments: Any) -> Any:
+    """Call a method of the object kept under ``key``."""
     if key not in _residents:  # the worker was restarted
         raise WorkerLostError
     return getattr(_residents[key], method)(*arguments)
 
 
-def _round(
+def _run_round(
     key: str, method: str | None, arguments: Any, inbox: Any, labels: Any, earlier: Any
 ) -> list[Any]:
-    """``earlier`` is the member's last round, which this one must follow."""
+    """Deliver a member's inbox, call its method, and return a parcel for each label.
+
+    ``earlier`` is the member's last round. Passing it makes dask run this one after it.
+    """
     for label, contents in inbox:
-        _call(key, "receive", label, contents)
+        _call_resident(key, "receive", label, contents)
     if method:
-        _call(key, method, *arguments)
-    return [(label, _call(key, "send", label)) for label in labels]
+        _call_resident(key, method, *arguments)
+    return [(label, _call_resident(key, "send", label)) for label in labels]
 
 
-def _pick(key: str, parcels: Any, place: int) -> Any:
+def _pick_parcel(key: str, parcels: Any, place: int) -> Any:
+    """Return one of a round's parcels, so that only that one travels to its receiver."""
     return parcels[place]
 
 
-def _evict(keys: Sequence[str]) -> None:
+def _close_residents(keys: Sequence[str]) -> None:
+    """Close and forget those of these objects that live in this process."""
     for key in keys:
-        if (resident := _residents.pop(key, None)) is not None:
+        resident = _residents.pop(key, None)
+        if resident is not None:
             resident.close()
 
 
 class PinnedObjects:
-    """Objects that keep their state between calls: here, or each pinned to one of ``addresses``.
+    """These objects keep their state between calls: here, or each on one of ``addresses``.
 
     Member i is ``make(shared, own[i])``. If a worker is lost, calls raise `WorkerLostError`.
     """
@@ -245,42 +276,50 @@ class PinnedObjects:
     ) -> None:
         self._client = _client.get() if addresses else None
         self._keys = [uuid.uuid4().hex for _ in own]
-        # Consecutive members share a worker, since they are likely to be neighbours.
-        self._homes = [
-            addresses[i * len(addresses) // len(own)] for i in range(len(own) * bool(addresses))
-        ]
+        self._homes: list[str] = []
+        if addresses:
+            # Consecutive members share a worker, since they are likely to be neighbours.
+            self._homes = [addresses[i * len(addresses) // len(own)] for i in range(len(own))]
         try:
             if self._client:
                 shared = self._client.scatter([shared], workers=list(addresses), hash=False)[0]
-            self._wait([self._submit(i, _settle, make, shared, each) for i, each in enumerate(own)])
+            self._wait(
+                [
+                    self._submit(i, _create_resident, make, shared, each)
+                    for i, each in enumerate(own)
+                ]
+            )
         except BaseException:
             self.close()
             raise
 
     def close(self) -> None:
+        """Close every member, wherever it lives."""
         if self._client is None:
-            _evict(self._keys)
+            _close_residents(self._keys)
             return
         with contextlib.suppress(OSError, RuntimeError):  # what has gone needs no clearing
             if self._client.status == "running":
-                self._client.run(_evict, self._keys, on_error="ignore")
+                self._client.run(_close_residents, self._keys, on_error="ignore")
 
     def _submit(self, member: int, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Start a function where the member lives, and return its future, or locally its result."""
         if self._client is None:
             return function(self._keys[member], *arguments)
         home = [self._homes[member]]
-        with _talking(self._client):
+        with _detecting_lost_scheduler(self._client):
             return self._client.submit(
                 function, self._keys[member], *arguments, workers=home, pure=False
             )
 
     def _wait(self, futures: list[Any]) -> list[Any]:
+        """Return the results of what `_submit` returned."""
         if self._client is None:
             return futures
         import distributed
 
         try:
-            with _talking(self._client):
+            with _detecting_lost_scheduler(self._client):
                 for future in futures:
                     _await(self._client, future, self._homes)
                 return list(self._client.gather(futures))
@@ -288,12 +327,13 @@ class PinnedObjects:
             raise WorkerLostError from error
 
     def all(self, method: str, *arguments: Any) -> list[Any]:
-        """Call the method of every member at once."""
+        """Call the method of every member at once, and return their results in order."""
         members = range(len(self._keys))
-        return self._wait([self._submit(i, _call, method, *arguments) for i in members])
+        return self._wait([self._submit(i, _call_resident, method, *arguments) for i in members])
 
     def one(self, member: int, method: str, *arguments: Any) -> Any:
-        return self._wait([self._submit(member, _call, method, *arguments)])[0]
+        """Call the method of one member, and return its result."""
+        return self._wait([self._submit(member, _call_resident, method, *arguments)])[0]
 
     def relay(
         self, method: str, rounds: Sequence[tuple[Any, ...]], parcels: Mapping[tuple[int, int], Any]
@@ -304,18 +344,25 @@ class PinnedObjects:
         Contents go from worker to worker, and a member waits for its neighbours alone.
         """
         members = range(len(self._keys))
-        outgoing = [{to: label for (by, to), label in parcels.items() if by == i} for i in members]
+        receivers: list[list[int]] = [[] for _ in members]
+        labels: list[list[Any]] = [[] for _ in members]
+        for (sender, receiver), label in parcels.items():
+            receivers[sender].append(receiver)
+            labels[sender].append(label)
         inboxes: list[list[Any]] = [[] for _ in members]
         sent: list[Any] = [None] * len(members)
         for arguments in rounds:
             sent = [
-                self._submit(
-                    i, _round, method, arguments, inboxes[i], list(outgoing[i].values()), sent[i]
-                )
+                self._submit(i, _run_round, method, arguments, inboxes[i], labels[i], sent[i])
                 for i in members
             ]
             inboxes = [[] for _ in members]
-            for i in members:
-                for place, receiver in enumerate(outgoing[i]):
-                    inboxes[receiver].append(self._submit(i, _pick, sent[i], place))
-        self._wait([self._submit(i, _round, None, (), inboxes[i], [], sent[i]) for i in members])
+            for sender in members:
+                for place, receiver in enumerate(receivers[sender]):
+                    inboxes[receiver].append(
+                        self._submit(sender, _pick_parcel, sent[sender], place)
+                    )
+        # A last round with no method delivers the last parcels.
+        self._wait(
+            [self._submit(i, _run_round, None, (), inboxes[i], [], sent[i]) for i in members]
+        )
