@@ -1,1 +1,1 @@
-"""From typed addresses to places, with nothing but the town's own register and streets."""
+"""This package turns typed addresses into places, using only the town's register and streets."""

@@ -1,4 +1,4 @@
-"""Where a house number is on its street."""
+"""This module finds where a house number is on its street."""
 
 from typing import NamedTuple
 
@@ -7,56 +7,80 @@ import numpy as np
 from geo_dengue.base.arrays import Floats, Integers, Mask
 
 _ONE_PLACE = 60.0  # metres over which the points of one number may lie
-_NEXT_DOOR, _NEARBY = 30, 150  # in house numbers, which in Brazil are roughly metres
-_LONGEST_FACE = 300.0
+_NEXT_DOOR = 30  # in house numbers, which in Brazil are roughly metres
+_NEARBY = 150
+_LONGEST_FACE = 300.0  # metres
+_NO_NUMBER = 10**6  # the gap to a point whose number is missing or does not count
 
 
 class Position(NamedTuple):
+    """A position is where a case may be, in metres, and how precisely that is known."""
+
     precision: str
     points: Floats
     """The case is at one of them, and all are equally likely."""
 
 
-def _middle(points: Floats) -> Floats:
+def _middle_point(points: Floats) -> Floats:
+    """Return the one of these points that is nearest to their median."""
     if len(points) == 1:
         return np.asarray(points[0])
-    return np.asarray(points[np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()])
+    distances = np.abs(points - np.median(points, axis=0)).sum(axis=1)
+    return np.asarray(points[distances.argmin()])
 
 
-def _between(number: int, numbers: Integers, points: Floats) -> Floats | None:
-    """In proportion between the numbers on either side, if those lie as their numbers say."""
+def _interpolate_number(number: int, numbers: Integers, points: Floats) -> Floats | None:
+    """Return the point in proportion between the numbers on either side of ``number``.
+
+    Return None if one side has no number, or the two lie farther apart than their numbers say.
+    """
     above = int(np.searchsorted(numbers, number))
     if not 0 < above < len(numbers):
         return None
-    low, high = numbers[above - 1], numbers[above]
-    first, second = (_middle(points[numbers == each]) for each in (low, high))
+    low = numbers[above - 1]
+    high = numbers[above]
+    first, second = (_middle_point(points[numbers == each]) for each in (low, high))
     if np.hypot(*(second - first)) > min(2 * (high - low) + _ONE_PLACE, _LONGEST_FACE):
         return None
     return np.asarray(first + (second - first) * (number - low) / (high - low))
 
 
-def place_of(number: int | None, numbers: Integers, points: Floats, is_local: Mask) -> Position:
-    """``numbers`` rise. ``is_local`` marks the points in the case's neighbourhood or postcode."""
-    whole = Position("street", points[is_local] if is_local.any() else points)
+def position_from_number(
+    number: int | None, numbers: Integers, points: Floats, is_local: Mask
+) -> Position:
+    """Return the most precise position that a house number has among a street's points.
+
+    ``numbers`` rise, and are 0 where a point has none. ``is_local`` marks the points in the
+    case's neighbourhood or postcode.
+    """
+    whole_street = Position("street", points[is_local] if is_local.any() else points)
     if not number or not numbers[-1]:
-        return whole
-    gaps = np.where(numbers > 0, np.abs(numbers - number), 10**6)
+        return whole_street
+    gaps = np.where(numbers > 0, np.abs(numbers - number), _NO_NUMBER)
+
+    # Numbering may start again along a street, and then only the local run counts.
     is_near = gaps <= _NEARBY
-    # Numbering may start again along a street.
-    if (
-        is_near.any()
-        and np.ptp(points[is_near], axis=0).max() > 4 * _NEARBY
-        and (is_near & is_local).any()
-    ):
-        gaps = np.where(is_local, gaps, 10**6)
-    if len(same := points[gaps == 0]):
-        middle = _middle(same)
-        is_one = (np.abs(same - middle).max(axis=1) <= _ONE_PLACE).mean() > 0.5
-        return Position("address", middle[None]) if is_one else Position("street", same)
-    is_numbered = gaps < 10**6
-    for side in (is_numbered & (gaps % 2 == 0), is_numbered):
-        if (point := _between(number, numbers[side], points[side])) is not None:
+    if (is_near & is_local).any() and np.ptp(points[is_near], axis=0).max() > 4 * _NEARBY:
+        gaps = np.where(is_local, gaps, _NO_NUMBER)
+
+    same_number = points[gaps == 0]
+    if len(same_number):
+        middle = _middle_point(same_number)
+        is_together = np.abs(same_number - middle).max(axis=1) <= _ONE_PLACE
+        if is_together.mean() > 0.5:
+            return Position("address", middle[None])
+        return Position("street", same_number)
+
+    is_numbered = gaps < _NO_NUMBER
+    is_same_side = is_numbered & (gaps % 2 == 0)
+    for side in (is_same_side, is_numbered):
+        point = _interpolate_number(number, numbers[side], points[side])
+        if point is not None:
             return Position("face", point[None])
-        if (nearest := gaps[side].min(initial=10**6)) <= _NEXT_DOOR:
-            return Position("face", _middle(points[side & (gaps == nearest)])[None])
-    return Position("street", points[gaps <= _NEARBY]) if gaps.min() <= _NEARBY else whole
+        least_gap = gaps[side].min(initial=_NO_NUMBER)
+        if least_gap <= _NEXT_DOOR:
+            next_door = _middle_point(points[side & (gaps == least_gap)])
+            return Position("face", next_door[None])
+    if gaps.min() <= _NEARBY:
+        return Position("street", points[gaps <= _NEARBY])
+    return whole_street

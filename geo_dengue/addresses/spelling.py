@@ -1,4 +1,4 @@
-"""A street as a clerk types it, taken apart so that its spellings can be compared."""
+"""This module takes a typed street name apart, so that its spellings can be compared."""
 
 import contextlib
 import functools
@@ -13,21 +13,26 @@ from rapidfuzz.distance import OSA
 from geo_dengue.base.text import fold
 
 
-def _by_spelling(groups: str) -> dict[str, str]:
-    return {word: group.split()[0] for group in groups.split(",") for word in group.split()}
+def _standard_by_variant(groups: str) -> dict[str, str]:
+    """Map each word to the first of its group. Commas separate the groups."""
+    standard = {}
+    for group in groups.split(","):
+        variants = group.split()
+        standard |= dict.fromkeys(variants, variants[0])
+    return standard
 
 
-ROADS = _by_spelling(
+ROADS = _standard_by_variant(
     "rua r ra ru ria rus rau rya rrua ruaa,avenida av ave avn avd aven avenid,estrada est estr etr,"
     "rodovia rod,alameda al alam,via"
 )
-_TYPES = ROADS | _by_spelling(
+_KINDS = ROADS | _standard_by_variant(
     "travessa tv tr trav trv travesa trevessa tva,beco bc,praca pc pca prc,largo lgo,viela,"
     "subida sub,passagem psg,servidao,acesso,caminho"
 )
-_LONG_TYPES = ("avenida", "travessa", "estrada", "rodovia", "alameda")
+_LONG_KINDS = ("avenida", "travessa", "estrada", "rodovia", "alameda")
 # Clerks and registers add or drop these at will.
-_TITLES = _by_spelling(
+_TITLES = _standard_by_variant(
     "doutor dr dra doutora,professor prof profa professora,padre pe pde,frei,dom d,dona dna,"
     "general gal gen,coronel cel,capitao cap,major maj,tenente ten tte,sargento sgt sarg,cabo,"
     "marechal mal,almirante alm,brigadeiro brig,comandante cmte,soldado,engenheiro eng,"
@@ -37,7 +42,7 @@ _TITLES = _by_spelling(
     "advogado,cantor,expedicionario,embaixador,visconde visc,barao,conde,marques,duque,"
     "corrego corr,alto,ladeira lad,vila vl,conjunto cj conj,loteamento lot,sitio,cais"
 )
-_WORDS = _by_spelling("sao s,santa sta,santo sto,junior jr,filho fo,senhora sra,maria ma")
+_WORDS = _standard_by_variant("sao s,santa sta,santo sto,junior jr,filho fo,senhora sra,maria ma")
 _CONNECTIVES = {"de", "da", "do", "das", "dos", "e"}
 _ORDINALS = "primeir segund terceir quart quint sext setim oitav non decim"
 _NUMBERS = {fold(enderecobr.numero_por_extenso(n)).replace(" e ", " "): n for n in range(1, 200)}
@@ -52,17 +57,26 @@ _NUMBER_MARKS = {"n", "no", "nro", "nr", "num", "numero"}
 _UNKNOWN = re.compile(
     r"(rua )?(ign\w*|nao (inform|sab|const)\w*|sem (inform|ender|nome|denom).*|x+|0*|ni)"
 )
-_SOUNDS = [
-    (re.compile(old), new)
-    for old, new in (
-        each.split(">")
-        for each in "ph>f [cs]h>x (?<![ln])h> y>i w>v s?c(?=[ei])>s qu(?=[ei])|k|q>c g(?=[ei])>j "  # noqa: SIM905
-        r"z>s m(?![aeiou])>n ct>t (.)\1>\1".split()
-    )
-]
+# Each pattern, in turn, is replaced by the one spelling of its sound.
+_SOUNDS = {
+    re.compile("ph"): "f",
+    re.compile("[cs]h"): "x",
+    re.compile("(?<![ln])h"): "",
+    re.compile("y"): "i",
+    re.compile("w"): "v",
+    re.compile("s?c(?=[ei])"): "s",
+    re.compile("qu(?=[ei])|k|q"): "c",
+    re.compile("g(?=[ei])"): "j",
+    re.compile("z"): "s",
+    re.compile("m(?![aeiou])"): "n",
+    re.compile("ct"): "t",
+    re.compile(r"(.)\1"): r"\1",
+}
 
 
 class Street(NamedTuple):
+    """This is a street's name, taken apart."""
+
     kind: str
     """Such as ``rua`` or ``travessa``; blank if it was not typed."""
     ordinal: int
@@ -75,46 +89,56 @@ class Street(NamedTuple):
 
     @property
     def key(self) -> str:
+        """Return the name's words run together, by which streets are looked up."""
         return "".join(self.words)
 
 
-def with_accents_restored(texts: Iterable[str]) -> dict[str, str]:
-    """SINAN's Latin-1 is often opened as a DOS code page, which turns SIMÃO into SIM├O."""
+def restore_accents(texts: Iterable[str]) -> dict[str, str]:
+    """Map each text to itself with its accents mended, if it was read in the wrong encoding.
+
+    SINAN's Latin-1 is often opened as a DOS code page, which turns SIMÃO into SIM├O.
+    """
     distinct = set(texts)
     is_dos = any(re.search("[─-▓]", text) for text in distinct)
 
-    def restored(text: str) -> str:
+    def restore(text: str) -> str:
         with contextlib.suppress(UnicodeError):
-            return (
-                text.encode("cp850").decode("latin-1") if is_dos else text.encode("cp1252").decode()
-            )
+            if is_dos:
+                return text.encode("cp850").decode("latin-1")
+            return text.encode("cp1252").decode()
         return text
 
-    return {text: text if text.isascii() else restored(text) for text in distinct}
+    return {text: text if text.isascii() else restore(text) for text in distinct}
 
 
 @functools.lru_cache(maxsize=200_000)
-def _sound(word: str) -> str:
+def _spell_by_sound(word: str) -> str:
+    """Return one spelling for all words that sound alike, such as Souza and Sousa."""
     if word.isdigit():
         return word.lstrip("0") or "0"
-    for pattern, new in _SOUNDS if len(word) > 1 else ():
-        word = pattern.sub(new, word)
+    if len(word) > 1:
+        for pattern, sound in _SOUNDS.items():
+            word = pattern.sub(sound, word)
     return word
 
 
-def _tokens(text: str) -> list[str]:
+def _tokenise(text: str) -> list[str]:
+    """Return the text's words and numbers, in lower case and without accents."""
     plain = fold(re.sub(r"(?<=\d)\.(?=\d{3}\b)|'", "", text))
     plain = re.sub(r"\b(\d{1,2})[ao]\b(?= \w\w)", r"\1", plain)  # 1ª
     return re.findall(r"[a-z]+|[0-9]+", plain)
 
 
-def _with_digits(words: list[str]) -> list[str]:
+def _numbers_to_digits(words: list[str]) -> list[str]:
+    """Return the words with numbers in words, and Roman numerals, turned into digits."""
     result: list[str] = []
     while words:
         size = next((n for n in (3, 2, 1) if " ".join(words[:n]) in _NUMBERS), 0)
+        # A lone I, V or X is an initial, unless it ends a longer name.
+        ends_a_name = bool(result) and len(words) == 1
         if size:
             result.append(str(_NUMBERS[" ".join(words[:size])]))
-        elif _ROMAN.fullmatch(words[0]) and (len(words[0]) > 1 or (result and not words[1:])):
+        elif _ROMAN.fullmatch(words[0]) and (len(words[0]) > 1 or ends_a_name):
             result.append(str(enderecobr.romano_para_inteiro(words[0].upper())))
         else:
             result.append(words[0])
@@ -122,78 +146,105 @@ def _with_digits(words: list[str]) -> list[str]:
     return result
 
 
-def _street(tokens: list[str]) -> Street:
+def _standardise(tokens: list[str]) -> list[str]:
+    """Return the words with abbreviations spelt out, no connectives, and the kind's slip mended."""
     standard = enderecobr.padronizar_logradouros(" ".join(tokens)) if tokens else ""
     standard = re.sub(r"\bN(OSSA)? S(RA|A)?\b", "NOSSA SENHORA", standard)
-    spelt = [word for word in _tokens(standard) if word not in _CONNECTIVES]
-    if len(spelt) > 1:
-        spelt[0] = next(
-            (each for each in _LONG_TYPES if OSA.distance(spelt[0], each) < 2), spelt[0]
-        )
-    words = _with_digits(spelt)
-    kind, ordinal = "", 0
+    words = [word for word in _tokenise(standard) if word not in _CONNECTIVES]
+    if len(words) > 1:
+        near_kinds = (kind for kind in _LONG_KINDS if OSA.distance(words[0], kind) < 2)
+        words[0] = next(near_kinds, words[0])
+    return words
+
+
+def _split_kind(words: list[str]) -> tuple[str, int, list[str]]:
+    """Return the street's kind, its ordinal, and the words that follow them."""
+    kind = ""
+    ordinal = 0
     while len(words) > 1:
-        if words[0].isdigit() and words[1] in _TYPES and len(words) > 2:
+        if words[0].isdigit() and words[1] in _KINDS and len(words) > 2:
             ordinal = int(words[0])
-        elif words[0] not in _TYPES:
+        elif words[0] not in _KINDS:
             break
         elif kind in ROADS or not kind:  # forms put RUA before whatever is typed
-            kind = _TYPES[words[0]]
+            kind = _KINDS[words[0]]
         words = words[1:]
-    titles, letters = set(), "".join(itertools.dropwhile(_TYPES.__contains__, spelt))
+    return kind, ordinal, words
+
+
+def _street_from_tokens(tokens: list[str]) -> Street:
+    spelt = _standardise(tokens)
+    letters = "".join(itertools.dropwhile(lambda word: word in _KINDS, spelt))
+    kind, ordinal, words = _split_kind(_numbers_to_digits(spelt))
+    titles = set()
     while len(words) > 1 and words[0] in _TITLES:
         titles.add(_TITLES[words.pop(0)])
     if len(words) > 1:
-        words = [_WORDS.get(w, w) if len(w) > 1 or not i else w for i, w in enumerate(words)]
-    return Street(kind, ordinal, frozenset(titles), tuple(map(_sound, words)), letters)
+        for index, word in enumerate(words):
+            if index == 0 or len(word) > 1:  # a later S is an initial, and not São
+                words[index] = _WORDS.get(word, word)
+    return Street(kind, ordinal, frozenset(titles), tuple(map(_spell_by_sound, words)), letters)
 
 
-def street_of(name: str) -> Street:
-    """
-    >>> street_of("R. 2ª Trav. Dr. Luiz de Souza")[:4]
+def street_from_name(name: str) -> Street:
+    """Return the parts of a street's name.
+
+    >>> street_from_name("R. 2ª Trav. Dr. Luiz de Souza")[:4]
     ('travessa', 2, frozenset({'doutor'}), ('luis', 'sousa'))
-    >>> street_of("Rua Vinte e Um de Abril").words, street_of("av d pedro II").words
+    >>> street_from_name("Rua Vinte e Um de Abril").words, street_from_name("av d pedro II").words
     (('21', 'abril'), ('pedro', '2'))
     """
-    return _street(_tokens(name))
+    return _street_from_tokens(_tokenise(name))
 
 
-def readings_of(text: str) -> list[tuple[Street, int | None]]:
-    """The street and house number that a field may hold, the longest name last.
+def readings_from_text(text: str) -> list[tuple[Street, int | None]]:
+    """Return each street and house number that a field may hold, the longest name last.
 
-    >>> [(street.words, number) for street, number in readings_of("rua 7 nº 120 fundos")]
+    >>> [(street.words, number) for street, number in readings_from_text("rua 7 nº 120 fundos")]
     [(('7',), 120), (('7', 'no', '120'), None), (('7', 'no', '120', 'fundos'), None)]
     """
-    tokens = _tokens(text)
+    tokens = _tokenise(text)
     if _UNKNOWN.fullmatch(" ".join(tokens)):
         return []
-    start = next((i for i, word in enumerate(tokens) if word not in _TYPES), 0)
-    start += tokens[start + 1 : start + 2] != [] and tokens[start + 1] in _TYPES
-    before_a_mark = len(_tokens(re.split(r"[,(/]| - ", text)[0]))
+    start = next((i for i, word in enumerate(tokens) if word not in _KINDS), 0)
+    if start + 1 < len(tokens) and tokens[start + 1] in _KINDS:  # as in "2 travessa"
+        start += 1
+    before_punctuation = len(_tokenise(re.split(r"[,(/]| - ", text)[0]))
+
+    # The name may end at any number, complement or first punctuation mark.
     readings: list[tuple[Street, int | None]] = []
     for end in range(start + 1, len(tokens)):
         is_complement = any(_COMPLEMENT.fullmatch(" ".join(tokens[end : end + n])) for n in (1, 2))
-        if tokens[end].isdigit() or is_complement or end == before_a_mark:
-            name = tokens[: end - (tokens[end - 1] in _NUMBER_MARKS and end > start + 1)]
+        if tokens[end].isdigit() or is_complement or end == before_punctuation:
+            name = tokens[:end]
+            if name[-1] in _NUMBER_MARKS and end > start + 1:
+                name.pop()
             after = [word for word in tokens[end : end + 2] if word not in _NUMBER_MARKS]
-            readings.append((_street(name), number_of(after[0]) if after else None))
-    return [each for each in [*readings[:3], (_street(tokens), None)] if each[0].words]
+            number = number_from_text(after[0]) if after else None
+            readings.append((_street_from_tokens(name), number))
+    readings = [*readings[:3], (_street_from_tokens(tokens), None)]
+    return [(street, number) for street, number in readings if street.words]
 
 
-def number_of(text: str) -> int | None:
-    """
-    >>> [number_of(text) for text in ("0120-A", "1.250", "nº 33.0", "S/N", "0", "KM 12")]
+def number_from_text(text: str) -> int | None:
+    """Return the house number that the text starts with, or None if it has none or 0.
+
+    >>> [number_from_text(text) for text in ("0120-A", "1.250", "nº 33.0", "S/N", "0", "KM 12")]
     [120, 1250, 33, None, None, None]
     """
     match = re.match(r"(?i)\W*(?:n\w*\W*)?0*(\d\.\d{3}|\d{1,5})(?!\d)", text)
-    return (int(match[1].replace(".", "")) or None) if match else None
+    if not match:
+        return None
+    return int(match[1].replace(".", "")) or None
 
 
 def neighbourhood_key(name: str) -> tuple[str, ...]:
-    """
+    """Return the words of a neighbourhood's name by sound, which its spellings share.
+
     >>> neighbourhood_key("JD. S. LUIZ II") == neighbourhood_key("Jardim São Luís 2")
     True
     """
-    words = _tokens(enderecobr.padronizar_bairros(" ".join(_tokens(name))))
+    words = _tokenise(enderecobr.padronizar_bairros(" ".join(_tokenise(name))))
     words = [_WORDS.get(word, word) for word in words]
-    return tuple(map(_sound, _with_digits([w for w in words if w not in _CONNECTIVES])))
+    words = [word for word in words if word not in _CONNECTIVES]
+    return tuple(map(_spell_by_sound, _numbers_to_digits(words)))

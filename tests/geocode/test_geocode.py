@@ -1,3 +1,5 @@
+"""These tests geocode typed addresses in a made-up town, and check that none leaks."""
+
 import io
 import json
 import zipfile
@@ -132,12 +134,14 @@ def test_the_offices_corrections_are_remembered_week_after_week(lang):
         ("Heleodoro Xis", "", ""),
     ]
     path = geocoded(line_list(lost), lang=lang).folder / "confidential/to_review.xlsx"
-    sheet = (book := openpyxl.load_workbook(path)).worksheets[0]
+    book = openpyxl.load_workbook(path)
+    sheet = book.worksheets[0]
     rows = {row[0].value: row for row in sheet.iter_rows(min_row=3)}
     assert rows["=Sítio do Zé"][0].data_type == "s"
     assert "HELEODORO" in rows["Heleodoro Xis"][6].value
     rows["Rua do Posto"][3].value = "Rua Quatro"
-    rows["=Sítio do Zé"][4].value, rows["=Sítio do Zé"][5].value = -22.51, "-43,21"
+    rows["=Sítio do Zé"][4].value = -22.51
+    rows["=Sítio do Zé"][5].value = "-43,21"
     book.save(path)
     geocoded(LIST, lang=lang)  # a week in which neither comes up
     located = geocoded(line_list([("RUA DO POSTO", "40", "vila remanso"), lost[1]])).located
@@ -146,7 +150,8 @@ def test_the_offices_corrections_are_remembered_week_after_week(lang):
 
 
 def test_the_register_is_downloaded_once_and_no_address_is_sent(server):
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("vila.csv", register().to_csv(sep=";", index=False))
     server.on("VILA.zip", *[Reply(packed.getvalue()[:-30])] * 3, Reply(packed.getvalue()))
     server.on("/12_AC/", Reply(f'<a href="{TOWN}_VILA.zip">'.encode()))
@@ -199,10 +204,8 @@ def test_no_output_shows_a_name_an_address_or_a_home(command):
         "DT_NASC": "19610417",
     }
     typed = [("R ELEODORO QUINTANILA BRAGA", "185", "Aurora"), ("Beco Secretissimo", "4321", "")]
-    file, common = (
-        write_list(line_list(typed, **planted)),
-        ["--addresses", write_register(), "--out", "o"],
-    )
+    file = write_list(line_list(typed, **planted))
+    common = ["--addresses", write_register(), "--out", "o"]
     run = [
         str(Town().streets().scenario("days = 3\nsolver.resolution = 20\n")),
         "--cases",
