@@ -1,1 +1,1 @@
-"""Fitting models to observations."""
+"""This package fits models to observations."""

@@ -1,4 +1,4 @@
-"""From a scenario and its towns to the model's rates and starting state."""
+"""This module turns a scenario and its towns into the model's rates and starting state."""
 
 from typing import NamedTuple
 
@@ -22,6 +22,12 @@ _FIRST_OF_OCTOBER = 274
 
 
 class Setting(NamedTuple):
+    """A setting is the network model and its starting state, ready to run.
+
+    ``fit`` is there if the run starts from observed cases, and ``focus_season`` if it starts
+    after simulated seasons of invasion.
+    """
+
     network: Network
     start: Floats
     fit: Fit | None = None
@@ -29,26 +35,36 @@ class Setting(NamedTuple):
 
     @property
     def fitted(self) -> dict[str, object] | None:
+        """Return the fitted values for the summary, or None if nothing was fitted."""
         if self.fit is None or not self.fit.levels:
             return None
         return {"r0": self.fit.r0, "seasons": self.fit.levels, **self.fit.traits._asdict()}
 
 
 def region_of(scenario: NetworkScenario, geography: Geography) -> Region:
-    own = (np.array(geography.towns[key], float) for key in ("r0", "immune"))
-    return Region(geography.people, geography.links, scenario.scaled, *own)
+    """Return the scenario's towns as a region to fit, with any R0 and immunity of their own."""
+    own_r0 = np.array(geography.towns["r0"], float)
+    own_immune = np.array(geography.towns["immune"], float)
+    return Region(geography.people, geography.links, scenario.scaled, own_r0, own_immune)
 
 
-def _from_cases(scenario: NetworkScenario, geography: Geography, seasons: list[Season]) -> Setting:
-    keys, (*earlier, now) = scenario.start, seasons
-    region, weeks = region_of(scenario, geography), len(now.cases)
-    fit = fit_to_seasons(region, [] if keys.fit is False else earlier, weeks)
-    notify("not_fitted", count=int(keys.fit is not False and not fit.levels))
-    return Setting(*region.start(earlier, now, fit.r0, fit.traits), fit)
+def _setting_from_cases(
+    scenario: NetworkScenario, geography: Geography, seasons: list[Season]
+) -> Setting:
+    """Return the model at the end of the last season's cases, fitted to the earlier seasons."""
+    *earlier, now = seasons
+    region = region_of(scenario, geography)
+    wants_fit = scenario.start.fit is not False
+    fit = fit_to_seasons(region, earlier if wants_fit else [], len(now.cases))
+    notify("not_fitted", count=int(wants_fit and not fit.levels))
+    network, start = region.start(earlier, now, fit.r0, fit.traits)
+    return Setting(network, start, fit)
 
 
-def _seeds(scenario: NetworkScenario, geography: Geography) -> Floats:
-    keys, people = scenario.start, geography.people
+def _first_cases(scenario: NetworkScenario, geography: Geography) -> Floats:
+    """Return the people infected at the start in each town."""
+    keys = scenario.start
+    people = geography.people
     places = [geography.town_index.require(town, "start") for town in keys.towns or ()]
     if keys.people and keys.people > people[places].min():
         raise InputError(Message("calibration.start_people_more_than", people=keys.people))
@@ -58,15 +74,18 @@ def _seeds(scenario: NetworkScenario, geography: Geography) -> Floats:
 
 
 def setting_of(scenario: NetworkScenario, geography: Geography, seasons: list[Season]) -> Setting:
-    """``seasons`` are those observed, if the run starts from cases."""
-    people, links, towns = geography.people, geography.links, geography.towns
+    """Return the scenario's model and start. ``seasons`` are those observed, if there are any."""
+    people = geography.people
+    links = geography.links
+    towns = geography.towns
     date = scenario.start_date
     if seasons:
-        return _from_cases(scenario, geography, seasons)
-    seeds = _seeds(scenario, geography)
+        return _setting_from_cases(scenario, geography, seasons)
+    seeds = _first_cases(scenario, geography)
     if not scenario.is_published:
         keys = scenario.scaled
-        r0, immune = (np.array(towns[k].fillna(getattr(keys, k)), float) for k in ("r0", "immune"))
+        r0 = np.array(towns["r0"].fillna(keys.r0), float)
+        immune = np.array(towns["immune"].fillna(keys.immune), float)
         day_of_year = date.timetuple().tm_yday if date else _FIRST_OF_OCTOBER
         network = scaled_network(people, links, keys, r0, day_of_year)
         return Setting(network, seeded_state(network, seeds, network.mosquitoes, immune))

@@ -1,4 +1,4 @@
-"""The scaled network model, started from a season's first weeks and fitted to earlier seasons.
+"""This module starts the scaled network model from a season's cases, and fits it to past ones.
 
 A town's R0 follows its own and its neighbours' past incidence, which stand for its climate and
 housing. Its immunity follows its recent epidemics. Its present incidence is its recent cases,
@@ -30,7 +30,7 @@ _NUDGE = 1e-3
 
 
 class Traits(NamedTuple):
-    """What is fitted, besides each season's own level of R0."""
+    """These are the numbers that are fitted, besides each season's own level of R0."""
 
     own_history: float = 0.0
     """Change in ln R0 for a unit of the town's mean log incidence in earlier seasons."""
@@ -51,6 +51,8 @@ _PRIOR_WIDTH = np.array(Traits(0.2, 0.2, 1, 2, 1, 2, 0.3, 30))
 
 
 class Fit(NamedTuple):
+    """A fit holds the R0 and traits that best explain the earlier seasons."""
+
     r0: float
     traits: Traits
     levels: dict[int, float]
@@ -59,6 +61,8 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True)
 class Region:
+    """A region holds the towns' people, their links, and the scenario's keys for the model."""
+
     people: Floats
     links: Links
     keys: Scaled
@@ -67,6 +71,7 @@ class Region:
     """The user's values, which stand where they are not NaN."""
 
     def unfitted(self) -> Fit:
+        """Return the scenario's own values, which are also the centre of the prior."""
         keys = self.keys
         traits = Traits(
             log_time_away=np.log(max(keys.time_away, 1e-300)),
@@ -75,8 +80,8 @@ class Region:
         )
         return Fit(keys.r0, traits, {})
 
-    def around(self, values: Floats) -> Floats:
-        """The mean of each town's neighbours, weighted by flow; the region's if it has none."""
+    def neighbours_mean(self, values: Floats) -> Floats:
+        """Return the mean of each town's neighbours by flow; the region's if it has none."""
         first, second, flow = self.links
         size = len(values)
         sums = np.bincount(first, flow * values[second], size)
@@ -84,45 +89,62 @@ class Region:
         totals = self.links.totals(size)
         return np.where(totals > 0, sums / np.maximum(totals, 1e-300), values.mean())
 
+    def _r0_and_immunity(
+        self, earlier: Sequence[Season], year: int, r0: float, traits: Traits
+    ) -> tuple[Floats, Floats]:
+        """Return each town's R0 and share immune in the season ``year``, from its history."""
+        towns = len(self.people)
+        past = [season for season in earlier if season.observed.sum() >= _WEEKS_TO_COUNT]
+        incidences = [np.nansum(season.cases, 0) / self.people for season in past]
+        incidence = np.reshape(incidences, (-1, towns))
+
+        history = np.log(incidence + _BACKGROUND).mean(axis=0) if past else np.zeros(towns)
+        history -= history.mean()
+        nearby_history = self.neighbours_mean(history)
+        suitability = traits.own_history * history + traits.neighbours_history * nearby_history
+        town_r0 = np.where(np.isnan(self.own_r0), r0 * np.exp(suitability), self.own_r0)
+
+        seasons_ago = np.array([year - 1 - season.year for season in past])
+        fading = 0.5 ** (seasons_ago / _IMMUNITY_HALF_LIFE)
+        escaped = np.exp(-traits.protection * fading @ incidence / self.keys.reporting)
+        immune = np.minimum(1 - (1 - self.keys.immune) * escaped, 0.999)
+        return town_r0, np.where(np.isnan(self.own_immune), immune, self.own_immune)
+
+    def _present_weekly_cases(self, now: Season, traits: Traits) -> Floats:
+        """Return each town's reported cases a week at present, drawn towards its neighbours'."""
+        people = self.people
+        weeks_ago = np.arange(len(now.cases))[::-1]
+        weights = now.observed * np.exp(-weeks_ago / np.exp(traits.log_memory_weeks))
+        recent = weights @ np.nan_to_num(now.cases)
+        # A gamma prior on the rate, whose mean is the neighbours' with a little of the region's.
+        nearby_rate = self.neighbours_mean(recent / people)
+        prior_rate = 0.9 * nearby_rate + 0.1 * (recent.sum() + 1e-9) / people.sum()
+        borrowed = np.exp(traits.log_borrowed_cases)
+        smoothed = people * (recent + borrowed) / (people + borrowed / prior_rate)
+        return np.asarray(smoothed / weights.sum())
+
     def start(
         self, earlier: Sequence[Season], now: Season, r0: float, traits: Traits
     ) -> tuple[Network, Floats]:
-        """The model on the day after the last week of ``now``."""
-        people, keys = self.people, self.keys
-        past = [each for each in earlier if each.observed.sum() >= _WEEKS_TO_COUNT]
-        rates = np.reshape([np.nansum(each.cases, 0) / people for each in past], (-1, len(people)))
-        history = np.log(rates + _BACKGROUND).mean(axis=0) if past else np.zeros(len(people))
-        history -= history.mean()
-        suitability = traits.own_history * history + traits.neighbours_history * self.around(
-            history
-        )
-        fading = 0.5 ** (
-            np.array([now.year - 1 - each.year for each in past]) / _IMMUNITY_HALF_LIFE
-        )
-        escaped = np.exp(-traits.protection * fading @ rates / keys.reporting)
-        immune = np.minimum(1 - (1 - keys.immune) * escaped, 0.999)
-
-        ages = np.arange(len(now.cases))[::-1]
-        weights = now.observed * np.exp(-ages / np.exp(traits.log_memory_weeks))
-        recent = weights @ np.nan_to_num(now.cases)
-        # A gamma prior on the rate, whose mean is the neighbours' with a little of the region's.
-        usual = 0.9 * self.around(recent / people) + 0.1 * (recent.sum() + 1e-9) / people.sum()
-        borrowed = np.exp(traits.log_borrowed_cases)
-        weekly = people * (recent + borrowed) / (people + borrowed / usual) / weights.sum()
-
-        changes = {"time_away": np.exp(traits.log_time_away), "seasonality": traits.seasonality}
-        keys = keys.model_copy(update=changes | {"peak_day_of_year": traits.peak_day_of_year})
-        town_r0 = np.where(np.isnan(self.own_r0), r0 * np.exp(suitability), self.own_r0)
-        immune = np.where(np.isnan(self.own_immune), immune, self.own_immune)
-        network = scaled_network(people, self.links, keys, town_r0, now.day_of_year(len(ages)))
-        so_far = np.nansum(now.cases, axis=0) / keys.reporting
-        return network, ongoing_state(network, weekly / 7 / keys.reporting, so_far, immune)
+        """Return the model and its state on the day after the last week of ``now``."""
+        town_r0, immune = self._r0_and_immunity(earlier, now.year, r0, traits)
+        changes = {
+            "time_away": np.exp(traits.log_time_away),
+            "seasonality": traits.seasonality,
+            "peak_day_of_year": traits.peak_day_of_year,
+        }
+        keys = self.keys.model_copy(update=changes)
+        day_of_year = now.day_of_year(len(now.cases))
+        network = scaled_network(self.people, self.links, keys, town_r0, day_of_year)
+        daily_infections = self._present_weekly_cases(now, traits) / 7 / keys.reporting
+        infections_so_far = np.nansum(now.cases, axis=0) / keys.reporting
+        return network, ongoing_state(network, daily_infections, infections_so_far, immune)
 
 
 def _misfit(
     region: Region, earlier: Sequence[Season], season: Season, weeks: int, r0: float, traits: Traits
 ) -> Floats:
-    """Modelled minus observed, of the logarithm of the cases to come within each horizon."""
+    """Return ln(modelled/observed) of each town's cases to come, within each horizon."""
     network, start = region.start(earlier, season.until(weeks), r0, traits)
     ahead = np.nancumsum(season.cases[weeks:], axis=0)
     horizons = np.unique(np.minimum(_HORIZONS, len(ahead)))
@@ -133,38 +155,44 @@ def _misfit(
     return np.ravel(np.log((modelled + floor) / (ahead[horizons - 1] + floor)))
 
 
+def _is_usable(season: Season, weeks: int) -> bool:
+    """Return whether a season was observed from 3 weeks before ``weeks``, and long enough after."""
+    is_long_enough = len(season.cases) >= weeks + _HORIZONS[0]
+    return is_long_enough and bool(season.observed[max(0, weeks - 3) :].all())
+
+
 def fit_to_seasons(region: Region, seasons: Sequence[Season], weeks: int) -> Fit:
-    """Least squares, on how each of ``seasons`` went on after its first ``weeks`` weeks.
+    """Fit by least squares how each of ``seasons`` went on after its first ``weeks`` weeks.
 
     With no season that was observed on both sides of that week, nothing is fitted.
     """
     prior = region.unfitted()
-    usable = [
-        place
-        for place, season in enumerate(seasons)
-        if season.observed[max(0, weeks - 3) :].all() and len(season.cases) >= weeks + _HORIZONS[0]
-    ][-_MOST_SEASONS:]
+    usable = [place for place, season in enumerate(seasons) if _is_usable(season, weeks)]
+    usable = usable[-_MOST_SEASONS:]
     if not usable:
         return prior
-    shared, count = len(prior.traits), len(usable)
+    # The unknowns are the traits, which all seasons share, and then ln R0 for each season.
+    shared = len(prior.traits)
+    count = len(usable)
     width = np.append(_PRIOR_WIDTH, np.ones(count))
     low = np.append(_LOWEST, np.full(count, np.log(0.1)))
     high = np.append(_HIGHEST, np.full(count, np.log(50)))
     centre = np.clip([*prior.traits, *[np.log(max(prior.r0, 0.1))] * count], low, high)
 
     def misfits(values: Floats) -> list[Floats]:
-        def one(number: int) -> Floats:
-            place, traits = usable[number], Traits(*values[:shared].tolist())
+        def season_misfit(number: int) -> Floats:
+            place = usable[number]
+            traits = Traits(*values[:shared].tolist())
             level = np.exp(values[shared + number])
             return _misfit(region, seasons[:place], seasons[place], weeks, level, traits)
 
-        return list(pool.map(one, range(count)))
+        return list(pool.map(season_misfit, range(count)))
 
     def residuals(values: Floats) -> Floats:
         return np.concatenate([*misfits(values), (values - centre) / width])
 
     def jacobian(values: Floats) -> Floats:
-        """A season's level moves that season alone, so all levels are nudged at once."""
+        """Return the slopes. A level moves its own season alone, so all are nudged at once."""
         here = misfits(values)
         group = np.minimum(np.arange(len(values)), shared)
         nudges = [_NUDGE * width * (group == each) for each in range(shared + 1)]

@@ -1,4 +1,4 @@
-"""A district's map of breeding capacity, fitted to its traps and checked on those held out."""
+"""This module fits a district's breeding capacity to its traps, and checks it on those held out."""
 
 import contextlib
 from dataclasses import replace
@@ -28,8 +28,9 @@ _FINEST = 20.0  # metres: far below a mosquito's flight
 
 
 def trap_model(district: District, points: Shapes) -> TrapModel:
-    """Of the settled population, on a coarse grid, for traps at these points."""
-    scenario, grid = district.scenario, coarse_grid(district.land_use.area, _FINEST, _MOST_CELLS)
+    """Return the model of the settled population, on a coarse grid, for traps at these points."""
+    scenario = district.scenario
+    grid = coarse_grid(district.land_use.area, _FINEST, _MOST_CELLS)
     fields = fields_from_land_use(district.land_use, grid, scenario.classes, scenario.wind)
     if not fields.land.any():
         raise InputError(Message("calibration.area_too_little_land"))
@@ -41,34 +42,36 @@ def trap_model(district: District, points: Shapes) -> TrapModel:
     _, nearest_land = distance_transform_edt(~fields.land, return_indices=True)
     reaction = district.first_reaction()
     assert isinstance(reaction, FieldAedes)
-    wild, cells = replace(reaction, dengue=None), tuple(nearest_land[:, row, column])
-    return TrapModel(grid, medium_of(fields), wind, fields.breeding, wild, cells)
+    wild = replace(reaction, dengue=None)
+    land_cells = tuple(nearest_land[:, row, column])
+    return TrapModel(grid, medium_of(fields), wind, fields.breeding, wild, land_cells)
 
 
 def map_from_traps(readings: gpd.GeoDataFrame, district: District) -> tuple[Capacity, TrapReport]:
-    """Readings in the same week make a round. A trap is a place, whatever it is called."""
+    """Return the breeding capacity that explains the readings, and a report on each trap.
+
+    Readings in the same week make a round. A trap is a place, whatever it is called.
+    """
     rules = district.scenario.traps
     assert rules
     trap = readings.groupby(["latitude", "longitude"]).ngroup().to_numpy()
-    if (found := trap.max() + 1) < LEAST_TRAPS or not readings["count"].any():
+    trap_count = trap.max() + 1
+    if trap_count < LEAST_TRAPS or not readings["count"].any():
         raise InputError(
             Message(
                 "calibration.traps_area",
                 file=rules.file,
-                found=found,
+                found=trap_count,
                 count=readings["count"].sum(),
                 least_traps=LEAST_TRAPS,
             )
         )
     weeks = [date.toordinal() // 7 if pd.notna(date) else 0 for date in readings["date"]]
-    counts = Counts(
-        trap.astype(np.intp), np.unique(weeks, return_inverse=True)[1], readings["count"].to_numpy()
-    )
-    traps = gpd.GeoDataFrame(
-        readings[["trap", "geometry"]]
-        .iloc[np.unique(trap, return_index=True)[1]]
-        .reset_index(drop=True)
-    )
+    _, round_of_reading = np.unique(weeks, return_inverse=True)
+    counts = Counts(trap.astype(np.intp), round_of_reading, readings["count"].to_numpy())
+    _, first_readings = np.unique(trap, return_index=True)
+    places = readings[["trap", "geometry"]].iloc[first_readings]
+    traps = gpd.GeoDataFrame(places.reset_index(drop=True))
     with contextlib.closing(trap_model(district, np.asarray(traps.geometry))) as model:
         fit = fit_traps(
             model,

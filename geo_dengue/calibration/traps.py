@@ -1,4 +1,4 @@
-"""A map of breeding capacity K from trap counts.
+"""This module fits a map of breeding capacity K to trap counts.
 
 A count is negative binomial, with the mean q·M: M is the model's settled density of females at
 the trap, and q one factor for each round of readings. So the counts give the map's shape, and not
@@ -27,17 +27,20 @@ _MOST_ITERATIONS = 60
 
 @dataclass(frozen=True)
 class Counts:
-    """One entry for each reading. Traps and rounds are numbered from 0."""
+    """These arrays have one entry for each reading. Traps and rounds are numbered from 0."""
 
     trap: NDArray[np.intp]
     round: NDArray[np.intp]
     count: NDArray[np.float64]
 
     def only(self, kept: NDArray[np.bool_]) -> "Counts":
+        """Return the readings that ``kept`` marks."""
         return Counts(self.trap[kept], self.round[kept], self.count[kept])
 
 
 class TrapFit(NamedTuple):
+    """A trap fit holds the fitted map, and the predictions by which it is checked."""
+
     capacity: SmoothCapacity
     held_out: NDArray[np.float64]
     """Each reading as predicted by a map that was fitted without its trap."""
@@ -46,7 +49,10 @@ class TrapFit(NamedTuple):
 
 
 class TrapModel:
-    """``cells`` are the traps' rows and columns; ``wind`` is the mean drift."""
+    """This model gives the settled females at each trap for a map of capacity, and their slopes.
+
+    ``cells`` are the traps' rows and columns; ``wind`` is the mean drift.
+    """
 
     def __init__(
         self,
@@ -57,18 +63,23 @@ class TrapModel:
         reaction: FieldAedes,
         cells: tuple[NDArray[np.intp], NDArray[np.intp]],
     ) -> None:
-        self.grid, self.land = grid, medium.land
-        self._breeding, self._reaction, self._cells = breeding, reaction, cells
+        self.grid = grid
+        self.land = medium.land
+        self._breeding = breeding
+        self._reaction = reaction
+        self._cells = cells
         options: Any = {"per_capita": True, "dtype": float, "threads": 1}
         self._engine = Recorder(medium, reaction, {"": wind}, by=["aquatic_crowding"], **options)
         self._passes = passes_within(_SETTLING_DAYS, reaction, [self._engine.peaks("")], "fitted")
 
     def close(self) -> None:
+        """Stop the engine's threads."""
         self._engine.close()
 
     def adults(self, capacity: NDArray[Any]) -> NDArray[np.float64]:
-        """M at each trap."""
-        engine, self._capacity = self._engine, capacity
+        """Return M, females per hectare, at each trap once it has settled under this capacity."""
+        engine = self._engine
+        self._capacity = capacity
         self._start = [each * capacity for each in self._reaction.equilibrium(self._breeding)]
         engine.start(self._start)
         engine.set(laying=self._breeding, aquatic_crowding=1 / capacity)
@@ -78,26 +89,28 @@ class TrapModel:
         return np.asarray(engine.density("adults")[self._cells].clip(1e-9))
 
     def slope(self, by_adults: Reals) -> NDArray[np.float64]:
-        """∂J/∂log K in each cell, given ∂J/∂M at each trap for the last `adults`."""
+        """Return ∂J/∂log K in each cell, given ∂J/∂M at each trap for the last `adults`."""
         engine = self._engine
         for _ in engine.retrace():
             np.add.at(engine.slope("adults"), self._cells, by_adults)
-        at_start = (
+        by_start = (
             engine.slope("adults") * self._start[0] + engine.slope("aquatic") * self._start[1]
         )
-        return np.asarray(
-            (at_start - engine.slope("aquatic_crowding") / self._capacity) * self.land
-        )
+        by_crowding = engine.slope("aquatic_crowding") / self._capacity
+        return np.asarray((by_start - by_crowding) * self.land)
 
 
-def _levels(counts: Counts, adults: Reals, rounds: int, k: float) -> NDArray[np.float64]:
-    """The likeliest q of each round; the mean of the others for a round with no readings."""
-    at_traps, levels = adults[counts.trap], np.full(rounds, 1e-12)
+def _round_levels(counts: Counts, adults: Reals, rounds: int, k: float) -> NDArray[np.float64]:
+    """Return the likeliest q of each round, or the others' mean for a round with no readings.
+
+    ``k`` is the negative binomial's aggregation: the variance is mean + mean²/k.
+    """
+    at_traps = adults[counts.trap]
+    levels = np.full(rounds, 1e-12)
     for _ in range(30):
         weights = 1 / (k + levels[counts.round] * at_traps)
-        seen, offered = (
-            np.bincount(counts.round, weights * each, rounds) for each in (counts.count, at_traps)
-        )
+        seen = np.bincount(counts.round, weights * counts.count, rounds)
+        offered = np.bincount(counts.round, weights * at_traps, rounds)
         levels = np.maximum(seen / np.maximum(offered, 1e-300), 1e-12)
     return np.asarray(np.where(offered > 0, levels, levels[offered > 0].mean()))
 
@@ -105,12 +118,10 @@ def _levels(counts: Counts, adults: Reals, rounds: int, k: float) -> NDArray[np.
 def fit_traps(
     model: TrapModel, counts: Counts, *, patch_size: float, unevenness: float, aggregation: float
 ) -> TrapFit:
-    """The map from all the counts, and a cross-validation that holds out whole traps."""
-    bumps, rounds, k = (
-        Bumps.over(model.grid.bounds, patch_size),
-        counts.round.max() + 1,
-        aggregation,
-    )
+    """Fit the map to all the counts, and cross-validate it by holding out whole traps."""
+    bumps = Bumps.over(model.grid.bounds, patch_size)
+    rounds = counts.round.max() + 1
+    k = aggregation
     by_row, by_column = bumps.factors(model.grid)
     shape = len(bumps.ys), len(bumps.xs)
 
@@ -118,16 +129,16 @@ def fit_traps(
         return SmoothCapacity(bumps, unevenness * heights.reshape(shape))
 
     def misfit(heights: Reals, known: Counts) -> tuple[float, Reals]:
-        """Minus the log posterior. Since q is at its best, the gradient need not follow it."""
+        """Return minus the log posterior, and its gradient. At its best, q adds no slope."""
         adults = model.adults(capacity(heights).on(model.grid))
-        mean = _levels(known, adults, rounds, k)[known.round] * adults[known.trap]
+        mean = _round_levels(known, adults, rounds, k)[known.round] * adults[known.trap]
         surprise = ((known.count + k) * np.log1p(mean / k) - known.count * np.log(mean)).sum()
         by_log_mean = k * (mean - known.count) / (mean + k)
         slope = model.slope(np.bincount(known.trap, by_log_mean, len(adults)) / adults)
         by_heights = unevenness * (by_row.T @ slope @ by_column).ravel()
         return float(surprise + heights @ heights / 2), by_heights + heights
 
-    def best(known: Counts) -> SmoothCapacity:
+    def fit_map(known: Counts) -> SmoothCapacity:
         start = np.zeros(shape).ravel()
         limits = [(-6, 6)] * len(start)
         found = minimize(
@@ -141,14 +152,20 @@ def fit_traps(
         )
         return capacity(found.x)
 
-    fold = (np.random.default_rng(0).permutation(counts.trap.max() + 1) % FOLDS)[counts.trap]
-    predictions = np.zeros((2, len(fold)))
-    for number in range(FOLDS):
-        known, held = counts.only(fold != number), counts.only(fold == number)
-        maps = best(known).on(model.grid), np.ones(model.grid.shape)
-        for row, values in zip(predictions, maps, strict=True):
-            adults = model.adults(values)
-            row[fold == number] = _levels(known, adults, rounds, k)[held.round] * adults[held.trap]
-    whole = best(counts)
+    def predict(capacities: NDArray[Any], known: Counts, held: Counts) -> NDArray[np.float64]:
+        adults = model.adults(capacities)
+        levels = _round_levels(known, adults, rounds, k)
+        return levels[held.round] * adults[held.trap]
+
+    fold_of_trap = np.random.default_rng(0).permutation(counts.trap.max() + 1) % FOLDS
+    held_out = np.zeros(len(counts.trap))
+    uniform = np.zeros(len(counts.trap))
+    for fold in range(FOLDS):
+        is_held = fold_of_trap[counts.trap] == fold
+        known = counts.only(~is_held)
+        held = counts.only(is_held)
+        held_out[is_held] = predict(fit_map(known).on(model.grid), known, held)
+        uniform[is_held] = predict(np.ones(model.grid.shape), known, held)
+    whole = fit_map(counts)
     mean = float(whole.on(model.grid)[model.land].mean())
-    return TrapFit(SmoothCapacity(bumps, whole.heights, mean), *predictions)
+    return TrapFit(SmoothCapacity(bumps, whole.heights, mean), held_out, uniform)

@@ -1,3 +1,5 @@
+"""These tests fit models to epidemics whose parameters are known."""
+
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +30,8 @@ QUICK = {"season": 2021, "population": 300_000, "steps": 20, "control_weeks": [1
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     """Two years of made-up weather, and the second season's cases from the model itself."""
-    folder, random = tmp_path_factory.mktemp("town"), np.random.default_rng(2)
+    folder = tmp_path_factory.mktemp("town")
+    random = np.random.default_rng(2)
     days = pd.date_range("2019-10-06", "2021-10-09")
     summer = np.cos(2 * np.pi * (days.day_of_year - 30) / 365)
     weather = pd.DataFrame(
@@ -56,15 +59,18 @@ def fitted(files):
 
 
 def test_the_likelihood_is_scipys_negative_binomial():
-    model, cases = MODELS["seir"], np.array([3, 0, np.nan, 40.0])
-    problem, point = Problem(model, recipe_for(model, 1e5), {}, cases), np.full(5, 0.6)
+    model = MODELS["seir"]
+    cases = np.array([3, 0, np.nan, 40.0])
+    problem = Problem(model, recipe_for(model, 1e5), {}, cases)
+    point = np.full(5, 0.6)
     spread = problem.named(point)["dispersion"]
     terms = nbinom.logpmf(cases, problem.expected(point) / spread, 1 / (1 + spread))
     assert problem.log_posterior(point) == pytest.approx(np.nansum(terms))
 
 
 def test_a_fit_recovers_the_epidemic_and_says_what_it_cannot_pin_down(fitted):
-    summary, controls = fitted.summary, fitted.tables["controls"]
+    summary = fitted.summary
+    controls = fitted.tables["controls"]
     assert summary["r_squared"] > 0.95
     assert summary["free_parameters"] == 7
     assert summary["parameters"]["reporting"] == pytest.approx(0.1, rel=0.1)
@@ -122,7 +128,8 @@ def test_a_projection_sees_neither_later_cases_nor_later_weather(files):
     ],
 )
 def test_other_models_fit_their_own_epidemics(files, model, settings):
-    found, sundays = MODELS[model], pd.date_range("2020-10-04", periods=53, freq="7D")
+    found = MODELS[model]
+    sundays = pd.date_range("2020-10-04", periods=53, freq="7D")
     is_driven = "rain" in found.parameters
     forcing = is_driven and weather_for(found, files[1], sundays[0], 371, fill_gaps=False).forcing
     recipe = with_choices(recipe_for(found, 300_000), settings | {"reporting": 0.1}, {})
