@@ -78,7 +78,7 @@ class Neighbourhoods:
     def distances(self, places: tuple[int, ...], points: Floats) -> Floats:
         """Return the metres from each point to the nearest of these neighbourhoods."""
         metres = [self.tree(place).query(points)[0] for place in places]
-        return np.asarray(np.min(metres, axis=0))
+        return np.asarray(np.array(metres).min(axis=0))
 
 
 class Stretch(NamedTuple):

@@ -15,7 +15,7 @@ from geo_dengue.base.text import fold
 
 def _standard_by_variant(groups: str) -> dict[str, str]:
     """Map each word to the first of its group. Commas separate the groups."""
-    standard = {}
+    standard: dict[str, str] = {}
     for group in groups.split(","):
         variants = group.split()
         standard |= dict.fromkeys(variants, variants[0])

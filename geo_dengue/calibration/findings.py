@@ -203,11 +203,12 @@ def _score_weeks(weeks: pd.DataFrame) -> dict[str, object]:
     used = weeks[weeks["in_fit"]]
     errors = used["observed"] - used["fitted"]
     deviations = used["observed"] - used["observed"].mean()
+    peak_weeks = used[["fitted", "observed"]].idxmax()
     return {
         "weeks_fitted": len(used),
         "cases": float(used["observed"].sum()),
         "r_squared": float(1 - (errors**2).sum() / max((deviations**2).sum(), 1)),
-        "peak_error_weeks": int(used["fitted"].idxmax()) - int(used["observed"].idxmax()),
+        "peak_error_weeks": int(peak_weeks["fitted"] - peak_weeks["observed"]),
         "weeks_in_band": float(used["observed"].between(used["low"], used["high"]).mean()),
     }
 
