@@ -1,1 +1,1 @@
-"""From vectors to fields: land use, coverage, wind and control, in metres."""
+"""This package turns mapped shapes into fields of land use, wind and control, in metres."""

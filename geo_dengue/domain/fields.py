@@ -1,4 +1,4 @@
-"""The model's fields, from the share of each cell that each class covers."""
+"""This module makes the model's fields from the share of each cell that each class covers."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +17,7 @@ Field = NDArray[np.float32]
 
 @dataclass(frozen=True)
 class Fields:
-    """Each value is the classes' values weighted by their shares of the cell's dry land."""
+    """A cell's fields are the land classes' values, weighted by their shares of its dry land."""
 
     grid: Grid
     land: NDArray[np.bool_]
@@ -34,7 +34,7 @@ class Fields:
     """Each class's area on the raster."""
 
     def share_in(self, shapes: Any) -> Field:
-        """The share of each land cell inside ``shapes``, which must be disjoint and dry."""
+        """Return the share of each land cell inside ``shapes``, which must be disjoint and dry."""
         covered = coverage(shapes, self.grid)
         share = np.divide(covered, self.dry_share, out=np.zeros_like(covered), where=self.land)
         return np.asarray(np.clip(share, 0, 1))
@@ -47,7 +47,10 @@ def fields_from_land_use(
     wind: Wind,
     counted: tuple[slice, slice] = (slice(None), slice(None)),
 ) -> Fields:
-    """The areas are those of the cells ``counted``."""
+    """Return the support ψ, the diffusion D, the breeding and the wind v in each cell.
+
+    The result's ``hectares`` are those of the rows and columns ``counted``.
+    """
     sea_inside = coverage(land_use.cover["sea"], grid)
     dry = coverage([land_use.area.polygon], grid) - sea_inside
     land = dry >= 0.5
@@ -58,7 +61,8 @@ def fields_from_land_use(
     sums = np.zeros((6, *grid.shape), np.float32)
     support, diffusion_x, diffusion_y, breeding, street_wind, open_wind = sums
     remaining = dry.copy()
-    for name in [*(name for name in land_use.cover if name != "sea"), "block"]:
+    mapped_classes = [name for name in land_use.cover if name != "sea"]
+    for name in [*mapped_classes, "block"]:
         if name == "block":
             share = np.where(remaining > 1e-6, remaining, np.float32(0))
         elif len(land_use.cover[name]):
@@ -76,7 +80,10 @@ def fields_from_land_use(
         diffusion_x += share * values.diffusion[0]
         diffusion_y += share * values.diffusion[1]
         breeding += share * values.breeding
-        (street_wind if name == "street" else open_wind)[...] += share * values.wind_share
+        if name == "street":
+            street_wind += share * values.wind_share
+        else:
+            open_wind += share * values.wind_share
     if land_use.unbuilt is not None:
         difference = land_use.unbuilt["support"] - classes.block.support
         support += coverage(land_use.unbuilt.geometry.array, grid, difference)
@@ -86,12 +93,23 @@ def fields_from_land_use(
 
     winds = {}
     for regime, (east, north) in wind.regimes.items():
-        drift = in_streets = np.array([east, north], np.float32)[:, None, None]
-        if wind.along_streets and drift.any():
-            in_streets = along_streets((east, north), land_use.streets, grid)
         winds[regime] = np.zeros((2, *grid.shape), np.float32)  # a calm takes no memory
-        if drift.any():
-            winds[regime] += street_wind * in_streets + open_wind * drift
+        in_the_open = np.array([east, north], np.float32)[:, None, None]
+        if not in_the_open.any():
+            continue
+        in_streets = in_the_open
+        if wind.along_streets:
+            in_streets = along_streets((east, north), land_use.streets, grid)
+        winds[regime] += street_wind * in_streets + open_wind * in_the_open
+    # Copies, so that the rest of the sums can be freed.
     return Fields(
-        grid, land, sea, dry, support.copy(), sums[1:3].copy(), breeding.copy(), winds, hectares
+        grid=grid,
+        land=land,
+        sea=sea,
+        dry_share=dry,
+        support=support.copy(),
+        diffusion=np.stack([diffusion_x, diffusion_y]),
+        breeding=breeding.copy(),
+        winds=winds,
+        hectares=hectares,
     )

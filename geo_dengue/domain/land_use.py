@@ -1,4 +1,4 @@
-"""From mapped features to classes of land that do not overlap."""
+"""This module shares an area out among classes of land that do not overlap."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -13,10 +13,12 @@ from geo_dengue.domain.measures import with_support, with_widths
 from geo_dengue.domain.sea import sea_from_coastline
 from geo_dengue.domain.shapes import (
     LINES,
+    POLYGONS,
     Shapes,
     clipped,
     disjoint,
     dissolved,
+    gathered,
     parts_of,
     polygons,
     without,
@@ -30,6 +32,8 @@ _FAR_FROM_STREETS = 200.0  # metres
 
 @dataclass(frozen=True)
 class LandUse:
+    """This holds an area's mapped features, and the ground that each class of land covers."""
+
     area: StudyArea
     streets: gpd.GeoDataFrame
     """Centre lines within the frame: ``name``, ``kind``, ``width``, ``width_from``."""
@@ -50,35 +54,102 @@ class LandUse:
 
 
 def surfaces(lines: gpd.GeoDataFrame) -> Shapes:
-    """The ground that lines cover at their ``width``."""
+    """Return the ground that lines cover at their ``width``, in metres."""
     half_widths = lines["width"].to_numpy(float) / 2
     return np.asarray(shapely.buffer(_shapes(lines), half_widths, quad_segs=4))
 
 
 def _shapes(table: gpd.GeoDataFrame) -> Shapes:
+    """Return a table's geometries as a plain array."""
     return np.asarray(table.geometry.array, dtype=object)
 
 
-def _single(table: gpd.GeoDataFrame, shapes: Shapes, dimension: int = 2) -> Any:
-    """``table`` with a row for each single polygon (or line) of ``shapes``."""
+def _explode(table: gpd.GeoDataFrame, shapes: Shapes, dimension: int = POLYGONS) -> Any:
+    """Return the table with a row for each single polygon (or line) of its rows' ``shapes``."""
     parts, row = parts_of(shapes, dimension)
     return table.iloc[row].set_geometry(parts, crs=table.crs).reset_index(drop=True)
 
 
 def report_unmapped_land(land_use: LandUse) -> None:
     """Warn of blocks with no buildings, and of land that the map seems not to reach."""
-    blocks, area = land_use.blocks, land_use.area.polygon
+    blocks = land_use.blocks
     if land_use.unbuilt is None:
         unbuilt = int((blocks["buildings"] == 0).sum())
         notify("blocks_without_buildings", count=unbuilt, total=len(blocks))
-    west, south, east, north = area.bounds
+    west, south, east, north = land_use.area.polygon.bounds
     x, y = np.meshgrid(np.linspace(west, east, 40), np.linspace(south, north, 40))
     probes = np.asarray(shapely.points(x.ravel(), y.ravel()))
-    probes = probes[shapely.STRtree(probes).query(_shapes(blocks), "intersects")[1]]
+    _, in_a_block = shapely.STRtree(probes).query(_shapes(blocks), "intersects")
+    probes = probes[in_a_block]
+    if not len(probes):
+        return
     mapped = np.concatenate([_shapes(land_use.streets), _shapes(land_use.buildings)])
-    near = shapely.STRtree(mapped).query_nearest(probes, _FAR_FROM_STREETS, all_matches=False)
-    if len(probes) and (percent := round(100 * (1 - near.shape[1] / len(probes)))) >= 5:
+    near, _ = shapely.STRtree(mapped).query_nearest(probes, _FAR_FROM_STREETS, all_matches=False)
+    percent = round(100 * (1 - len(near) / len(probes)))
+    if percent >= 5:
         notify("land_unmapped", percent=percent, metres=_FAR_FROM_STREETS)
+
+
+def _whole_layer(features: gpd.GeoDataFrame, name: str) -> Any:
+    """Return one layer's features, as they were mapped."""
+    return features[features["layer"] == name]
+
+
+def _layer(
+    features: gpd.GeoDataFrame, name: str, area: StudyArea, dimension: int = POLYGONS
+) -> Any:
+    """Return one layer's single polygons (or lines) within the area's frame."""
+    table = _whole_layer(features, name)
+    return _explode(table, clipped(_shapes(table), area.frame), dimension)
+
+
+def _kinds_with_width(table: gpd.GeoDataFrame, width_by_kind: dict[str, float]) -> Any:
+    """Return the rows whose ``kind`` has a width above zero."""
+    widths = table["kind"].map(width_by_kind).astype(float)
+    return table[widths > 0].reset_index(drop=True)
+
+
+def _find_sea(
+    features: gpd.GeoDataFrame,
+    area: StudyArea,
+    streets: gpd.GeoDataFrame,
+    buildings: gpd.GeoDataFrame,
+) -> Shapes:
+    """Return the sea within the frame: that beyond the coastline, and that mapped as an area."""
+    is_on_ground = streets["bridge"].isna() | (streets["bridge"] == "no")
+    town = np.concatenate([_shapes(streets[is_on_ground]), _shapes(buildings)])
+    coastline = _shapes(_whole_layer(features, "coastline"))
+    beaches = dissolved(_shapes(_whole_layer(features, "beach")))
+    beyond_coast = sea_from_coastline(coastline, area.frame, town, beaches)
+    return dissolved([*beyond_coast, *_shapes(_layer(features, "sea", area))])
+
+
+def _disjoint_buildings(buildings: gpd.GeoDataFrame, area: StudyArea, sea: Shapes) -> Any:
+    """Return the footprints on the area's dry land. Where two overlap, the smaller stays whole."""
+    smallest_first = buildings.iloc[np.argsort(buildings.area.to_numpy(), kind="stable")]
+    footprints = without(disjoint(_shapes(smallest_first)), sea)
+    return _explode(smallest_first, clipped(footprints, area.polygon))
+
+
+def _uncovered(shapes: Shapes, area: StudyArea, covers: list[Shapes]) -> Shapes:
+    """Return the parts of the shapes that are inside the area and under none of the covers."""
+    inside = polygons(clipped(shapes, area.polygon))
+    return polygons(without(inside, np.concatenate(covers)))
+
+
+def _clip_own_blocks(own_blocks: gpd.GeoDataFrame, area: StudyArea) -> tuple[Shapes, Any]:
+    """Return the shapes and the ids of the user's blocks, as far as they are in the area."""
+    parts, row_of_part = parts_of(clipped(_shapes(own_blocks), area.polygon))
+    rows, block_of_part = np.unique(row_of_part, return_inverse=True)
+    return gathered(parts, block_of_part, len(rows)), own_blocks["id"].to_numpy()[rows]
+
+
+def _number_blocks(shapes: Shapes) -> tuple[Shapes, Any]:
+    """Return the shapes that are no slivers, from north to south, and ids that count from 1."""
+    shapes = shapes[~is_sliver(shapes)]
+    x, y = shapely.get_coordinates(shapely.centroid(shapes)).round(1).T
+    ids = np.arange(1, len(shapes) + 1).astype(str)
+    return shapes[np.lexsort((x, -y))], ids
 
 
 def land_use_from_features(
@@ -88,77 +159,48 @@ def land_use_from_features(
     building_rules: Buildings,
     building_support: float,
 ) -> LandUse:
-    """Share the area out. Where features overlap the order is: sea, building, street, water,
-    beach, park. Buildings come before streets because they are drawn and most widths are not.
+    """Share the area out among the classes of land.
+
+    Where features overlap the order is: sea, building, street, water, beach, park. Buildings come
+    before streets because they are drawn and most widths are not.
 
     ``features`` has `FEATURE_COLUMNS`, in the area's CRS.
     """
-    frame = area.frame
-
-    def layer(name: str, dimension: int = 2) -> Any:
-        table = features[features["layer"] == name]
-        return _single(table, clipped(_shapes(table), frame), dimension)
-
-    def of_kinds(table: gpd.GeoDataFrame, by_kind: dict[str, float]) -> Any:
-        return table[table["kind"].map(by_kind).astype(float) > 0].reset_index(drop=True)
-
-    ways = layer("streets", LINES)
-    streets = with_widths(of_kinds(ways, widths.streets), widths.streets, widths.lane)
+    ways = _layer(features, "streets", area, LINES)
+    streets = with_widths(_kinds_with_width(ways, widths.streets), widths.streets, widths.lane)
     notify("paths_left_out", count=len(ways) - len(streets))
-    plazas = of_kinds(layer("streets"), widths.streets)
-    waterways = of_kinds(layer("water", LINES), widths.waterways)
+    plazas = _kinds_with_width(_layer(features, "streets", area), widths.streets)
+    waterways = _kinds_with_width(_layer(features, "water", area, LINES), widths.waterways)
     waterways = with_widths(waterways, widths.waterways, widths.lane)
-    buildings = with_support(layer("buildings"), building_rules, building_support)
-    parks, own_blocks = layer("parks"), features[features["layer"] == "blocks"]
-
-    grounded = streets[streets["bridge"].isna() | (streets["bridge"] == "no")]
-    coast = _shapes(features[features["layer"] == "coastline"])
-    town = np.concatenate([_shapes(grounded), _shapes(buildings)])
-    beaches = dissolved(_shapes(features[features["layer"] == "beach"]))
-    sea = dissolved([*sea_from_coastline(coast, frame, town, beaches), *_shapes(layer("sea"))])
-
-    buildings = buildings.iloc[np.argsort(buildings.area.to_numpy(), kind="stable")]
-    footprints = without(disjoint(_shapes(buildings)), sea)
-    buildings = _single(buildings, clipped(footprints, area.polygon))
+    buildings = with_support(_layer(features, "buildings", area), building_rules, building_support)
+    parks = _layer(features, "parks", area)
+    own_blocks = _whole_layer(features, "blocks")
+    sea = _find_sea(features, area, streets, buildings)
+    buildings = _disjoint_buildings(buildings, area, sea)
 
     paving = np.concatenate([surfaces(streets), _shapes(plazas)])
     paving = polygons(without(paving, _shapes(own_blocks)))
     paved = dissolved(paving)
-    between = polygons(frame.difference(shapely.multipolygons(paved)))
-    slivers = is_sliver(between)
-    open_ground = {
-        "water": np.concatenate([_shapes(layer("water")), surfaces(waterways)]),
-        "beach": _shapes(layer("beach")),
-        "park": _shapes(parks),
-    }
-
-    def uncovered(shapes: Shapes, *above: Shapes) -> Shapes:
-        inside = polygons(clipped(shapes, area.polygon))
-        return polygons(without(inside, np.concatenate([sea, *above])))
+    between_streets = polygons(area.frame.difference(shapely.multipolygons(paved)))
+    is_island = is_sliver(between_streets)
+    water = np.concatenate([_shapes(_layer(features, "water", area)), surfaces(waterways)])
+    beaches = _shapes(_layer(features, "beach", area))
+    open_ground = {"water": water, "beach": beaches, "park": _shapes(parks)}
 
     cover = {"sea": polygons(clipped(sea, area.polygon)), "building": _shapes(buildings)}
-    above = [cover["building"]]
-    cover["street"] = uncovered(paved, *above)
-    above.append(paving)
+    taken = [sea, cover["building"]]
+    cover["street"] = _uncovered(paved, area, taken)
+    taken.append(paving)
     for name, shapes in open_ground.items():
-        cover[name] = uncovered(dissolved(shapes), *above)
-        above.append(shapes)
-    islands = uncovered(between[slivers], *above, _shapes(own_blocks))
-    cover["street"] = np.concatenate([cover["street"], islands])
+        cover[name] = _uncovered(dissolved(shapes), area, taken)
+        taken.append(shapes)
+    traffic_islands = _uncovered(between_streets[is_island], area, [*taken, _shapes(own_blocks)])
+    cover["street"] = np.concatenate([cover["street"], traffic_islands])
 
     if len(own_blocks):
-        parts, row = parts_of(clipped(_shapes(own_blocks), area.polygon))
-        rows, index = np.unique(row, return_inverse=True)
-        shapes = np.asarray(shapely.multipolygons(parts, indices=index)) if len(parts) else parts
-        ids = own_blocks["id"].to_numpy()[rows]
+        shapes, ids = _clip_own_blocks(own_blocks, area)
     else:
-        shapes = uncovered(between[~slivers], *open_ground.values())
-        shapes = shapes[~is_sliver(shapes)]
-        x, y = shapely.get_coordinates(shapely.centroid(shapes)).round(1).T
-        shapes = shapes[np.lexsort((x, -y))]
-        ids = np.arange(1, len(shapes) + 1).astype(str)
+        buildable = _uncovered(between_streets[~is_island], area, [sea, *open_ground.values()])
+        shapes, ids = _number_blocks(buildable)
     blocks = describe_blocks(shapes, ids, streets, cover["building"])
-
-    return LandUse(
-        area, streets, plazas, parks, sea, open_ground["water"], buildings, cover, blocks
-    )
+    return LandUse(area, streets, plazas, parks, sea, water, buildings, cover, blocks)

@@ -1,4 +1,4 @@
-"""Where people live, and in which blocks the notified cases are."""
+"""This module estimates where people live, and finds the blocks of notified cases."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -28,7 +28,10 @@ _UNINHABITED = ("garage", "garages", "parking", "roof", "shed", "carport", "ruin
 
 @dataclass(frozen=True)
 class Homes:
-    """Polygons, which may overlap, each within one block and with its residents spread evenly."""
+    """Homes are polygons, each within one block and with its residents spread evenly.
+
+    They may overlap. ``by_block`` has the residents of each block.
+    """
 
     shapes: Shapes
     residents: NDArray[np.float64]
@@ -38,21 +41,26 @@ class Homes:
 
     @property
     def total(self) -> float:
+        """Return the number of residents."""
         return float(self.by_block.sum())
 
     def density(self, grid: Grid, share_by_block: Reals | None = None) -> Field:
-        """People per hectare: all of them, or this share of each block's."""
-        counted = self.residents * (1 if share_by_block is None else share_by_block[self.block])
-        some = counted > 0
-        per_hectare = 1e4 * counted[some] / shapely.area(self.shapes[some])
-        return np.maximum(coverage(self.shapes[some], grid, per_hectare), 0)
+        """Return each cell's people per hectare: all of them, or this share of each block's."""
+        people = self.residents
+        if share_by_block is not None:
+            people = people * share_by_block[self.block]
+        has_people = people > 0
+        shapes = self.shapes[has_people]
+        per_hectare = 1e4 * people[has_people] / shapely.area(shapes)
+        return np.maximum(coverage(shapes, grid, per_hectare), 0)
 
     def regrouped(self, new_row: Integers) -> "Homes":
         """Return the same homes after each block has become the one at its ``new_row``."""
-        return _homes(self.shapes, self.residents, new_row[self.block], new_row.max() + 1)
+        return _inhabited_homes(self.shapes, self.residents, new_row[self.block], new_row.max() + 1)
 
 
-def _homes(shapes: Shapes, residents: Floats, block: Any, blocks: int) -> Homes:
+def _inhabited_homes(shapes: Shapes, residents: Floats, block: Any, blocks: int) -> Homes:
+    """Return the homes that have both ground and residents, in a table of so many ``blocks``."""
     kept = (shapely.area(shapes) > 1e-3) & (residents > 0)
     by_block = np.bincount(block[kept], residents[kept], blocks).astype(float)
     return Homes(shapes[kept], residents[kept], block[kept], by_block)
@@ -72,7 +80,8 @@ def with_dwellings(land_use: LandUse, dwellings: pd.DataFrame) -> tuple[LandUse,
     table = inside.iloc[row].assign(block=block)
     table[["x", "y"]] = table[["x", "y"]] // _SQUARE * _SQUARE
     numbered = table.loc[table["census_block"] != "", ["block", "census_block"]]
-    numbers = numbered.value_counts().reset_index().drop_duplicates("block").set_index("block")
+    commonest_first = numbered.value_counts().reset_index()
+    numbers = commonest_first.drop_duplicates("block").set_index("block")
     count = len(land_use.blocks)
     blocks = land_use.blocks.assign(
         homes=np.bincount(block, table["homes"], count),
@@ -94,7 +103,16 @@ def _buildings_by_block(land_use: LandUse) -> tuple[Integers, Integers, Mask]:
 
 def has_buildings(land_use: LandUse) -> Mask:
     """Say whether enough of each block is under mapped buildings to take them for all it has."""
-    return _buildings_by_block(land_use)[2]
+    _, _, is_mapped = _buildings_by_block(land_use)
+    return is_mapped
+
+
+def _plots_from_squares(squares: pd.DataFrame, blocks: Shapes) -> Shapes:
+    """Return each square and its yard within its block, or the whole block if little is left."""
+    x, y = squares[["x", "y"]].to_numpy().T
+    with_yards = shapely.box(x - _YARD, y - _YARD, x + _SQUARE + _YARD, y + _SQUARE + _YARD)
+    plots = shapely.intersection(with_yards, blocks)
+    return np.where(shapely.area(plots) > _YARD**2, plots, blocks)
 
 
 def homes_from_buildings(
@@ -105,29 +123,35 @@ def homes_from_buildings(
     A block with hardly any mapped buildings has the squares of `with_dwellings`, or else an even
     density.
     """
-    blocks, buildings = np.asarray(land_use.blocks.geometry.array), land_use.buildings
-    footprints = np.asarray(buildings.geometry.array)
+    blocks = np.asarray(land_use.blocks.geometry.array)
+    buildings = land_use.buildings
     block, building, is_mapped = _buildings_by_block(land_use)
-    lived_in = is_mapped[block] & ~buildings["kind"].isin(_UNINHABITED).to_numpy()[building]
-    block, building, unmapped = block[lived_in], building[lived_in], np.flatnonzero(~is_mapped)
-    yards = shapely.intersection(
-        shapely.buffer(footprints[building], _YARD, quad_segs=1), blocks[block]
-    )
+    is_dwelling = ~buildings["kind"].isin(_UNINHABITED).to_numpy()
+    is_lived_in = is_mapped[block] & is_dwelling[building]
+    block = block[is_lived_in]
+    building = building[is_lived_in]
+
+    footprints = np.asarray(buildings.geometry.array)[building]
+    yards = shapely.intersection(shapely.buffer(footprints, _YARD, quad_segs=1), blocks[block])
     storeys = buildings["storeys"].fillna(1).to_numpy(float)[building]
-    housed = shapely.area(footprints[building]) * storeys / rules.floor_area
+    in_buildings = shapely.area(footprints) * storeys / rules.floor_area
+
     if dwellings is None:
-        others, people = blocks[unmapped], shapely.area(blocks[unmapped]) / 1e4 * rules.per_hectare
-        notify("people_assumed", count=len(unmapped) * (not rules.file), density=rules.per_hectare)
+        unmapped = np.flatnonzero(~is_mapped)
+        plots = blocks[unmapped]
+        on_plots = shapely.area(plots) / 1e4 * rules.per_hectare
+        if not rules.file:
+            notify("people_assumed", count=len(unmapped), density=rules.per_hectare)
     else:
-        counted = dwellings[~is_mapped[dwellings["block"]]]
-        unmapped, (x, y) = counted["block"].to_numpy(), counted[["x", "y"]].to_numpy().T
-        squares = shapely.box(x - _YARD, y - _YARD, x + _SQUARE + _YARD, y + _SQUARE + _YARD)
-        others = shapely.intersection(squares, blocks[unmapped])
-        people = counted["residents"].to_numpy()
-        others = np.where(shapely.area(others) > _YARD**2, others, blocks[unmapped])
-    shapes = np.concatenate([yards, others])
-    return _homes(
-        shapes, np.concatenate([housed, people]), np.concatenate([block, unmapped]), len(blocks)
+        squares = dwellings[~is_mapped[dwellings["block"]]]
+        unmapped = squares["block"].to_numpy()
+        plots = _plots_from_squares(squares, blocks[unmapped])
+        on_plots = squares["residents"].to_numpy()
+    return _inhabited_homes(
+        np.concatenate([yards, plots]),
+        np.concatenate([in_buildings, on_plots]),
+        np.concatenate([block, unmapped]),
+        len(blocks),
     )
 
 
@@ -136,7 +160,7 @@ def with_residents(estimate: Homes, residents: Floats, land_use: LandUse) -> Hom
     has_homes = estimate.by_block > 0
     factors = np.divide(residents, estimate.by_block, out=np.zeros(len(residents)), where=has_homes)
     bare = np.flatnonzero(~has_homes)
-    return _homes(
+    return _inhabited_homes(
         np.concatenate([estimate.shapes, land_use.blocks.geometry.to_numpy()[bare]]),
         np.concatenate([estimate.residents * factors[estimate.block], residents[bare]]),
         np.concatenate([estimate.block, bare]),
@@ -145,29 +169,34 @@ def with_residents(estimate: Homes, residents: Floats, land_use: LandUse) -> Hom
 
 
 def homes_from_census(estimate: Homes, tracts: gpd.GeoDataFrame, land_use: LandUse) -> Homes:
-    """Each tract's ``residents``, as far as its dry land is in the area, shared among the homes in
-    it in proportion to the ``estimate``. Homes in no tract keep their estimate."""
+    """Share each tract's ``residents`` among its homes, in proportion to the ``estimate``.
+
+    A tract counts as far as its dry land is in the area. Homes in no tract keep their estimate.
+    """
     outlines = without(np.asarray(tracts.geometry.array), land_use.sea)
     inside = shapely.area(shapely.intersection(outlines, land_use.area.polygon))
-    counted = tracts["residents"].to_numpy(float) * inside / np.maximum(shapely.area(outlines), 1)
+    census = tracts["residents"].to_numpy(float) * inside / np.maximum(shapely.area(outlines), 1)
+
     home, tract = shapely.STRtree(outlines).query(estimate.shapes, "intersects")
     pieces = shapely.intersection(estimate.shapes[home], outlines[tract])
     density = estimate.residents / shapely.area(estimate.shapes)
-    weights = density[home] * shapely.area(pieces)
-    sums = np.bincount(tract, weights, len(tracts))
-    notify("census_without_homes", count=round(counted[sums == 0].sum()))
+    estimated = density[home] * shapely.area(pieces)
+    estimated_by_tract = np.bincount(tract, estimated, len(tracts))
+    notify("census_without_homes", count=round(census[estimated_by_tract == 0].sum()))
+    in_tracts = census[tract] * estimated / np.maximum(estimated_by_tract[tract], 1e-12)
+
     rest = without(estimate.shapes, outlines)
-    guessed = density * shapely.area(rest)
-    notify("census_incomplete", count=round(guessed.sum()))
-    return _homes(
+    in_no_tract = density * shapely.area(rest)
+    notify("census_incomplete", count=round(in_no_tract.sum()))
+    return _inhabited_homes(
         np.concatenate([pieces, rest]),
-        np.concatenate([counted[tract] * weights / np.maximum(sums[tract], 1e-12), guessed]),
+        np.concatenate([in_tracts, in_no_tract]),
         np.concatenate([estimate.block[home], estimate.block]),
         len(estimate.by_block),
     )
 
 
 def blocks_of(points: Shapes, homes: Homes) -> NDArray[np.intp]:
-    """The block of the home nearest each point, since addresses are geocoded to the street."""
+    """Return the block of the home nearest each point, as addresses are placed on the street."""
     _, home = shapely.STRtree(homes.shapes).query_nearest(points, all_matches=False)
     return np.asarray(homes.block[home])

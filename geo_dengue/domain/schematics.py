@@ -1,6 +1,7 @@
-"""Built-in drawings of districts, for when there is no map. They repeat to any size."""
+"""This module draws made-up districts of any size, for when there is no map."""
 
 import math
+import string
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -14,7 +15,7 @@ _FAR = 1e6
 
 
 class _Drawing(NamedTuple):
-    """Metres east and north of the centre."""
+    """A drawing's streets repeat every ``period``. All is in metres from the area's centre."""
 
     period: float
     east_west: tuple[float, ...]
@@ -33,30 +34,49 @@ _DRAWINGS = {
 }
 
 
+def _street_positions(
+    offsets: tuple[float, ...], period: float, nearest: float, farthest: float
+) -> list[float]:
+    """Return the offsets' repeats that are between two distances from the centre, in metres."""
+    most = math.ceil(farthest / period) + 1
+    everywhere = [
+        offset + repeat * period for repeat in range(-most, most + 1) for offset in offsets
+    ]
+    return [position for position in everywhere if nearest <= abs(position) < farthest]
+
+
+def _letter(index: int) -> str:
+    """Return a street's letter.
+
+    >>> _letter(0), _letter(25), _letter(26)
+    ('A', 'Z', 'A1')
+    """
+    lap, place = divmod(index, 26)
+    return string.ascii_uppercase[place] + (str(lap) if lap else "")
+
+
 def schematic_features(
     name: str | None, area: StudyArea, *, beyond: bool = False
 ) -> gpd.GeoDataFrame:
-    """The drawing as features. Streets are lettered from south to north and numbered from west
-    to east, so that none can be mistaken for a real one. With ``beyond``, the streets are instead
-    those that pass the area by."""
+    """Return the drawing of this name as mapped features.
+
+    Streets are lettered from south to north and numbered from west to east, so that none can be
+    mistaken for a real one. With ``beyond``, the streets are instead those that pass the area by.
+    """
     drawing = _DRAWINGS[name or "grid"]
-    half = (area.polygon.bounds[2] - area.polygon.bounds[0]) / 2
-    reach = (area.frame.bounds[2] - area.frame.bounds[0]) / 2 + 10
-    repeats = range(-math.ceil(reach / drawing.period), math.ceil(reach / drawing.period) + 1)
-    nearest, farthest = (half + 5, reach) if beyond else (0, half + 5)
+    west, _, east, _ = area.polygon.bounds
+    edge = (east - west) / 2 + 5
+    frame_west, _, frame_east, _ = area.frame.bounds
+    reach = (frame_east - frame_west) / 2 + 10
+    nearest = edge if beyond else 0
+    farthest = reach if beyond else edge
     southmost = drawing.shore[0] + 5 if drawing.shore else -reach
 
-    def positions(offsets: tuple[float, ...]) -> list[float]:
-        everywhere = (offset + repeat * drawing.period for repeat in repeats for offset in offsets)
-        return [position for position in everywhere if nearest <= abs(position) < farthest]
-
-    lines = {
-        chr(ord("A") + index % 26) + str(index // 26 or ""): [(-reach, y), (reach, y)]
-        for index, y in enumerate(y for y in positions(drawing.east_west) if y >= southmost)
-    } | {
-        str(index + 1): [(x, southmost), (x, reach)]
-        for index, x in enumerate(positions(drawing.north_south))
-    }
+    ys = _street_positions(drawing.east_west, drawing.period, nearest, farthest)
+    ys = [y for y in ys if y >= southmost]
+    xs = _street_positions(drawing.north_south, drawing.period, nearest, farthest)
+    lines = {_letter(index): [(-reach, y), (reach, y)] for index, y in enumerate(ys)}
+    lines |= {str(index + 1): [(x, southmost), (x, reach)] for index, x in enumerate(xs)}
     street = {"layer": "streets", "kind": "residential", "width": _STREET_WIDTH}
     rows = [
         street | {"name": "" if beyond else f"Rua {label}", "geometry": shapely.LineString(points)}
@@ -69,4 +89,5 @@ def schematic_features(
         rows.append({"layer": "beach", "geometry": shapely.box(-_FAR, sea, _FAR, beach)})
         rows.append({"layer": "sea", "geometry": shapely.box(-_FAR, -_FAR, _FAR, sea)})
     features = gpd.GeoDataFrame(rows, columns=[*FEATURE_COLUMNS, "geometry"], crs=area.crs)
-    return features.set_geometry(features.translate(area.point().x, area.point().y))
+    centre = area.point()
+    return features.set_geometry(features.translate(centre.x, centre.y))

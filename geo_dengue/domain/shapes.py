@@ -1,4 +1,4 @@
-"""Set operations on arrays of shapely geometries."""
+"""This module splits, joins, clips and samples arrays of shapely geometries."""
 
 from typing import Any, TypeAlias
 
@@ -10,28 +10,32 @@ from shapely.geometry.base import BaseGeometry
 from geo_dengue.base.arrays import Floats, Integers
 
 Shapes: TypeAlias = NDArray[Any]
-LINES, POLYGONS = 1, 2
+# The dimensions that shapely gives them.
+LINES = 1
+POLYGONS = 2
 
 
 def parts_of(shapes: Any, dimension: int = POLYGONS) -> tuple[Shapes, NDArray[np.intp]]:
-    """The single polygons (or lines) in ``shapes``, and the index of the shape each came from."""
+    """Return the single polygons (or lines) in ``shapes``, and the index of each one's shape."""
     members, outer = shapely.get_parts(np.asarray(shapes, dtype=object), return_index=True)
     parts, inner = shapely.get_parts(members, return_index=True)
-    wanted = (shapely.get_dimensions(parts) == dimension) & ~shapely.is_empty(parts)
-    return parts[wanted], outer[inner][wanted]
+    is_kept = (shapely.get_dimensions(parts) == dimension) & ~shapely.is_empty(parts)
+    return parts[is_kept], outer[inner][is_kept]
 
 
 def polygons(shapes: Any) -> Shapes:
-    return parts_of(shapes)[0]
+    """Return the single polygons in ``shapes``."""
+    parts, _ = parts_of(shapes)
+    return parts
 
 
 def dissolved(shapes: Any) -> Shapes:
-    """Polygons that cover the same ground without overlapping."""
+    """Return polygons that cover the same ground without overlapping."""
     return polygons(shapely.union_all(shapes))
 
 
 def clipped(shapes: Any, outline: BaseGeometry | Shapes) -> Shapes:
-    """Each shape's part inside ``outline``, which may be empty."""
+    """Return each shape's part inside ``outline``, which may be empty."""
     result = np.array(shapes, dtype=object)
     shapely.prepare(outline)
     crossing = ~shapely.contains(outline, result)
@@ -40,28 +44,32 @@ def clipped(shapes: Any, outline: BaseGeometry | Shapes) -> Shapes:
 
 
 def _cut(shapes: Shapes, covers: Shapes, pairs: NDArray[np.intp]) -> Shapes:
+    """Return each shape less its covers. ``pairs`` has a row of shapes and a row of covers."""
     result = shapes.copy()
-    pairs = pairs[:, np.argsort(pairs[0], kind="stable")]
-    indices, starts = np.unique(pairs[0], return_index=True)
-    for index, group in zip(indices, np.split(pairs[1], starts)[1:], strict=True):
+    shape_of_pair, cover_of_pair = pairs[:, np.argsort(pairs[0], kind="stable")]
+    indices, starts = np.unique(shape_of_pair, return_index=True)
+    groups = np.split(cover_of_pair, starts)[1:]
+    for index, group in zip(indices, groups, strict=True):
         result[index] = shapely.difference(shapes[index], shapely.union_all(covers[group]))
     return result
 
 
 def without(shapes: Shapes, covers: Shapes) -> Shapes:
-    """Each shape less the ``covers`` that meet it."""
+    """Return each shape less the ``covers`` that meet it."""
     return _cut(shapes, covers, shapely.STRtree(covers).query(shapes, "intersects"))
 
 
 def disjoint(shapes: Shapes) -> Shapes:
-    """Each shape less the earlier ones."""
+    """Return each shape less the earlier ones."""
     pairs = shapely.STRtree(shapes).query(shapes, "intersects")
     pairs = pairs[:, pairs[0] > pairs[1]]
-    return _cut(shapes, shapes, pairs[:, ~shapely.touches(*shapes[pairs])])
+    later, earlier = shapes[pairs]
+    overlap = ~shapely.touches(later, earlier)
+    return _cut(shapes, shapes, pairs[:, overlap])
 
 
 def segments(lines: Any) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.intp]]:
-    """The start and end of each straight piece of single lines, and the index of its line."""
+    """Return the start and end of each straight piece of single lines, and its line's index."""
     points, line = shapely.get_coordinates(lines, return_index=True)
     inner = (line[:-1] == line[1:]) & (points[:-1] != points[1:]).any(axis=1)
     return points[:-1][inner], points[1:][inner], line[:-1][inner]
@@ -72,7 +80,9 @@ def points_along(lines: Shapes) -> tuple[Floats, Integers]:
     parts, line = shapely.get_parts(lines, return_index=True)
     counts = np.ceil(shapely.length(parts) / 20).astype(int).clip(1)
     part = np.repeat(np.arange(len(parts)), counts)
-    shares = (np.arange(len(part)) - (counts.cumsum() - counts)[part] + 0.5) / counts[part]
+    first_of_part = counts.cumsum() - counts
+    place_in_part = np.arange(len(part)) - first_of_part[part]
+    shares = (place_in_part + 0.5) / counts[part]
     points = shapely.line_interpolate_point(parts[part], shares, normalized=True)
     return shapely.get_coordinates(points), line[part]
 
@@ -81,7 +91,8 @@ def points_within(polygon: BaseGeometry, most: int = 20_000) -> Floats:
     """Return a lattice of points in the polygon, 40 m apart unless that would make too many."""
     west, south, east, north = polygon.bounds
     finest = min(40.0, polygon.area**0.5 / 5)
-    step = max(finest, ((east - west) * (north - south) / most) ** 0.5, 0.1)
+    box_area = (east - west) * (north - south)
+    step = max(finest, (box_area / most) ** 0.5, 0.1)
     x, y = np.mgrid[west + step / 2 : east : step, south + step / 2 : north : step].reshape(2, -1)
     inside = np.column_stack([x, y])[shapely.contains_xy(polygon, x, y)]
     return inside if len(inside) else shapely.get_coordinates(polygon.representative_point())
@@ -92,14 +103,14 @@ def areas_holding(points: Shapes, areas: Shapes, reach: float = 100.0) -> Intege
 
     The nearest must be within ``reach`` metres. Of areas that overlap, the smallest is taken.
     """
-    found = np.full(len(points), -1)
-    order = np.argsort(-shapely.area(areas))
-    area, point = shapely.STRtree(points).query(areas[order], "intersects")
-    found[point] = order[area]
-    outside = np.flatnonzero(found < 0)
+    area_of_point = np.full(len(points), -1)
+    largest_first = np.argsort(-shapely.area(areas))
+    area, point = shapely.STRtree(points).query(areas[largest_first], "intersects")
+    area_of_point[point] = largest_first[area]
+    outside = np.flatnonzero(area_of_point < 0)
     point, area = shapely.STRtree(areas).query_nearest(points[outside], reach, all_matches=False)
-    found[outside[point]] = area
-    return found
+    area_of_point[outside[point]] = area
+    return area_of_point
 
 
 def gathered(parts: Shapes, group: Integers, count: int) -> Shapes:

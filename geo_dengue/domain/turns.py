@@ -1,4 +1,4 @@
-"""The moves that a truck may make, from one link in one direction (an arc) to the next."""
+"""This module finds the moves that a truck may make from one link to the next."""
 
 from collections.abc import Sequence
 
@@ -15,37 +15,51 @@ Turn = tuple[int, int, bool]
 
 
 class Arcs:
-    """Every link forwards, and then the two-way ones backwards. Trucks turn round only at
-    junctions."""
+    """An arc is a link in one direction: every link forwards, then the two-way ones backwards.
+
+    By arc there are its ``link``, its line in ``lines``, its ``metres``, and its nodes in ``tails``
+    and ``heads``. A truck may move from each arc in ``before`` to the one beside it in ``after``.
+    It turns round only at junctions.
+    """
 
     def __init__(self, graph: StreetGraph, turns: Sequence[Turn] = ()) -> None:
         links = graph.links
-        both, lines = np.flatnonzero(links["two_way"]), links.geometry.to_numpy()
-        self.link = np.concatenate([np.arange(len(links)), both])
-        self.lines = np.concatenate([lines, shapely.reverse(lines[both])])
+        two_way = np.flatnonzero(links["two_way"])
+        lines = links.geometry.to_numpy()
+        tails = links["tail"].to_numpy()
+        heads = links["head"].to_numpy()
+        self.link = np.concatenate([np.arange(len(links)), two_way])
+        self.lines = np.concatenate([lines, shapely.reverse(lines[two_way])])
         self.metres = shapely.length(self.lines)
-        tails, heads = links["tail"].to_numpy(), links["head"].to_numpy()
-        self.tails, self.heads = np.append(tails, heads[both]), np.append(heads, tails[both])
-        count, nodes = len(self.link), max(tails.max(), heads.max()) + 1
-        arriving, leaving = (
-            sparse.csr_array((np.ones(count), (np.arange(count), ends)), (count, nodes))
-            for ends in (self.heads, self.tails)
-        )
-        before, after = (arriving @ leaving.T).nonzero()
-        is_u_turn = (self.link[before] == self.link[after]) & (before != after)
-        kept = ~is_u_turn | np.isin(self.heads[before], graph.junctions.index)
-        kept &= self._obey(turns, links["way"].to_numpy()[self.link], before, after, is_u_turn)
-        moves = sparse.csr_array((np.ones(kept.sum()), (before[kept], after[kept])), (count, count))
-        part = connected_components(moves, connection="strong")[1]
-        lengths = np.bincount(
-            part, self.metres * (1 + 100 * links["may_fog"].to_numpy()[self.link])
-        )
-        self.is_reached = part == (lengths * (np.bincount(part) > 1)).argmax()
-        """Whether it is on the circuit, within which a truck can go anywhere and come back."""
-        kept &= self.is_reached[before] & self.is_reached[after]
-        self.before, self.after, self.is_u_turn = before[kept], after[kept], is_u_turn[kept]
+        self.tails = np.append(tails, heads[two_way])
+        self.heads = np.append(heads, tails[two_way])
 
-    def _obey(
+        before, after = self._meeting_pairs()
+        is_u_turn = (self.link[before] == self.link[after]) & (before != after)
+        is_at_junction = np.isin(self.heads[before], graph.junctions.index)
+        way = links["way"].to_numpy()[self.link]
+        is_allowed = ~is_u_turn | is_at_junction
+        is_allowed &= self._obeys(turns, way, before, after, is_u_turn)
+
+        may_fog = links["may_fog"].to_numpy()[self.link]
+        self.is_reached = self._main_circuit(before[is_allowed], after[is_allowed], may_fog)
+        """Whether an arc is on the circuit, within which a truck can go anywhere and come back."""
+        is_allowed &= self.is_reached[before] & self.is_reached[after]
+        self.before = before[is_allowed]
+        self.after = after[is_allowed]
+        self.is_u_turn = is_u_turn[is_allowed]
+
+    def _meeting_pairs(self) -> tuple[Integers, Integers]:
+        """Return every pair of arcs of which the first ends where the second starts."""
+        count = len(self.link)
+        arcs = np.arange(count)
+        shape = (count, max(self.tails.max(), self.heads.max()) + 1)
+        arriving = sparse.csr_array((np.ones(count), (arcs, self.heads)), shape)
+        leaving = sparse.csr_array((np.ones(count), (arcs, self.tails)), shape)
+        before, after = (arriving @ leaving.T).nonzero()
+        return before, after
+
+    def _obeys(
         self,
         turns: Sequence[Turn],
         way: Integers,
@@ -53,10 +67,27 @@ class Arcs:
         after: Integers,
         is_u_turn: Mask,
     ) -> Mask:
-        is_legal, froms, tos = np.ones(len(before), bool), way[before], way[after]
-        for first, last, is_only in turns:
-            # Along one way, a rule can only be about turning round.
-            is_it = (froms == first) & (tos == last) & (is_u_turn | (first != last))
-            is_there = (froms == first) & np.isin(self.heads[before], self.heads[before[is_it]])
-            is_legal &= ~(is_there & ~is_it) if is_only else ~is_it
+        """Say whether each move obeys the restrictions on turns."""
+        is_legal = np.ones(len(before), bool)
+        way_before = way[before]
+        way_after = way[after]
+        node = self.heads[before]
+        for from_way, to_way, is_only in turns:
+            is_the_turn = (way_before == from_way) & (way_after == to_way)
+            if from_way == to_way:  # along one way, a rule can only be about turning round
+                is_the_turn &= is_u_turn
+            if is_only:
+                is_at_the_turn = (way_before == from_way) & np.isin(node, node[is_the_turn])
+                is_legal &= is_the_turn | ~is_at_the_turn
+            else:
+                is_legal &= ~is_the_turn
         return is_legal
+
+    def _main_circuit(self, before: Integers, after: Integers, may_fog: Mask) -> Mask:
+        """Say which arcs are in the longest circuit, where those to fog count far above others."""
+        count = len(self.link)
+        moves = sparse.csr_array((np.ones(len(before)), (before, after)), (count, count))
+        _, part = connected_components(moves, connection="strong")
+        worth = np.bincount(part, self.metres * (1 + 100 * may_fog))
+        is_circuit = np.bincount(part) > 1
+        return np.asarray(part == (worth * is_circuit).argmax())

@@ -1,4 +1,4 @@
-"""The ground that a scenario's zone keys point at."""
+"""This module finds the ground that a scenario's zone keys point at."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from geo_dengue.base.text import closest, fold
+from geo_dengue.domain.area import shape_in_metres
 from geo_dengue.domain.land_use import LandUse, surfaces
 from geo_dengue.domain.shapes import Shapes, clipped, dissolved, polygons, segments, without
 from geo_dengue.language.errors import InputError
@@ -25,6 +26,8 @@ Drawings = Mapping[Hashable, gpd.GeoDataFrame]
 
 
 class Ground(NamedTuple):
+    """This is the ground of a zone, with the streets that were chosen for it."""
+
     shapes: Shapes
     """Disjoint dry polygons inside the area."""
     street_km: float
@@ -33,52 +36,56 @@ class Ground(NamedTuple):
 
 
 def _folded_names(table: gpd.GeoDataFrame) -> Any:
+    """Return the rows' names without accents, case or punctuation."""
     return table["name"].map(fold, na_action="ignore")
 
 
 def _check_names(names: list[str], known: list[str], where: str) -> None:
+    """Refuse a street's name that is not known, and suggest some that are."""
     folded = set(map(fold, known))
     for name in names:
-        if fold(name) not in folded:
-            if near := closest(name, known):
-                remedy = Message(
-                    "domain.did_mean", near=joined(Message("words.or"), map(repr, near))
-                )
-            else:
-                remedy = Message(
-                    "domain.streets_include",
-                    streets=", ".join(sorted(set(known))[:8]) or Message("domain.none_named"),
-                )
-            raise InputError(
-                Message("domain.area_no_street_named", where=where, name=name, remedy=remedy)
-            )
+        if fold(name) in folded:
+            continue
+        guesses = closest(name, known)
+        if guesses:
+            near = joined(Message("words.or"), map(repr, guesses))
+            remedy = Message("domain.did_mean", near=near)
+        else:
+            streets = ", ".join(sorted(set(known))[:8]) or Message("domain.none_named")
+            remedy = Message("domain.streets_include", streets=streets)
+        raise InputError(
+            Message("domain.area_no_street_named", where=where, name=name, remedy=remedy)
+        )
 
 
 def _street_near(zone: Zone, streets: gpd.GeoDataFrame, point: shapely.Point, where: str) -> Any:
-    """The whole of the nearest street that runs the right way; a named one if there is any."""
-    keys = _folded_names(streets).astype(object).fillna(streets.index.to_series().map("#{}".format))
+    """Return all the lines of the nearest street that runs the right way, a named one if any."""
+    # Lines of one name make one street, and a line with no name is a street by itself.
+    row_labels = streets.index.to_series().map("#{}".format)
+    street_of_line = _folded_names(streets).astype(object).fillna(row_labels)
     starts, ends, line = segments(streets.geometry.array)
-    runs = pd.DataFrame(np.abs(ends - starts)).groupby(keys.to_numpy()[line]).sum()
-    east_west = keys.map(runs[0] >= runs[1]).astype(bool)
-    fitting = streets[east_west == (zone.heading == "east-west")] if zone.heading else streets
-    if fitting["name"].notna().any():
-        fitting = fitting[fitting["name"].notna()]
-    if fitting.empty:
-        raise InputError(
-            Message(
-                "domain.area_no_street",
-                where=where,
-                heading=zone.heading or Message("domain.mapped"),
-            )
-        )
-    return streets[keys == keys[fitting.distance(point).idxmin()]]
+    runs = pd.DataFrame(np.abs(ends - starts), columns=["east", "north"])
+    runs = runs.groupby(street_of_line.to_numpy()[line]).sum()
+    is_east_west = street_of_line.map(runs["east"] >= runs["north"]).astype(bool)
+    candidates = streets
+    if zone.heading:
+        candidates = streets[is_east_west == (zone.heading == "east-west")]
+    if candidates["name"].notna().any():
+        candidates = candidates[candidates["name"].notna()]
+    if candidates.empty:
+        heading = zone.heading or Message("domain.mapped")
+        raise InputError(Message("domain.area_no_street", where=where, heading=heading))
+    nearest = candidates.distance(point).idxmin()
+    return streets[street_of_line == street_of_line[nearest]]
 
 
 def _square(centre: shapely.Point, size: float) -> shapely.Polygon:
+    """Return the square of ``size`` metres a side round a point."""
     return centre.buffer(size / 2, cap_style="square")
 
 
 def _park_near(point: shapely.Point, land_use: LandUse) -> BaseGeometry:
+    """Return the nearest park. If none is mapped, warn and return a square at the point."""
     parks = land_use.parks
     parks = parks[parks.intersection(land_use.area.polygon).area >= _SMALLEST_PARK]
     if (parks["kind"] == "park").any():  # rather than a lawn or a wood
@@ -92,18 +99,22 @@ def _park_near(point: shapely.Point, land_use: LandUse) -> BaseGeometry:
 def ground_of(
     zone: Zone, land_use: LandUse, drawn: Drawings, where: str, reach: float = 0.0
 ) -> Ground:
-    """The zone, widened by ``reach`` metres. ``where`` names it in errors."""
-    area, plazas = land_use.area, land_use.plazas.iloc[:0]
-    streets, names = land_use.streets.iloc[:0], []
+    """Return the zone's dry ground, widened by ``reach`` metres. ``where`` names it in errors."""
+    area = land_use.area
+    streets = land_use.streets.iloc[:0]
+    plazas = land_use.plazas.iloc[:0]
+    names = []
     inside = land_use.streets[land_use.streets.intersects(area.polygon)]
     shapes: Any = []
     if zone.streets == ["all"]:
-        streets, plazas = land_use.streets, land_use.plazas
+        streets = land_use.streets
+        plazas = land_use.plazas
     elif zone.streets:
         plazas = land_use.plazas[land_use.plazas.intersects(area.polygon)]
         _check_names(zone.streets, [*inside["name"].dropna(), *plazas["name"].dropna()], where)
-        wanted = set(map(fold, zone.streets))
-        streets, plazas = (t[_folded_names(t).isin(wanted)] for t in (land_use.streets, plazas))
+        chosen = set(map(fold, zone.streets))
+        streets = land_use.streets[_folded_names(land_use.streets).isin(chosen)]
+        plazas = plazas[_folded_names(plazas).isin(chosen)]
         names = sorted({*streets["name"], *plazas["name"]})
     elif zone.street_near:
         streets = _street_near(zone, inside, area.point(zone.street_near), where)
@@ -114,17 +125,19 @@ def ground_of(
         shapes = [_square(area.point(zone.square.offset), zone.square.size)]
     elif zone.polygon:
         outline = shapely.Polygon([(longitude, latitude) for latitude, longitude in zone.polygon])
-        shapes = gpd.GeoSeries([outline], crs=4326).to_crs(area.crs).make_valid()
+        shapes = [shape_in_metres(outline, area.crs)]
     elif zone.file:
         shapes = drawn[zone.drawing].geometry.to_crs(area.crs)
     else:
         shapes = [area.polygon]
 
-    widened = [
-        *surfaces(streets.assign(width=streets["width"] + 2 * reach)),
-        *(shape.buffer(reach) if reach else shape for shape in [*shapes, *plazas.geometry]),
-    ]
-    dry = polygons(without(dissolved(polygons(clipped(widened, area.polygon))), land_use.sea))
+    shapes = [*shapes, *plazas.geometry]
+    if reach:
+        shapes = [shape.buffer(reach) for shape in shapes]
+    roadways = surfaces(streets.assign(width=streets["width"] + 2 * reach))
+    in_area = dissolved(polygons(clipped([*roadways, *shapes], area.polygon)))
+    dry = polygons(without(in_area, land_use.sea))
     if not len(dry):
         raise InputError(Message("domain.covers_no_land_inside", where=where))
-    return Ground(dry, float(streets.intersection(area.polygon).length.sum()) / 1000, names)
+    street_km = float(streets.intersection(area.polygon).length.sum()) / 1000
+    return Ground(dry, street_km, names)
