@@ -1,1 +1,1 @@
-"""A page on this machine that runs `week`, for those who do not use a terminal."""
+"""This package serves a page that runs `week`, for those who do not use a terminal."""

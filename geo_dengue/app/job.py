@@ -1,4 +1,4 @@
-"""One run of `week` on files that were dropped on the page."""
+"""This module runs `week` in a thread, on files that were dropped on the page."""
 
 import logging
 import re
@@ -24,10 +24,15 @@ from geo_dengue.studies.week import example, memory
 _log = logging.getLogger(__name__)
 
 
-def _saved(upload: FileStorage, folder: Path) -> Path:
+def _save_upload(upload: FileStorage, folder: Path) -> Path:
+    """Save an upload in a folder under a safe name, and return its path.
+
+    A register replaces an earlier one of its name, but a list of cases never replaces another.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / secure_filename(upload.filename or "")[-100:]
-    if path.exists() and (path == folder or folder.name != "register"):
+    has_no_name = path == folder
+    if has_no_name or (path.exists() and folder.name != "register"):
         raise InputError(Message("app_server.two_files_same_name"))
     upload.save(path)
     return path
@@ -35,7 +40,7 @@ def _saved(upload: FileStorage, folder: Path) -> Path:
 
 @dataclass
 class Job:
-    """Its texts are messages, for the page to translate."""
+    """A job is one run of `week` and how far it has got. The page translates its messages."""
 
     doing: str = Message("app_server.starting")
     share: float = 0.0
@@ -47,6 +52,7 @@ class Job:
     _scratch: tempfile.TemporaryDirectory[str] = field(default_factory=tempfile.TemporaryDirectory)
 
     def start_example(self, lang: str) -> None:
+        """Start a run on the invented town."""
         threading.Thread(target=self._run, args=(example.NAME, {"lang": lang}), daemon=True).start()
 
     def start(
@@ -56,28 +62,37 @@ class Job:
         register: FileStorage | None,
         **options: Any,
     ) -> None:
-        """The lists are deleted when the run ends. The register is public, and is kept."""
+        """Save the uploads, and start a run on them.
+
+        The lists of cases are deleted when the run ends. The register of addresses is public, and
+        is kept.
+        """
         name = re.sub(r"\W+", "-", fold(town)).strip("-")
         if not name or not cases:
             raise InputError(Message("app_server.choose_sinan_file"))
-        paths = [_saved(upload, Path(self._scratch.name, "SINAN")) for upload in cases]
-        options |= {"town": town, "cases": paths[0] if len(paths) == 1 else paths[0].parent}
+        paths = [_save_upload(upload, Path(self._scratch.name, "SINAN")) for upload in cases]
+        options["town"] = town
+        options["cases"] = paths[0] if len(paths) == 1 else paths[0].parent
         if register:
-            options["addresses"] = _saved(register, memory.home_of(name) / "register")
+            options["addresses"] = _save_upload(register, memory.home_of(name) / "register")
         threading.Thread(target=self._run, args=(name, options), daemon=True).start()
 
-    def _watch(self, doing: str, share: float) -> None:
-        self.doing, self.share = doing, share
+    def _record_progress(self, doing: str, share: float) -> None:
+        """Keep what the run is doing, and the share of it that is complete."""
+        self.doing = doing
+        self.share = share
 
     def _run(self, name: str, options: dict[str, Any]) -> None:
+        """Run `week`, and keep its folder and warnings, or its error."""
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("ignore")
                 warnings.simplefilter("always", GeoDengueWarning)
-                result = geo_dengue.week(name, progress=self._watch, **options)
+                result = geo_dengue.week(name, progress=self._record_progress, **options)
             tables = result.summary["tables"]
             self.readings = [line for table in tables for line in Reading(**table).lines()]
-            self.warnings, self.folder = [str(each.message) for each in caught], result.folder
+            self.warnings = [str(warning.message) for warning in caught]
+            self.folder = result.folder
         except GeoDengueError as error:
             self.error = str(error)
         except Exception:  # or the page would wait for ever
@@ -87,9 +102,10 @@ class Job:
             self.end()
 
     def end(self) -> None:
+        """Delete the uploaded lists, and mark the job as over."""
         shutil.rmtree(self._scratch.name, ignore_errors=True)
         self.is_running = False
 
     def without_folder(self, text: str) -> str:
-        """The user knows their files by name, and not by where they were put."""
+        """Return a text without the uploads' folder, as the user knows their files by name."""
         return re.sub(re.escape(self._scratch.name) + r".(SINAN[/\\])?", "", text)

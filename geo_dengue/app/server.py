@@ -1,4 +1,4 @@
-"""The page's server. It listens on loopback, and answers only at an address with a secret in it."""
+"""This module serves the page, on loopback alone and at an address with a secret in it."""
 
 import secrets
 import socket
@@ -26,52 +26,68 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
 }
-_OWN_ALONE = (
+_CONTENT_POLICY = (
     "default-src 'none'; script-src 'self'; connect-src 'self'; "
     "style-src 'unsafe-inline'; img-src data:"
 )
 
 
-def _count(name: str) -> int | None:
+def _count_from_form(name: str) -> int | None:
+    """Return the whole number in one of the form's fields, or None if it is blank."""
     text = flask.request.form.get(name, "").strip()
-    if text and not (text.isascii() and text.isdigit() and len(text) < 6):
+    if not text:
+        return None
+    if not (text.isascii() and text.isdigit() and len(text) < 6):
         raise InputError(Message("app_server.crews_their_agents_whole"))
-    return int(text) if text else None
+    return int(text)
 
 
-class _Office:
-    """The requests of the one page, which runs one job at a time."""
+def _start_from_form(job: Job, lang: str) -> None:
+    """Start the job on the example, or on the form's files, town and crews."""
+    request = flask.request
+    if "example" in request.form:
+        job.start_example(lang)
+        return
+    cases = [upload for upload in request.files.getlist("cases") if upload]
+    crews = _count_from_form("crews")
+    agents = _count_from_form("agents")
+    town = request.form.get("town", "").strip()
+    register = request.files.get("register") or None
+    job.start(town, cases, register, lang=lang, crews=crews, agents=agents)
+
+
+class _Views:
+    """These answer the page's requests. They run one job at a time."""
 
     def __init__(self, language: Language) -> None:
-        self._language, self._lock = language, threading.Lock()
+        self._language = language
+        self._lock = threading.Lock()
         self._job: Job | None = None
 
-    def _said(self, text: str) -> str:
+    def _translate(self, text: str) -> str:
+        """Return a message in the page's language, without the uploads' folder."""
         text = translated(text, self._language.code)
         return self._job.without_folder(text) if self._job else text
 
     def page(self) -> flask.Response:
+        """Return the page itself."""
         html = rendered("app.html", self._language, megabytes=MOST_MEGABYTES)
-        return flask.Response(html, headers={"Content-Security-Policy": _OWN_ALONE})
+        return flask.Response(html, headers={"Content-Security-Policy": _CONTENT_POLICY})
 
     def script(self) -> flask.Response:
+        """Return the page's script."""
         code = (resources.files(__package__) / "app.js").read_bytes()
         return flask.Response(code, mimetype="text/javascript")
 
     def start(self) -> Any:
-        request, lang = flask.request, self._language.code
+        """Start a job and return its state, unless one is running already."""
         with self._lock:
             if self._job and self._job.is_running:
-                return {"error": self._said(Message("app_server.week_being_worked_out"))}, 409
-            self._job = job = Job()
+                return {"error": self._translate(Message("app_server.week_being_worked_out"))}, 409
+            job = Job()
+            self._job = job
         try:
-            if "example" in request.form:
-                job.start_example(lang)
-            else:
-                cases = [each for each in request.files.getlist("cases") if each]
-                counts = {name: _count(name) for name in ("crews", "agents")}
-                town, register = request.form.get("town", "").strip(), request.files.get("register")
-                job.start(town, cases, register or None, lang=lang, **counts)
+            _start_from_form(job, self._language.code)
         except InputError as error:
             job.error = str(error)
         except RequestEntityTooLarge:
@@ -87,62 +103,81 @@ class _Office:
         return self.state(), 400
 
     def state(self) -> dict[str, object]:
-        if not (job := self._job):
+        """Return how far the job has got, and what it has to show."""
+        job = self._job
+        if not job:
             return {}
         return {
             "running": job.is_running,  # first, so that all that follows is complete if it is false
-            "doing": self._said(job.doing),
+            "doing": self._translate(job.doing),
             "share": job.share,
-            "error": self._said(job.error),
-            "readings": list(map(self._said, job.readings)),
-            "warnings": list(map(self._said, job.warnings)),
+            "error": self._translate(job.error),
+            "readings": list(map(self._translate, job.readings)),
+            "warnings": list(map(self._translate, job.warnings)),
             "folder": job.folder and str(job.folder),
             "pages": [name for name in PAGES if job.folder and (job.folder / name).exists()],
         }
 
     def result(self, name: str) -> flask.Response:
+        """Return one of the `PAGES` that the job wrote."""
         if name not in PAGES or not (self._job and self._job.folder):
             flask.abort(404)
         return flask.send_from_directory(self._job.folder, name)
 
 
+def _is_from_own_page(token: str, port: int) -> bool:
+    """Say whether the request names this server, comes from no other site, and has the secret.
+
+    So another site can neither send a request here, nor pass for this one by its name.
+    """
+    headers = flask.request.headers
+    own_hosts = [f"{name}:{port}" for name in _HOSTS]
+    if port == 80:  # browsers leave it out
+        own_hosts += _HOSTS
+    host = headers.get("Host")
+    if host not in own_hosts:
+        return False
+    own_origin = f"http://{host}"
+    if headers.get("Origin", own_origin) != own_origin:
+        return False
+    if headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin"):
+        return False
+    given_token = flask.request.path.split("/")[1]
+    return secrets.compare_digest(given_token.encode(), token.encode())
+
+
 def _application(token: str, port: int, language: Language) -> flask.Flask:
-    application, office = flask.Flask(__name__, static_folder=None), _Office(language)
+    """Return the page's application, with every route under the secret ``token``."""
+    application = flask.Flask(__name__, static_folder=None)
     application.config["MAX_CONTENT_LENGTH"] = MOST_MEGABYTES * 10**6
-    hosts = [f"{host}:{port}" for host in _HOSTS] + list(_HOSTS) * (port == 80)
+    views = _Views(language)
 
     @application.before_request
-    def admit() -> None:
-        """Another site can neither send a request here, nor pass for this one by its name."""
-        request = flask.request
-        host, given = request.headers.get("Host"), request.path.split("/")[1]
-        is_own = request.headers.get("Origin", f"http://{host}") == f"http://{host}"
-        is_own &= request.headers.get("Sec-Fetch-Site", "none") in ("none", "same-origin")
-        if not (
-            host in hosts and is_own and secrets.compare_digest(given.encode(), token.encode())
-        ):
+    def refuse_strangers() -> None:
+        if not _is_from_own_page(token, port):
             flask.abort(flask.Response(language("app.refused"), 403, mimetype="text/plain"))
 
     @application.after_request
-    def guard(response: flask.Response) -> flask.Response:
+    def add_safety_headers(response: flask.Response) -> flask.Response:
         response.headers.update(_HEADERS)
         return response
 
-    application.add_url_rule(f"/{token}/", view_func=office.page)
-    application.add_url_rule(f"/{token}/app.js", view_func=office.script)
-    application.add_url_rule(f"/{token}/week", view_func=office.start, methods=["POST"])
-    application.add_url_rule(f"/{token}/week", view_func=office.state)
-    application.add_url_rule(f"/{token}/results/<name>", view_func=office.result)
+    application.add_url_rule(f"/{token}/", view_func=views.page)
+    application.add_url_rule(f"/{token}/app.js", view_func=views.script)
+    application.add_url_rule(f"/{token}/week", view_func=views.start, methods=["POST"])
+    application.add_url_rule(f"/{token}/week", view_func=views.state)
+    application.add_url_rule(f"/{token}/results/<name>", view_func=views.result)
     return application
 
 
 def listening(port: int, lang: str) -> tuple[Any, str]:
-    """A server that is ready to `run`, and its page's address."""
+    """Return a server that is ready to `run`, and its page's address. Port 0 is any free one."""
     try:
         listener = socket.create_server((_HOSTS[0], port))
     except OSError as error:
         raise InputError(Message("app_server.port_cannot_used", port=port)) from error
-    token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
+    token = secrets.token_urlsafe(24)
+    port = listener.getsockname()[1]
     server = create_server(
         _application(token, port, Language(lang)),
         sockets=[listener],

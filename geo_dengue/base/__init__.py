@@ -1,1 +1,1 @@
-"""What every package needs: kinds of array, plain text, progress and the version."""
+"""This package has what all the others need: kinds of array, text, progress and the version."""

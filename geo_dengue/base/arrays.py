@@ -1,4 +1,4 @@
-"""Names for the kinds of array."""
+"""This module names the kinds of array, and has two small tools for tables and groups."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Protocol
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 Reals = NDArray[np.floating[Any]]
-"""In either precision."""
+"""Floating-point numbers in either precision."""
 Integers = NDArray[np.integer[Any]]
 Days = NDArray[np.datetime64]
 Mask = NDArray[np.bool_]
@@ -19,7 +19,7 @@ Part = slice | tuple[slice, ...]
 
 
 class Plane(Protocol):
-    """An array that may be on disk, and so is read and written a part at a time."""
+    """A plane is an array that may be on disk, and so is read and written a part at a time."""
 
     def __getitem__(self, part: Part, /) -> Reals: ...
 
@@ -27,12 +27,14 @@ class Plane(Protocol):
 
 
 def rows_of(table: "pd.DataFrame") -> Iterator[Any]:
-    """As named tuples, whose fields' types only the caller knows."""
+    """Return a table's rows as named tuples, whose fields' types only the caller knows."""
     return iter(table.itertuples())
 
 
 def groups_of(firsts: Integers, seconds: Integers, count: int) -> Integers:
-    """Number ``count`` things, so that the two of each pair, and so on in turn, are of one group.
+    """Return a group number for each of ``count`` things, of which some are paired.
+
+    ``firsts[i]`` is paired with ``seconds[i]``. Things that a chain of pairs joins share a group.
 
     >>> groups_of(np.array([0, 3]), np.array([3, 4]), 5).tolist()
     [0, 1, 2, 0, 0]
@@ -40,4 +42,5 @@ def groups_of(firsts: Integers, seconds: Integers, count: int) -> Integers:
     from scipy import sparse  # it loads slowly, and every command imports this module
 
     links = sparse.coo_array((np.ones(len(firsts), bool), (firsts, seconds)), (count, count))
-    return sparse.csgraph.connected_components(links, directed=False)[1]
+    _, groups = sparse.csgraph.connected_components(links, directed=False)
+    return groups

@@ -1,4 +1,4 @@
-"""How a long run says what it is doing."""
+"""This module defines how a long run says what it is doing."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -8,9 +8,9 @@ Progress: TypeAlias = Callable[[str, float], None]
 
 
 def no_progress(doing: str, share: float) -> None:
-    """For callers who do not watch."""
+    """Ignore the progress, for callers who do not watch it."""
 
 
 def part_of(progress: Progress, begin: float, end: float) -> Progress:
-    """For a step that takes the run from one share to another."""
+    """Return the progress of a step that takes the run from the share ``begin`` to ``end``."""
     return lambda doing, share: progress(doing, begin + (end - begin) * share)

@@ -1,4 +1,4 @@
-"""Text as people type and save it."""
+"""This module decodes, matches and tidies text as people type and save it."""
 
 import codecs
 import difflib
@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -20,15 +20,23 @@ _STAYS_IN_CAPITALS = re.compile(r"[IVX]+|[^AEIOUYÀ-Ü]+|.*\d.*")  # numerals, i
 LEGACY_ENCODING = "cp1252"
 
 
+def _unicode_form(content: bytes) -> str:
+    """Return the Unicode encoding that the first bytes point to."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    if 0 in content[:2]:  # in UTF-16, half of a Latin letter is a zero byte
+        return "utf-16-le" if content[0] else "utf-16-be"
+    return "utf-8-sig"
+
+
 def decode(content: bytes) -> tuple[str, str]:
-    """The text and its encoding: a marked Unicode form, else UTF-8, else Windows-1252.
+    """Return the text and its encoding: a marked Unicode form, else UTF-8, else Windows-1252.
 
     >>> decode("São".encode("utf-16")), decode("São".encode("latin-1"))
     (('São', 'utf-16'), ('São', 'cp1252'))
     """
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in content[:2]:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
+    encoding = _unicode_form(content)
     try:
         return content.decode(encoding), encoding
     except UnicodeDecodeError:
@@ -36,39 +44,43 @@ def decode(content: bytes) -> tuple[str, str]:
 
 
 def fold(name: str) -> str:
-    """A name without accents, case or punctuation, for matching.
+    """Return a name without accents, case or punctuation, for matching.
 
     >>> fold("  Praça  Sant'Ana ")
     'praca sant ana'
     """
     letters = name
     if not name.isascii():
-        letters = "".join(
-            c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
-        )
-    return " ".join(re.findall(r"[^\W_]+", letters.casefold())) or name.strip()
+        decomposed = unicodedata.normalize("NFKD", name)
+        letters = "".join(each for each in decomposed if not unicodedata.combining(each))
+    words = re.findall(r"[^\W_]+", letters.casefold())
+    return " ".join(words) or name.strip()
 
 
 def closest(name: str, candidates: Iterable[str], count: int = 3) -> list[str]:
-    """The candidates that ``name`` was most likely meant to be."""
+    """Return up to ``count`` candidates that ``name`` was most likely meant to be."""
     by_fold = {fold(candidate): candidate for candidate in candidates}
     containing = sorted(key for key in by_fold if fold(name) in key)
     similar = difflib.get_close_matches(fold(name), by_fold, count, cutoff=0.6)
-    return [by_fold[key] for key in dict.fromkeys(containing + similar)][:count]
+    distinct = list(dict.fromkeys(containing + similar))
+    return [by_fold[key] for key in distinct[:count]]
 
 
 def printable(text: str) -> str:
-    """The text with a space for each control character, which XML and terminals cannot take."""
+    """Return the text with spaces for control characters, which XML and terminals cannot take."""
     return _UNPRINTABLE.sub(" ", text)
 
 
 def file_name(name: str, reserved: Iterable[str] = ()) -> str:
-    """One safe path component. A name that had to change gains a digest, so that no two meet.
+    """Return a name as one safe part of a path.
+
+    A name that had to change, or that is ``reserved``, gains a digest, so that no two meet.
 
     >>> file_name("one_street"), file_name("../../etc"), file_name("fields", ["fields"])
     ('one_street', 'etc-74ccf3c5', 'fields-bfe5d697')
     """
-    safe = re.sub(r"[^\w-]+", "_", name).strip("_-").encode()[:80].decode(errors="ignore")
+    safe = re.sub(r"[^\w-]+", "_", name).strip("_-")
+    safe = safe.encode()[:80].decode(errors="ignore")  # file systems count bytes
     taken = {each.casefold() for each in reserved}
     if safe == name and safe.casefold() not in taken and not _WINDOWS_DEVICES.fullmatch(safe):
         return safe

@@ -1,4 +1,4 @@
-"""The ``geo-dengue`` command."""
+"""This package is the ``geo-dengue`` command, with a module for each of its subcommands."""
 
 import click
 

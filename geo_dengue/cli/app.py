@@ -1,4 +1,4 @@
-"""``geo-dengue app``."""
+"""``geo-dengue app`` serves the page that runs `week` with no terminal."""
 
 import webbrowser
 from pathlib import Path

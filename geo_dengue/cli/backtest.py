@@ -1,4 +1,4 @@
-"""``geo-dengue backtest``."""
+"""``geo-dengue backtest`` scores the network model on past seasons, and prints the scores."""
 
 import re
 from typing import Any
@@ -17,9 +17,16 @@ _SCORES = ["own_incidence", "with_neighbours", "model"]
 
 
 def _parse_seasons(text: str) -> range:
-    if not (match := re.fullmatch(r"(\d{4})(?:[-–](\d{4}))?", text.strip())):
+    """Return the years of a span, with both ends, or of a single year.
+
+    >>> list(_parse_seasons("2019-2021")), list(_parse_seasons("2024"))
+    ([2019, 2020, 2021], [2024])
+    """
+    match = re.fullmatch(r"(\d{4})(?:[-–](\d{4}))?", text.strip())
+    if not match:
         raise click.BadParameter(said(Message("terminal_backtest.give_year_span")))
-    return range(int(match[1]), int(match[2] or match[1]) + 1)
+    first, last = match.groups()
+    return range(int(first), int(last or first) + 1)
 
 
 @click.command(cls=Command)
@@ -33,9 +40,11 @@ def backtest(cases: str, **options: Any) -> None:
     """
     with running() as progress:
         table = geo_dengue.backtest(cases, progress=progress, **options)
-    rows = [
-        [*(str(row[key]) for key in table.columns[:3]), *(f"{row[key]:.3f}" for key in _SCORES)]
-        for row in table.to_dict("records")
-    ]
-    means = ["mean", "", "", *(f"{mean:.3f}" for mean in table[_SCORES].mean())]
-    print_table([column.replace("_", " ") for column in table.columns], [*rows, means])
+    rows = []
+    for season in table.to_dict("records"):
+        labels = [str(season[column]) for column in table.columns[:3]]
+        scores = [f"{season[column]:.3f}" for column in _SCORES]
+        rows.append(labels + scores)
+    means = [f"{mean:.3f}" for mean in table[_SCORES].mean()]
+    rows.append(["mean", "", "", *means])
+    print_table([column.replace("_", " ") for column in table.columns], rows)

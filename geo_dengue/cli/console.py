@@ -1,4 +1,4 @@
-"""The language of the terminal, and text that any console can print."""
+"""This module chooses the terminal's language, and prints text that any console can show."""
 
 import codecs
 import contextlib
@@ -18,35 +18,58 @@ from geo_dengue.language.messages import DOMAIN, LANGUAGES, LOCALE_FOLDER, trans
 _PLAINER = {"−": "-", "≤": "<=", "≥": ">=", "→": "->", "≈": "~", "′": "'"}
 
 
-def system_language() -> str:
-    """The first of the user's languages that there is a catalogue for; else English."""
-    settings = map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
-    if not (setting := next(filter(None, settings), "")) and sys.platform == "win32":
+def _language_setting() -> str:
+    """Return the user's languages as the system lists them, such as ``es:pt_BR``, or ""."""
+    for variable in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"):
+        if os.environ.get(variable):
+            return os.environ[variable]
+    if sys.platform == "win32":
         import ctypes
 
-        setting = locale.windows_locale.get(ctypes.windll.kernel32.GetUserDefaultUILanguage(), "")
-    codes = (each[:2].lower() for each in setting.split(":"))
-    return next((code for code in codes if code in LANGUAGES), "en")
+        return locale.windows_locale.get(ctypes.windll.kernel32.GetUserDefaultUILanguage(), "")
+    return ""
 
 
-def language_in(arguments: Sequence[str]) -> str:
-    """It is needed before the arguments are parsed, to say what is wrong with them."""
+def system_language() -> str:
+    """Return the first of the user's languages that there is a catalogue for, or else English."""
+    for name in _language_setting().split(":"):
+        code = name[:2].lower()
+        if code in LANGUAGES:
+            return code
+    return "en"
+
+
+def language_from_arguments(arguments: Sequence[str]) -> str:
+    """Return the language of the last ``--lang``, or else the system's.
+
+    It is needed before the arguments are parsed, to say what is wrong with them.
+
+    >>> language_from_arguments(["--lang", "en", "city", "--lang=PT"])
+    'pt'
+    """
     words = [part.lower() for argument in arguments for part in argument.split("=", 1)]
-    asked = [after for word, after in itertools.pairwise(words) if word == "--lang"]
-    return asked[-1] if asked and asked[-1] in LANGUAGES else system_language()
+    choices = [after for word, after in itertools.pairwise(words) if word == "--lang"]
+    if choices and choices[-1] in LANGUAGES:
+        return choices[-1]
+    return system_language()
 
 
 def _plainer(error: UnicodeError) -> tuple[str, int]:
-    """
+    """Return a stand-in for a letter that the console lacks, and the place to go on from.
+
     >>> "ψ ≤ −2 in São 南".encode("cp1252", "plainer").decode("cp1252")
     'psi <= -2 in São ?'
     """
     assert isinstance(error, UnicodeEncodeError)
     letter = error.object[error.start]
     name = unicodedata.name(letter, "")
-    bare = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
-    spelt = name.split()[-1].lower() if name.startswith("GREEK") else bare
-    return _PLAINER.get(letter) or spelt or "?", error.start + 1
+    if letter in _PLAINER:
+        stand_in = _PLAINER[letter]
+    elif name.startswith("GREEK"):
+        stand_in = name.split()[-1].lower()
+    else:
+        stand_in = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    return stand_in or "?", error.start + 1
 
 
 codecs.register_error("plainer", _plainer)
@@ -54,24 +77,33 @@ codecs.register_error("plainer", _plainer)
 
 @contextlib.contextmanager
 def speaking(language: str) -> Iterator[None]:
-    """click's own sentences follow gettext's global settings, so those are set for a while."""
+    """Make the terminal speak a language inside the block.
+
+    click's own sentences follow gettext's global settings, so those are set and then put back.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="plainer")
-    domain, setting = gettext.textdomain(), os.environ.get("LANGUAGE")
-    gettext.bindtextdomain(gettext.textdomain(DOMAIN), LOCALE_FOLDER)
+    previous_domain = gettext.textdomain()
+    previous_language = os.environ.get("LANGUAGE")
+    gettext.textdomain(DOMAIN)
+    gettext.bindtextdomain(DOMAIN, LOCALE_FOLDER)
     os.environ["LANGUAGE"] = language
     try:
         yield
     finally:
-        gettext.textdomain(domain)
-        os.environ.pop("LANGUAGE")
-        os.environ.update({} if setting is None else {"LANGUAGE": setting})
+        gettext.textdomain(previous_domain)
+        if previous_language is None:
+            del os.environ["LANGUAGE"]
+        else:
+            os.environ["LANGUAGE"] = previous_language
 
 
 def said(text: str) -> str:
+    """Return a message in the terminal's language. Other text is left as it is."""
     return translated(text, system_language())
 
 
 def echo(text: str = "", *, err: bool = False) -> None:
+    """Print a line in the terminal's language, to stderr if ``err``."""
     click.echo(said(text), err=err)

@@ -1,4 +1,4 @@
-"""``geo-dengue fit``."""
+"""``geo-dengue fit`` fits a model to an epidemic, and prints its parameters."""
 
 from typing import Any
 
@@ -14,10 +14,12 @@ from geo_dengue.studies.fit.options import FitOptions
 
 
 def _parse_bounds(texts: tuple[str, ...]) -> dict[str, list[str]]:
+    """Return the bounds in each ``NAME=LOW:HIGH``, by name."""
     return {name: text.split(":") for name, text in parse_settings(texts).items()}
 
 
 def _report(result: "geo_dengue.FitResult") -> None:
+    """Print how well the model fits, and each parameter's best value and interval."""
     summary = result.summary
     echo(
         Message(
@@ -29,14 +31,10 @@ def _report(result: "geo_dengue.FitResult") -> None:
             peak_error_weeks=summary["peak_error_weeks"],
         )
     )
-    rows = [
-        [
-            row["parameter"],
-            *(f"{row[key]:.3g}" if key in row else "" for key in ("best", "low", "high")),
-            row.get("verdict", "swept"),
-        ]
-        for row in result.tables["parameters"].to_dict("records")
-    ]
+    rows = []
+    for row in result.tables["parameters"].to_dict("records"):
+        values = [f"{row[key]:.3g}" if key in row else "" for key in ("best", "low", "high")]
+        rows.append([row["parameter"], *values, row.get("verdict", "swept")])
     print_table(
         [Message("terminal_fit.parameter"), Message("terminal_fit.best"), "5%", "95%", ""], rows
     )

@@ -1,4 +1,4 @@
-"""A study's options as a command's arguments and flags."""
+"""This module turns a study's options into a command's arguments and flags."""
 
 import dataclasses
 import re
@@ -22,28 +22,38 @@ _DEGREES = r"\s*([-+]?\d+(?:[.,]\d+)?)\s*"
 
 
 def parse_point(text: str) -> tuple[float, ...]:
-    """
+    """Return a latitude and a longitude, whose decimals may follow a point or a comma.
+
     >>> parse_point("-22.97, -43.18"), parse_point("-22,97;-43,18")
     ((-22.97, -43.18), (-22.97, -43.18))
     """
     plain = text.replace("−", "-").strip("()[] ")
-    if not (match := re.fullmatch(f"{_DEGREES}[,; ]{_DEGREES}", plain)):
+    match = re.fullmatch(f"{_DEGREES}[,; ]{_DEGREES}", plain)
+    if not match:
         raise click.BadParameter(said(Message("terminal.give_latitude_longitude_degrees")))
     return tuple(float(number.replace(",", ".")) for number in match.groups())
 
 
 def _parse_layers(texts: Sequence[str]) -> dict[str, str]:
-    layers = dict(text.partition("=")[::2] for text in texts)
-    if len(layers) < len(texts) or not all(layers.values()):
-        raise click.BadParameter(said(Message("terminal.give_each_kind_once")))
+    """Return the file of each ``KIND=FILE``, by kind."""
+    layers = {}
+    for text in texts:
+        kind, _, file = text.partition("=")
+        if kind in layers or not file:
+            raise click.BadParameter(said(Message("terminal.give_each_kind_once")))
+        layers[kind] = file
     return layers
 
 
 def parse_settings(texts: tuple[str, ...]) -> dict[str, str]:
-    pairs = [(text.partition("=")[0].strip(), text.partition("=")[2].strip()) for text in texts]
-    if not all(map(all, pairs)):
-        raise click.BadParameter(said(Message("terminal.give_name_value_recovery")))
-    return dict(pairs)
+    """Return the value of each ``NAME=VALUE``, by name."""
+    settings = {}
+    for text in texts:
+        name, _, value = text.partition("=")
+        if not name.strip() or not value.strip():
+            raise click.BadParameter(said(Message("terminal.give_name_value_recovery")))
+        settings[name.strip()] = value.strip()
+    return settings
 
 
 _PARSERS: dict[str | None, Parser] = {
@@ -54,50 +64,76 @@ _PARSERS: dict[str | None, Parser] = {
 
 
 def _alternatives(kind: object) -> list[object]:
+    """Return the types that an annotation allows, apart from None."""
     is_union = get_origin(kind) in (typing.Union, types.UnionType)
-    return [each for each in (get_args(kind) if is_union else [kind]) if each is not type(None)]
+    kinds = get_args(kind) if is_union else [kind]
+    return [each for each in kinds if each is not type(None)]
 
 
-def _parameter(each: Declared, parser: Parser | None) -> Callable[[Command], Command]:
-    field, option, kinds = each.field, each.option, _alternatives(each.kind)
-    is_required = field.default is dataclasses.MISSING
+def _settings_for_type(kind: object) -> dict[str, Any]:
+    """Return the settings that make click read a flag as this type, or as a sequence's items."""
+    if get_origin(kind) is Sequence:
+        kind = get_args(kind)[0]
+    if kind is bool:
+        return {"is_flag": True}
+    if get_origin(kind) is Literal:
+        return {"type": click.Choice(get_args(kind), case_sensitive=False)}
+    if kind in (int, float):
+        return {"type": kind}
+    return {}
+
+
+def _help_of(declaration: Declared, is_repeated: bool) -> Message:
+    """Return a flag's help, with its default and whether it may be repeated."""
+    option = declaration.option
+    words: Message = Help(option.help)
+    if is_repeated:
+        words += Message("terminal.repeated")
+    default = Help(option.default) if option.default else declaration.default
+    if default:
+        words += Message("terminal.default", default=default)
+    return words
+
+
+def _parameter(declaration: Declared, parser: Parser | None) -> Callable[[Command], Command]:
+    """Return the decorator that gives a command one option, as an argument or as a flag."""
+    field = declaration.field
+    option = declaration.option
     if not field.kw_only and not option.flag:
         return click.argument(field.name, required=not option.may_be_left_out)
+    kinds = _alternatives(declaration.kind)
     is_repeated = any(get_origin(kind) in (Sequence, Mapping) for kind in kinds)
-    first = get_args(kinds[0])[0] if get_origin(kinds[0]) is Sequence else kinds[0]
-    settings: dict[str, Any] = {"required": True} if is_required else {}
-    if first is bool:
-        settings["is_flag"] = True
-    elif get_origin(first) is Literal:
-        settings["type"] = click.Choice(get_args(first), case_sensitive=False)
-    elif first in (int, float):
-        settings["type"] = first
-    if not is_required and field.default is not None:
+    settings = _settings_for_type(kinds[0])
+    if field.default is dataclasses.MISSING:
+        settings["required"] = True
+    elif field.default is not None:
         settings["default"] = field.default
-    if parser := parser or _PARSERS.get(option.unit):
-        settings["callback"] = lambda _, __, text: None if text is None else parser(text)
-    words = Help(option.help) + (Message("terminal.repeated") if is_repeated else "")
-    if default := Help(option.default) if option.default else each.default:
-        words += Message("terminal.default", default=default)
+    parse = parser or _PARSERS.get(option.unit)
+    if parse:
+        settings["callback"] = lambda _, __, text: None if text is None else parse(text)
     flag = option.flag or f"--{field.name.replace('_', '-')}"
     return click.option(
         flag,
         field.name,
         metavar=option.unit,
         multiple=is_repeated,
-        help=words,
+        help=_help_of(declaration, is_repeated),
         cls=Flag,
         **settings,
     )
 
 
 def flags_of(options: type, **parsers: Parser) -> Callable[[Command], Command]:
-    """``parsers`` are for the options, by name, whose text is not a plain number or word."""
+    """Return a decorator that gives a command the arguments and flags of a class of options.
+
+    ``parsers`` are for the options, by name, whose text is not a plain number or word.
+    """
 
     def decorate(command: Command) -> Command:
-        for each in reversed(list(declared(options))):
-            if each.option.flag is not False:
-                command = _parameter(each, parsers.get(each.field.name))(command)
+        for declaration in reversed(list(declared(options))):
+            if declaration.option.flag is not False:
+                add_parameter = _parameter(declaration, parsers.get(declaration.field.name))
+                command = add_parameter(command)
         return command
 
     return decorate

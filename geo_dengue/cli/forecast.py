@@ -1,4 +1,4 @@
-"""``geo-dengue forecast``."""
+"""``geo-dengue forecast`` forecasts each town's cases, and prints how far to trust it."""
 
 from typing import Any
 
@@ -13,6 +13,34 @@ from geo_dengue.language.messages import Message
 from geo_dengue.studies.forecast.options import ForecastOptions
 
 
+def _print_weeks(result: "geo_dengue.ForecastResult") -> None:
+    """Print one town's median and 95% interval, week by week."""
+    headings = [
+        Message("terminal_forecast.week"),
+        Message("terminal_forecast.horizon"),
+        "2.5%",
+        Message("terminal_forecast.median"),
+        "97.5%",
+    ]
+    weeks = result.table[["week_start", "horizon", "q025", "q500", "q975"]]
+    print_table(headings, weeks.astype(str).to_numpy().tolist())
+
+
+def _print_backtest(scores: list[dict[str, Any]]) -> None:
+    """Print how past forecasts did, at each horizon."""
+    headings = [
+        Message("terminal_forecast.weeks_ahead"),
+        Message("terminal_forecast.error_over_baseline"),
+        Message("terminal_forecast.within_interval"),
+    ]
+    rows = [
+        [str(score["horizon"]), f"{score['relative_wis']:.2f}", f"{score['coverage']:.0%}"]
+        for score in scores
+    ]
+    print_table(headings, rows)
+    echo(Message("terminal_forecast.final_counts_flatter_every"))
+
+
 @click.command(cls=Command)
 @flags_of(ForecastOptions)
 def forecast(**options: Any) -> None:
@@ -21,35 +49,8 @@ def forecast(**options: Any) -> None:
         result = geo_dengue.forecast(progress=progress, **options)
     summary = result.summary
     if summary["towns"] == 1:
-        columns = ["week_start", "horizon", "q025", "q500", "q975"]
-        rows = result.table[columns].astype(str).to_numpy().tolist()
-        print_table(
-            [
-                Message("terminal_forecast.week"),
-                Message("terminal_forecast.horizon"),
-                "2.5%",
-                Message("terminal_forecast.median"),
-                "97.5%",
-            ],
-            rows,
-        )
-    if scores := summary["backtest"]:
-        rows = [
-            [str(r["horizon"]), f"{r['relative_wis']:.2f}", f"{r['coverage']:.0%}"] for r in scores
-        ]
-        print_table(
-            [
-                Message("terminal_forecast.weeks_ahead"),
-                Message("terminal_forecast.error_over_baseline"),
-                Message("terminal_forecast.within_interval"),
-            ],
-            rows,
-        )
-        echo(Message("terminal_forecast.final_counts_flatter_every"))
-    echo(
-        Message(
-            "terminal_forecast.towns_see",
-            towns=summary["towns"],
-            path=shown_path(result.folder, "forecast.csv"),
-        )
-    )
+        _print_weeks(result)
+    if summary["backtest"]:
+        _print_backtest(summary["backtest"])
+    path = shown_path(result.folder, "forecast.csv")
+    echo(Message("terminal_forecast.towns_see", towns=summary["towns"], path=path))

@@ -1,4 +1,4 @@
-"""``geo-dengue geocode``."""
+"""``geo-dengue geocode`` places a list's cases, and prints how precisely."""
 
 from typing import Any
 
@@ -20,24 +20,18 @@ def geocode(file: str, **options: Any) -> None:
     with running() as progress:
         result = geo_dengue.geocode(file, progress=progress, **options)
     summary = result.summary
-    rows = [
-        [
-            name,
-            f"{count:,}",
-            f"{count / summary['rows']:.1%}",
-            f"{summary['probable_cases'][name]:,}",
-        ]
-        for name, count in summary["precision"].items()
+    headings = [
+        Message("terminal_geocode.placed"),
+        Message("terminal_geocode.rows"),
+        Message("terminal_geocode.share"),
+        Message("terminal_geocode.probable_cases"),
     ]
-    print_table(
-        [
-            Message("terminal_geocode.placed"),
-            Message("terminal_geocode.rows"),
-            Message("terminal_geocode.share"),
-            Message("terminal_geocode.probable_cases"),
-        ],
-        rows,
-    )
+    rows = []
+    for precision, count in summary["precision"].items():
+        share = count / summary["rows"]
+        probable_cases = summary["probable_cases"][precision]
+        rows.append([precision, f"{count:,}", f"{share:.1%}", f"{probable_cases:,}"])
+    print_table(headings, rows)
     folder = shown_path(result.folder, "confidential")
     echo(Message("terminal_geocode.points_not", folder=folder / "located.csv"))
     if summary["to_review"]:

@@ -1,4 +1,4 @@
-"""Commands and flags whose help is translated when it is shown."""
+"""This module defines commands and flags whose help is translated when it is shown."""
 
 import inspect
 import sys
@@ -7,23 +7,30 @@ from typing import Any
 
 import click
 
-from geo_dengue.cli.console import language_in, said, speaking
+from geo_dengue.cli.console import language_from_arguments, said, speaking
 from geo_dengue.language.messages import LANGUAGES, Help, Message
 
 
 class Flag(click.Option):
+    """A flag keeps its help in ``words`` and its value's name in ``unit``, to translate them."""
+
     def __init__(self, names: Sequence[str], *, help: str, **settings: Any) -> None:
         super().__init__(names, help=help, **settings)
         self.words = help if isinstance(help, Message) else Help(help)
         self.unit = Help(self.metavar) if self.metavar else None
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
-        self.help, self.metavar = said(self.words), self.unit and said(self.unit)
+        """Return the flag's line of help, in the terminal's language."""
+        self.help = said(self.words)
+        self.metavar = said(self.unit) if self.unit else None
         return super().get_help_record(ctx)
 
 
-def language_flag() -> Flag:
-    """For a command that writes no page. `language_in` has read it already."""
+def _language_flag() -> Flag:
+    """Return ``--lang`` for a command that writes no page, and so has no such option.
+
+    It is not passed to the command, since `language_from_arguments` has read it already.
+    """
     choice = click.Choice(LANGUAGES, case_sensitive=False)
     return Flag(
         ["--lang"],
@@ -35,34 +42,47 @@ def language_flag() -> Flag:
 
 
 class Command(click.Command):
+    """A command keeps its docstring in ``words``, to translate it, and always takes ``--lang``."""
+
     def __init__(self, *arguments: Any, **settings: Any) -> None:
         super().__init__(*arguments, **settings)
         paragraphs = inspect.cleandoc(self.help or "").split("\n\n")
-        self.words = Help("\n\n".join(" ".join(each.split()) for each in paragraphs))
+        unwrapped = [" ".join(paragraph.split()) for paragraph in paragraphs]
+        self.words = Help("\n\n".join(unwrapped))
         if not any(each.name == "lang" for each in self.params):
-            self.params.append(language_flag())
+            self.params.append(_language_flag())
 
     def get_help_option(self, ctx: click.Context) -> click.Option | None:
-        if option := super().get_help_option(ctx):
+        """Return ``--help`` itself, described in the terminal's language."""
+        option = super().get_help_option(ctx)
+        if option:
             option.help = said(Message("terminal.show_message_exit"))
         return option
 
     def get_short_help_str(self, limit: int = 45) -> str:
+        """Return the help's whole first line, whatever the ``limit``."""
         return said(self.words).partition("\n")[0]
 
     def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        self.help, self.options_metavar = said(self.words), said(Message("terminal.options"))
+        """Write the command's help in the terminal's language."""
+        self.help = said(self.words)
+        self.options_metavar = said(Message("terminal.options"))
         super().format_help(ctx, formatter)
 
 
 class Program(Command, click.Group):
+    """The program is the group of all commands, and chooses the language for them."""
+
     def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
-        with speaking(language_in(sys.argv[1:] if args is None else list(map(str, args)))):
+        """Run the program in the language that its arguments ask for."""
+        arguments = sys.argv[1:] if args is None else list(map(str, args))
+        with speaking(language_from_arguments(arguments)):
             self.subcommand_metavar = said(Message("terminal.command_args"))
             return super().main(args, *rest, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:
-        """A --lang before the command's name is the command's too."""
-        if lang := ctx.meta.get("lang"):
+        """Run the command, and hand it any ``--lang`` that came before its name."""
+        lang = ctx.meta.get("lang")
+        if lang:
             ctx.default_map = {name: {"lang": lang} for name in self.commands}
         return super().invoke(ctx)

@@ -1,4 +1,4 @@
-"""``geo-dengue inspect``."""
+"""``geo-dengue inspect`` prints a table as it will be read."""
 
 from typing import Any
 

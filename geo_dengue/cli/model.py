@@ -1,4 +1,4 @@
-"""``geo-dengue model``."""
+"""``geo-dengue model`` lists, describes and runs the classic models."""
 
 from typing import Any
 
@@ -12,105 +12,115 @@ from geo_dengue.cli.terminal import print_table, running, shown_path
 from geo_dengue.language.messages import Message
 from geo_dengue.studies.model.options import ModelOptions
 
+_USUAL_POINTS = "21"
 _MOST_POINTS = 10_000
+_STABILITY = {True: "stable", False: "unstable", None: ""}
+
+
+def _sweep_values(text: str) -> list[str]:
+    """Return the values of a sweep, from ``A,B,C`` or from ``LOW:HIGH`` with an optional count.
+
+    >>> _sweep_values("1,5"), _sweep_values("0:1:3"), len(_sweep_values("0:1"))
+    (['1', '5'], ['0', '0.5', '1'], 21)
+    """
+    numbers = text.split(":")
+    if len(numbers) == 1:
+        return text.split(",")
+    if len(numbers) == 2:
+        numbers.append(_USUAL_POINTS)
+    remedy = said(Message("terminal_model.give_low_high_count", most_points=_MOST_POINTS))
+    try:
+        low, high, count = map(float, numbers)
+    except ValueError:
+        raise click.BadParameter(remedy) from None
+    if not (2 <= count <= _MOST_POINTS and count.is_integer()):
+        raise click.BadParameter(remedy)
+    return [f"{low + (high - low) * step / (count - 1):.12g}" for step in range(int(count))]
 
 
 def _parse_sweeps(texts: tuple[str, ...]) -> dict[str, list[str]]:
-    def values(text: str) -> list[str]:
-        if ":" not in text:
-            return text.split(",")
-        try:
-            low, high, count = map(float, [*text.split(":"), "21"][: max(3, text.count(":") + 1)])
-        except ValueError:
-            count = 0
-        if not (2 <= count <= _MOST_POINTS and count == int(count)):
-            raise click.BadParameter(
-                said(Message("terminal_model.give_low_high_count", most_points=_MOST_POINTS))
-            )
-        return [f"{low + (high - low) * step / (count - 1):.12g}" for step in range(int(count))]
-
-    return {name: values(text) for name, text in parse_settings(texts).items()}
+    """Return the values of each ``NAME=SWEEP``, by name."""
+    return {name: _sweep_values(text) for name, text in parse_settings(texts).items()}
 
 
-def _describe(name: str | None) -> None:
+def _parse_phase(text: str) -> tuple[str, ...]:
+    """Return the names of the states on a phase plane's axes."""
+    return tuple(name.strip() for name in text.split(","))
+
+
+def _list_models() -> None:
+    """Print the shipped models."""
     with running():
-        from geo_dengue.inputs.models import find_model, parameter_rows
         from geo_dengue.models.catalogue import MODELS
 
-        found = find_model(name) if name else None
-    if found is None:
-        rows = [[each.name, each.title, each.source] for each in MODELS.values()]
-        print_table(
-            [
-                Message("model_runs.model"),
-                Message("terminal_model.what"),
-                Message("terminal_model.source"),
-            ],
-            rows,
-            left=3,
-        )
-        echo(Message("terminal_model.model_parameters"))
-        return
-    print_table(
-        [
-            Message("terminal_fit.parameter"),
-            Message("terminal_model.symbol"),
-            Message("terminal_model.default"),
-            Message("terminal_model.unit"),
-            Message("terminal_model.status"),
-            "",
-        ],
-        parameter_rows(found),
-        left=6,
-    )
-    if found.states:
-        echo(Message("terminal_model.starting_values_can_set", states=", ".join(found.states)))
+    headings = [
+        Message("model_runs.model"),
+        Message("terminal_model.what"),
+        Message("terminal_model.source"),
+    ]
+    rows = [[each.name, each.title, each.source] for each in MODELS.values()]
+    print_table(headings, rows, left=3)
+    echo(Message("terminal_model.model_parameters"))
 
 
-def _shown(value: str | float | None) -> str:
-    return "none" if value is None else value if isinstance(value, str) else f"{value:.7g}"
+def _describe(name: str) -> None:
+    """Print a model's parameters and states."""
+    with running():
+        from geo_dengue.inputs.models import find_model, parameter_rows
+
+        chosen = find_model(name)
+    headings = [
+        Message("terminal_fit.parameter"),
+        Message("terminal_model.symbol"),
+        Message("terminal_model.default"),
+        Message("terminal_model.unit"),
+        Message("terminal_model.status"),
+        "",
+    ]
+    print_table(headings, parameter_rows(chosen), left=6)
+    if chosen.states:
+        echo(Message("terminal_model.starting_values_can_set", states=", ".join(chosen.states)))
+
+
+def _format_value(value: str | float | None) -> str:
+    """Return a value as a table's cell, with seven significant figures if it is a number."""
+    if value is None:
+        return "none"
+    return value if isinstance(value, str) else f"{value:.7g}"
 
 
 def _report(result: "geo_dengue.ModelResult") -> None:
-    summary, tables = result.summary, result.tables
+    """Print a run's thresholds, outcomes and equilibria, and the files that it wrote."""
+    summary = result.summary
     source = f". {summary['source']}" if summary["source"] else ""
     echo(f"{summary['title']}{source}")
     for heading in ("thresholds", "outcomes"):
-        if rows := [[name, _shown(value)] for name, value in summary[heading].items()]:
+        rows = [[name, _format_value(value)] for name, value in summary[heading].items()]
+        if rows:
             echo()
             print_table([heading, ""], rows, left=2)
-    if "equilibria" in tables:
-        words = {True: "stable", False: "unstable", None: ""}
+    if "equilibria" in result.tables:
+        equilibria = result.tables["equilibria"].itertuples(index=False)
+        headings = [
+            Message("terminal_model.equilibrium"),
+            "",
+            Message("terminal_model.leading_eigenvalue"),
+        ]
         rows = [
-            [name, words[stable], _shown(slowest)]
-            for name, stable, slowest, *_ in tables["equilibria"].itertuples(index=False)
+            [name, _STABILITY[is_stable], _format_value(eigenvalue)]
+            for name, is_stable, eigenvalue, *_ in equilibria
         ]
         echo()
-        print_table(
-            [
-                Message("terminal_model.equilibrium"),
-                "",
-                Message("terminal_model.leading_eigenvalue"),
-            ],
-            rows,
-        )
+        print_table(headings, rows)
     if result.folder:
-        files = sorted(
-            path.name for path in result.folder.iterdir() if path.suffix in {".csv", ".png", ".gif"}
-        )
-        echo(
-            Message(
-                "terminal_model.scenario_not_forecast",
-                path=shown_path(result.folder),
-                files=", ".join(files),
-            )
-        )
+        paths = result.folder.iterdir()
+        names = sorted(path.name for path in paths if path.suffix in {".csv", ".png", ".gif"})
+        folder = shown_path(result.folder)
+        echo(Message("terminal_model.scenario_not_forecast", path=folder, files=", ".join(names)))
 
 
 @click.command(cls=Command)
-@flags_of(
-    ModelOptions, sweep=_parse_sweeps, phase=lambda text: tuple(map(str.strip, text.split(",")))
-)
+@flags_of(ModelOptions, sweep=_parse_sweeps, phase=_parse_phase)
 @click.option(
     "--parameters", "describe", cls=Flag, is_flag=True, help="List the model's parameters and stop."
 )
@@ -132,10 +142,14 @@ def model(
     NAME is a shipped model, a Python file of your own, or a TOML scenario. With none, the shipped
     models are listed.
     """
-    if name is None or describe:
+    if name is None or (describe and not name):
+        _list_models()
+        return
+    if describe:
         _describe(name)
         return
-    settings |= {"as_published": "yes"} if as_published else {}
+    if as_published:
+        settings["as_published"] = "yes"
     with running() as progress:
         result = geo_dengue.model(name, settings, progress=progress, **options)
     _report(result)

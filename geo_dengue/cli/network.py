@@ -1,4 +1,4 @@
-"""``geo-dengue network``."""
+"""``geo-dengue network`` follows dengue between towns, and prints where it arrives first."""
 
 from typing import Any
 
@@ -13,64 +13,58 @@ from geo_dengue.language.messages import Message
 from geo_dengue.studies.network.options import NetworkOptions
 
 _TOWNS_SHOWN = 10
+_TOWN_FORMATS = {
+    "onset_day": ".0f",
+    "onset_low": ".0f",
+    "onset_high": ".0f",
+    "outbreak_probability": ".0%",
+    "removed_percent": ".1f",
+    "spread_rank": "d",
+}
 
 
 def _report_towns(result: "geo_dengue.NetworkResult") -> None:
+    """Print the towns that dengue reaches first, apart from those that have it at the start."""
     towns = result.cities.sort_values(["onset_day", "removed_percent"], ascending=[True, False])
-    coming = towns[~(towns["onset_day"] == 0)]
-    formats = {
-        "onset_day": ".0f",
-        "onset_low": ".0f",
-        "onset_high": ".0f",
-        "outbreak_probability": ".0%",
-        "removed_percent": ".1f",
-        "spread_rank": "d",
-    }
-    shown = {column: form for column, form in formats.items() if column in towns}
-    rows = [
-        [town["name"], *(format(town[c], form).replace("nan", "-") for c, form in shown.items())]
-        for town in coming.head(_TOWNS_SHOWN).to_dict("records")
-    ]
-    print_table(
-        [Message("terminal_network.first_towns"), *(column.replace("_", " ") for column in shown)],
-        rows,
-    )
+    first_towns = towns[~(towns["onset_day"] == 0)].head(_TOWNS_SHOWN)
+    columns = [column for column in _TOWN_FORMATS if column in towns]
+    rows = []
+    for town in first_towns.to_dict("records"):
+        cells = [format(town[column], _TOWN_FORMATS[column]) for column in columns]
+        rows.append([town["name"], *(cell.replace("nan", "-") for cell in cells)])
+    headings = [column.replace("_", " ") for column in columns]
+    print_table([Message("terminal_network.first_towns"), *headings], rows)
 
 
 def _report_belt(result: "geo_dengue.NetworkResult") -> None:
-    belt, towns = result.summary["belt"], result.cities
-    counts = {belt["day"]: "infected", result.summary["days"]: "infected_at_end"}
-    headings = [Message("terminal_network.infected_day", day=day) for day in counts]
-    rows = [
-        [
-            name,
-            str(len(each["towns"])),
-            *(f"{each[key]:,.0f}" for key in [*counts.values(), "cost"]),
-        ]
-        for name, each in belt["comparison"].items()
+    """Print the belt's towns, and how it compares with other choices of towns."""
+    belt = result.summary["belt"]
+    towns = result.cities
+    # These make one column if the belt is judged on the last day.
+    key_by_day = {belt["day"]: "infected", result.summary["days"]: "infected_at_end"}
+    headings = [
+        Message("terminal_network.control"),
+        Message("terminal_network.towns"),
+        *(Message("terminal_network.infected_day", day=day) for day in key_by_day),
+        Message("terminal_city.cost", currency=belt["currency"]),
     ]
+    rows = []
+    for name, choice in belt["comparison"].items():
+        infected = [f"{choice[key]:,.0f}" for key in key_by_day.values()]
+        rows.append([name, str(len(choice["towns"])), *infected, f"{choice['cost']:,.0f}"])
     echo(Message("terminal_network.belt", towns=", ".join(towns["name"][towns["in_belt"]])))
-    print_table(
-        [
-            Message("terminal_network.control"),
-            Message("terminal_network.towns"),
-            *headings,
-            Message("terminal_city.cost", currency=belt["currency"]),
-        ],
-        rows,
-    )
+    print_table(headings, rows)
 
 
 def _report(result: "geo_dengue.NetworkResult") -> None:
+    """Print what was run, how strategy strategy ends, and the towns that matter."""
     summary = result.summary
-    reading = (
-        Message("terminal_network.reading", reading=summary["reading"])
-        if summary["reading"]
-        else ""
-    )
-    drawn = (
-        Message("terminal_network.towns_drawn_their_seats") if summary["source"] == "seats" else ""
-    )
+    reading = ""
+    if summary["reading"]:
+        reading = Message("terminal_network.reading", reading=summary["reading"])
+    drawn = ""
+    if summary["source"] == "seats":
+        drawn = Message("terminal_network.towns_drawn_their_seats")
     echo(
         Message(
             "terminal_network.towns_links_form",
@@ -83,26 +77,23 @@ def _report(result: "geo_dengue.NetworkResult") -> None:
             drawn=drawn,
         )
     )
-    for name, each in summary["strategies"].items():
+    for name, strategy in summary["strategies"].items():
         echo(
             Message(
                 "terminal_network.day_people",
                 name=name,
                 days=summary["days"],
-                removed=each["removed"],
-                towns_reached=each["towns_reached"],
-                network_r0=each["network_r0"],
+                removed=strategy["removed"],
+                towns_reached=strategy["towns_reached"],
+                network_r0=strategy["network_r0"],
             )
         )
     echo()
     _report_towns(result)
     if summary["belt"]:
         _report_belt(result)
-    echo(
-        Message(
-            "terminal_network.scenario_not_forecast", path=shown_path(result.folder, "map.html")
-        )
-    )
+    path = shown_path(result.folder, "map.html")
+    echo(Message("terminal_network.scenario_not_forecast", path=path))
 
 
 @click.command(cls=Command)

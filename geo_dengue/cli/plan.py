@@ -1,4 +1,4 @@
-"""``geo-dengue plan``."""
+"""``geo-dengue plan`` plans the work of crews or trucks, and prints what it gains."""
 
 from pathlib import Path
 from typing import Any
@@ -15,14 +15,18 @@ from geo_dengue.language.messages import Message, joined
 from geo_dengue.studies.plan.options import PlanOptions
 
 
-def gain_lines(gain: dict[str, Any] | None) -> list[str]:
+def _gain_lines(gain: dict[str, Any] | None) -> list[str]:
+    """Return the line that compares a plan with the best simple rule, if they were compared."""
     if not gain:
         return []
     line = Message("terminal_plan.averts_times_what_best", **gain)
-    return [line + (Message("terminal_plan.rule_good") if gain["rule_is_as_good"] else "")]
+    if gain["rule_is_as_good"]:
+        line += Message("terminal_plan.rule_good")
+    return [line]
 
 
 def orders_lines(facts: dict[str, Any], folder: Path | None) -> list[str]:
+    """Return the lines that sum up the crews' work orders."""
     return [
         Message(
             "terminal_plan.crews_blocks_doors_shifts",
@@ -30,20 +34,22 @@ def orders_lines(facts: dict[str, Any], folder: Path | None) -> list[str]:
             doors=facts["doors"],
             shifts=facts["shifts"],
         ),
-        *gain_lines(facts["gain_over_best"]),
+        *_gain_lines(facts["gain_over_best"]),
         Message("terminal_plan.print", path=shown_path(folder, "orders.html")),
     ]
 
 
-def _lines(result: "geo_dengue.PlanResult") -> list[str]:
+def _route_lines(result: "geo_dengue.PlanResult") -> list[str]:
+    """Return the lines that sum up a plan for trucks."""
     facts = result.summary["plan"]
     if not facts["spent_km"]:
         return [Message("terminal_plan.plan_empty")]
-    visits = Message("terminal_plan.larvicide_visits_blocks", **facts)
+    work = Message("terminal_plan.plan_fogs_km_driving", **facts)
+    if facts["larvicide_visits"]:
+        work += Message("terminal_plan.larvicide_visits_blocks", **facts)
     return [
-        Message("terminal_plan.plan_fogs_km_driving", **facts)
-        + (visits if facts["larvicide_visits"] else ""),
-        *gain_lines(facts["gain_over_best"]),
+        work,
+        *_gain_lines(facts["gain_over_best"]),
         Message("terminal_plan.drivers_route", path=shown_path(result.folder, "shifts.html")),
     ]
 
@@ -62,4 +68,4 @@ def plan(name: str, **options: Any) -> None:
     if isinstance(result, geo_dengue.OrdersResult):
         echo(joined("\n", orders_lines(result.summary["orders"], result.folder)))
     else:
-        report(result, *_lines(result))
+        report(result, *_route_lines(result))

@@ -1,4 +1,4 @@
-"""``geo-dengue reproduce``."""
+"""``geo-dengue reproduce`` runs the papers' experiments, and prints which results hold."""
 
 import sys
 from typing import Any
@@ -23,12 +23,12 @@ _HEADINGS = [
 
 
 def _print_wrapped(rows: list[list[str]]) -> None:
+    """Print the rows under the headings, wrapped to the terminal's width."""
     from rich.console import Console
     from rich.table import Column, Table
 
-    table = Table(
-        *(Column(said(each), overflow="fold", ratio=1) for each in _HEADINGS), expand=True
-    )
+    columns = [Column(said(heading), overflow="fold", ratio=1) for heading in _HEADINGS]
+    table = Table(*columns, expand=True)
     for row in rows:
         table.add_row(*row)
     Console(markup=False, highlight=False).print(table)
@@ -45,24 +45,18 @@ def reproduce(works: tuple[str, ...], **options: Any) -> None:
     """
     with running() as progress:
         table = geo_dengue.reproduce(works, progress=progress, **options)
-    for work, found in table.groupby("work", sort=False):
-        rows = [
-            [
-                row["quantity"],
-                row["published"] or "-",
-                row["computed"],
-                ": ".join(filter(None, [row["verdict"], row["why"]])),
-            ]
-            for row in found.to_dict("records")
-        ]
+    for work, quantities in table.groupby("work", sort=False):
+        rows = []
+        for row in quantities.to_dict("records"):
+            verdict = f"{row['verdict']}: {row['why']}" if row["why"] else row["verdict"]
+            rows.append([row["quantity"], row["published"] or "-", row["computed"], verdict])
         click.secho(f"\n{work}", bold=True)
         if sys.stdout.isatty():
             _print_wrapped(rows)
         else:
             print_table(_HEADINGS, rows, left=4)
-    counts = ", ".join(
-        f"{count} {verdict}" for verdict, count in table["verdict"].value_counts().items()
-    )
+    verdicts = table["verdict"].value_counts()
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
     report = output_folder(options["out"], "reproduce", "reproduce") / "report.html"
     echo(Message("terminal_reproduce.open", counts=counts, path=shown_path(report)))
     if not table["within_tolerance"].all():

@@ -1,4 +1,4 @@
-"""``geo-dengue week``."""
+"""``geo-dengue week`` writes the week's bulletin and orders, and prints their headlines."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from geo_dengue.cli.terminal import running, shown_path
 from geo_dengue.language.messages import Message, joined
 from geo_dengue.studies.week.options import WeekOptions
 
-_WORDS = {
+_TRENDS_AND_STAGES = {
     "rising": Message("terminal_week.rising"),
     "steady": Message("terminal_week.steady"),
     "falling": Message("terminal_week.falling"),
@@ -42,8 +42,8 @@ def week(name: str, **options: Any) -> None:
             "terminal_week.about_cases_four_weeks",
             week=summary["week"],
             estimated=summary["last_four_weeks"]["estimated"],
-            trend=_WORDS[summary["trend"]],
-            stage=_WORDS[summary["stage"]],
+            trend=_TRENDS_AND_STAGES[summary["trend"]],
+            stage=_TRENDS_AND_STAGES[summary["stage"]],
         )
     )
     if summary["orders"]:

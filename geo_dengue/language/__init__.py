@@ -1,1 +1,1 @@
-"""Every sentence that a user reads, with its translation: errors, warnings, pages and terminal."""
+"""This package has every sentence that a user reads, with its translation."""

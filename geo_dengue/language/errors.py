@@ -1,4 +1,4 @@
-"""The package's errors and warnings."""
+"""This module defines the package's errors and warnings."""
 
 from collections.abc import Iterable
 
@@ -34,7 +34,8 @@ class SchematicWarning(GeoDengueWarning):
 
 
 def require_choice(what: str, value: object, valid: Iterable[object]) -> None:
-    if value not in (valid := list(valid)):
-        raise InputError(
-            Message("reading.no_choose", what=what, value=value, valid=", ".join(map(str, valid)))
-        )
+    """Refuse a value that is not among the ``valid`` ones, and list those."""
+    choices = list(valid)
+    if value not in choices:
+        listed = ", ".join(map(str, choices))
+        raise InputError(Message("reading.no_choose", what=what, value=value, valid=listed))

@@ -1,4 +1,4 @@
-"""The one way to say something to a user: a `Message`, which is English until it is shown.
+"""All that is said to a user is a `Message`, which is English until it is shown.
 
 Every sentence stands in a file of ``phrases``, under a key such as ``downloads.not_exist``,
 and its translation in ``locale``. In a sentence, a number in ``{count}`` or ``{share:.0%}`` is
@@ -39,10 +39,10 @@ def catalogue(language: str) -> gettext.NullTranslations:
 
 
 class Message(str):
-    """An ordinary English string to a program, which can also be said in another language.
+    """A message is an ordinary English string that can also be put in another language.
 
-    >>> said = Message("downloads.not_exist", path="a.csv")
-    >>> said, said.said_in("pt")
+    >>> message = Message("downloads.not_exist", path="a.csv")
+    >>> message, message.said_in("pt")
     ('a.csv does not exist. Check the path.', 'a.csv não existe. Confira o caminho.')
     """
 
@@ -50,25 +50,28 @@ class Message(str):
     values: dict[str, Any]
 
     def __new__(cls, key: str, /, **values: Any) -> Self:
-        message = super().__new__(cls, cls._say(key, values, "en"))
+        message = super().__new__(cls, cls._render(key, values, "en"))
         message.key = key
         message.values = values
         return message
 
     @staticmethod
-    def _say(key: str, values: dict[str, Any], language: str) -> str:
+    def _render(key: str, values: dict[str, Any], language: str) -> str:
+        """Return the sentence of a key in a language, with its blanks filled."""
         section, name = key.split(".")
         phrase = phrases()[section][name]
         if isinstance(phrase, list):
             singular, plural = phrase
             phrase = singular if values["count"] == 1 else plural
-        return _Formatter(language).vformat(catalogue(language).pgettext(key, phrase), (), values)
+        translation = catalogue(language).pgettext(key, phrase)
+        return _Formatter(language).vformat(translation, (), values)
 
     def said_in(self, language: str) -> str:
         """Return the sentence in a language. Its values are put in, never read as sentences."""
-        return self._say(self.key, self.values, language)
+        return self._render(self.key, self.values, language)
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
+        """Return the key and the values, so that a pickled message can still be translated."""
         return (self.key,), self.values
 
     def __str__(self) -> str:
@@ -83,17 +86,21 @@ class Message(str):
 
 
 class _Joined(Message):
+    """This message is made of parts, each of which is translated by itself."""
+
     @staticmethod
-    def _say(key: str, values: dict[str, Any], language: str) -> str:
+    def _render(key: str, values: dict[str, Any], language: str) -> str:
+        """Return the parts in a language, with the separator between them."""
         separator = translated(values["separator"], language)
         return separator.join(translated(part, language) for part in values["parts"])
 
 
 class Help(Message):
-    """The help of a command or an option, whose English stands beside it as its documentation."""
+    """This is a command's or an option's help. Its key is its English, which stands in the code."""
 
     @staticmethod
-    def _say(key: str, values: dict[str, Any], language: str) -> str:
+    def _render(key: str, values: dict[str, Any], language: str) -> str:
+        """Return the help in a language. To gettext, an empty text means its own header."""
         return catalogue(language).gettext(key) if key else ""
 
 
@@ -118,18 +125,23 @@ def written_number(value: float, language: str, decimals: int | None = None) -> 
     rounded = round(float(value), places) + 0.0  # adding zero drops the sign of −0
     if math.isfinite(rounded):
         text = f"{rounded:,.{places}f}"
+    elif math.isnan(rounded):
+        text = "NaN"
     else:
-        text = "NaN" if math.isnan(rounded) else str(rounded).replace("inf", "∞")
+        text = str(rounded).replace("inf", "∞")
     if decimals is None and "." in text:
         text = text.rstrip("0").rstrip(".")
     return localised(text, language).replace("-", "−")
 
 
 class _Formatter(string.Formatter):
+    """This fills a sentence's blanks as a language writes them."""
+
     def __init__(self, language: str) -> None:
         self._language = language
 
     def format_field(self, value: Any, form: str) -> str:
+        """Return one value as text, in the ``form`` that follows its blank's colon."""
         if isinstance(value, Message | Exception):
             return format(translated(str(value), self._language), form)
         if not form and isinstance(value, int | float):

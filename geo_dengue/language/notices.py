@@ -1,4 +1,4 @@
-"""Warnings that a run also keeps, so that its summary and its page can repeat them."""
+"""This module issues warnings and keeps them, so that a run's summary and page can repeat them."""
 
 import contextlib
 import warnings
@@ -15,29 +15,35 @@ from geo_dengue.language.wording import Language
 
 
 class Notice(NamedTuple):
+    """A notice is a warning's key in the section ``warnings``, and the values for its blanks."""
+
     key: str
     values: dict[str, object]
 
     def text(self, language: Language) -> str:
+        """Return the warning in a language."""
         return printable(language(f"warnings.{self.key}", **self.values))
 
 
-def _in_words(name: str) -> str:
+def _quantity_in_words(name: str) -> str:
+    """Return a quantity's name as a message, or as it is if it has none."""
     return Message(f"quantities.{name}") if name in phrases()["quantities"] else name
 
 
-def _unit(text: str) -> str:
-    words: list[str] = [
+def _unit_in_words(text: str) -> str:
+    """Return a column's unit with its English phrases as messages, so that they are translated."""
+    messages = [
         Message("reading.not_stated"),
         Message("reading.day_first"),
         Message("reading.month_first"),
     ]
-    return joined(", ", [words[words.index(p)] if p in words else p for p in text.split(", ")])
+    by_english: dict[str, str] = {message: message for message in messages}
+    return joined(", ", [by_english.get(part, part) for part in text.split(", ")])
 
 
 @dataclass(frozen=True)
 class Reading:
-    """How a table was read. It holds headings and counts, and never a cell."""
+    """A reading says how a table was read. It holds headings and counts, and never a cell."""
 
     file: str
     kind: str
@@ -53,45 +59,54 @@ class Reading:
     """How many of the checks against printed totals ``agree``, and how many ``differ``."""
 
     def lines(self) -> Iterator[Message]:
+        """Yield the sentences that tell a user what was recognised and what was left out."""
+        kind = _quantity_in_words(self.kind)
         layout = Message("reading.layout", layout=self.layout) if self.layout else ""
-        yield Message(
-            "reading.rows", file=self.file, kind=_in_words(self.kind), layout=layout, rows=self.rows
-        )
+        yield Message("reading.rows", file=self.file, kind=kind, layout=layout, rows=self.rows)
         for name, column in self.columns.items():
-            unit = Message("reading.unit", unit=_unit(column["unit"])) if "unit" in column else ""
-            yield Message("reading.is", name=_in_words(name), heading=column["heading"], unit=unit)
+            unit = ""
+            if "unit" in column:
+                unit = Message("reading.unit", unit=_unit_in_words(column["unit"]))
+            quantity = _quantity_in_words(name)
+            yield Message("reading.is", name=quantity, heading=column["heading"], unit=unit)
         for reason, count in self.left_out.items():
             yield Message("reading.left_out", rows=Message(f"left_out.{reason}", count=count))
         if self.totals and not self.totals["differ"]:
             yield Message("reading.file_own_totals_agree")
 
     def summary(self) -> dict[str, object]:
-        return {k: dict(v) if isinstance(v, dict) else v for k, v in vars(self).items()}
+        """Return the reading for ``summary.json``, with its counters as plain dictionaries."""
+        return {
+            name: dict(value) if isinstance(value, dict) else value
+            for name, value in vars(self).items()
+        }
 
 
 @dataclass(frozen=True)
 class Logbook:
-    """What a run has to report besides its results."""
+    """A logbook has what a run reports besides its results: its warnings and its readings."""
 
     notices: list[Notice] = field(default_factory=list)
     tables: dict[tuple[str, str], Reading] = field(default_factory=dict)
 
     def summary(self) -> dict[str, object]:
+        """Return the ``tables`` and the English ``warnings`` for ``summary.json``."""
         return {
             "tables": [reading.summary() for reading in self.tables.values()],
             "warnings": [notice.text(Language("en")) for notice in self.notices],
         }
 
 
-_open: ContextVar[Logbook | None] = ContextVar("logbook", default=None)
+_current_logbook: ContextVar[Logbook | None] = ContextVar("logbook", default=None)
 
 
 def notify(key: str, category: type[GeoDengueWarning] = DataWarning, /, **values: object) -> None:
-    """Issue the warning ``key``, unless it has a ``count`` of zero."""
+    """Issue the warning ``key``, unless it has a ``count`` of zero or is in the logbook already."""
     if values.get("count") == 0:
         return
     notice = Notice(key, values)
-    if logbook := _open.get():
+    logbook = _current_logbook.get()
+    if logbook:
         if notice in logbook.notices:
             return
         logbook.notices.append(notice)
@@ -102,8 +117,9 @@ def notify(key: str, category: type[GeoDengueWarning] = DataWarning, /, **values
 
 
 def record(reading: Reading) -> None:
-    """It goes on filling as the table is read."""
-    if logbook := _open.get():
+    """Put a reading in the run's logbook, where it goes on filling as the table is read."""
+    logbook = _current_logbook.get()
+    if logbook:
         logbook.tables[reading.file, reading.kind] = reading
 
 
@@ -117,8 +133,9 @@ def quietly() -> Iterator[None]:
 @contextlib.contextmanager
 def collecting() -> Iterator[Logbook]:
     """Gather what is reported inside the block."""
-    token = _open.set(logbook := Logbook())
+    logbook = Logbook()
+    token = _current_logbook.set(logbook)
     try:
         yield logbook
     finally:
-        _open.reset(token)
+        _current_logbook.reset(token)

@@ -1,4 +1,4 @@
-"""The `Language` in which a run's pages, charts and projects are written."""
+"""This module defines the `Language` in which a run's pages, charts and projects are written."""
 
 import datetime
 
@@ -17,7 +17,7 @@ _DATE_FORMS = {"pt": "%d/%m/%Y", "en": "%Y-%m-%d"}
 
 
 class Language:
-    """Sentences, numbers and dates in one language.
+    """A language writes sentences, numbers and dates.
 
     >>> Language("pt").number(1234.5, 1), Language("en").number(1234.5, 1)
     ('1.234,5', '1,234.5')

@@ -1,1 +1,1 @@
-"""Scenario files: their schema, their defaults and the shipped ones."""
+"""This package has the schema of scenario files, their defaults, and the shipped scenarios."""

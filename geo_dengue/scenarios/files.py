@@ -1,4 +1,4 @@
-"""Reading scenario files, whatever their schema."""
+"""This module reads scenario files, and validates them against any schema."""
 
 import re
 import reprlib
@@ -32,7 +32,8 @@ FORMAT = 1
 MAX_BYTES = 5_000_000
 
 
-def _beside_the_scenario(value: object, info: ValidationInfo) -> Source:
+def _resolve_path(value: object, info: ValidationInfo) -> Source:
+    """Return a key's file as an absolute path, taken from the scenario's folder."""
     if isinstance(value, MemoryTable):
         return value
     if not isinstance(value, str | Path):
@@ -41,15 +42,19 @@ def _beside_the_scenario(value: object, info: ValidationInfo) -> Source:
     return (folder / Path(value).expanduser()).resolve()
 
 
-def _as_path(source: Source, info: SerializationInfo) -> str:
-    """Tables in memory are added to the context's list, for the writer to save."""
+def _serialise_path(source: Source, info: SerializationInfo) -> str:
+    """Return the path to write for a key's file.
+
+    A table in memory is also added to the context's list, for the writer to save.
+    """
     if isinstance(source, Path):
         return str(source)
     (info.context or {}).get("tables", []).append(source)
     return source.saved_as
 
 
-def _one_line(name: str) -> str:
+def _require_one_line(name: str) -> str:
+    """Refuse a name that is blank or has a control character."""
     if printable(name) != name or not name.strip():
         raise ValueError(Message("scenario.must_one_line_text"))
     return name
@@ -57,10 +62,10 @@ def _one_line(name: str) -> str:
 
 FilePath = Annotated[
     Source,
-    PlainValidator(_beside_the_scenario),
-    PlainSerializer(_as_path, when_used="json"),
+    PlainValidator(_resolve_path),
+    PlainSerializer(_serialise_path, when_used="json"),
 ]
-Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+Name = Annotated[str, Field(max_length=200), AfterValidator(_require_one_line)]
 # Strict, or pydantic would take `true` for 1 and "1.250" for a number.
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -69,39 +74,35 @@ Share = Annotated[Number, Field(ge=0, le=1)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 
 
+def _unknown_key(key: str, valid_keys: list[str]) -> Message:
+    """Return the message for an unknown key, with the closest valid one if there is any."""
+    guesses = closest(key, valid_keys, 1)
+    guess = Message("scenario.did_mean", key=guesses[0]) if guesses else ""
+    return Message("scenario.unknown_key", key=key, guess=guess, model_fields=", ".join(valid_keys))
+
+
 class Table(BaseModel):
-    """A TOML table that knows its keys. It is frozen: `changed` makes a copy with other values."""
+    """This is a TOML table that knows its keys. It is frozen: `changed` makes an altered copy."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     def _settle(self, **values: object) -> None:
-        """For validators, where one key's default depends on the others."""
+        """Set keys of the frozen table, for a validator whose default depends on other keys."""
         vars(self).update(values)
 
     @model_validator(mode="before")
     @classmethod
-    def _name_the_valid_keys(cls, values: object) -> object:
+    def _check_keys(cls, values: object) -> object:
+        """Refuse an unknown key, listing the valid ones; and take a choice in any case."""
         if not isinstance(values, dict):
             return values
         for key in values:
             if key not in cls.model_fields:
-                guess = joined(
-                    "",
-                    (
-                        Message("scenario.did_mean", key=k)
-                        for k in closest(key, cls.model_fields, 1)
-                    ),
-                )
-                raise ValueError(
-                    Message(
-                        "scenario.unknown_key",
-                        key=key,
-                        guess=guess,
-                        model_fields=", ".join(cls.model_fields),
-                    )
-                )
+                raise ValueError(_unknown_key(key, list(cls.model_fields)))
             annotation = cls.model_fields[key].annotation
-            for choice in get_args(annotation) if get_origin(annotation) is Literal else ():
+            if get_origin(annotation) is not Literal:
+                continue
+            for choice in get_args(annotation):
                 if str(values[key]).casefold() == choice.casefold():
                     values = values | {key: choice}
         return values
@@ -111,17 +112,18 @@ Schema = TypeVar("Schema", bound=Table)
 
 
 def packaged(name: str) -> dict[str, Any]:
-    """A TOML file that ships in this package, by its path without the suffix."""
+    """Return a TOML file that ships in this package, from its path without the suffix."""
     return tomllib.loads((resources.files(__package__) / f"{name}.toml").read_text("utf-8"))
 
 
 def shipped_names(command: str) -> list[str]:
+    """Return the names of the scenarios that ship for a command."""
     folder = resources.files(__package__) / command
     return sorted(file.name.removesuffix(".toml") for file in folder.iterdir())
 
 
-def _parsed(text: str) -> dict[str, object]:
-    """Text that is not TOML gets a second chance, as pasted from a word processor or a chat."""
+def _parse_toml(text: str) -> dict[str, object]:
+    """Parse TOML. If that fails, try again without what a word processor or a chat adds."""
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
@@ -130,12 +132,13 @@ def _parsed(text: str) -> dict[str, object]:
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    """A user's TOML file, in any usual encoding."""
+    """Return a user's TOML file, which may be in any usual encoding."""
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(Message("scenario.over_mb", path=path, max_bytes=MAX_BYTES // 10**6))
         text, encoding = decode(path.read_bytes())
-        document = _parsed(re.sub(r"\r+\n?", "\n", text).rstrip("\x1a"))
+        text = re.sub(r"\r+\n?", "\n", text)
+        document = _parse_toml(text.rstrip("\x1a"))  # DOS's mark for the end of a file
     except OSError as error:
         raise InputError(
             Message("scenario.cannot_read", path=path, reason=reason_of(error))
@@ -146,7 +149,8 @@ def read_document(path: Path) -> dict[str, Any]:
         raise InputError(Message("scenario.not_valid_toml", path=path, error=error)) from error
     if not document:
         raise InputError(Message("scenario.empty_scenario", path=path))
-    if (version := document.get("format", FORMAT)) != FORMAT:
+    version = document.get("format", FORMAT)
+    if version != FORMAT:
         raise InputError(
             Message("scenario.format_release", path=path, version=version, format=FORMAT)
         )
@@ -156,7 +160,10 @@ def read_document(path: Path) -> dict[str, Any]:
 
 
 def named_document(command: str, name: str | Path) -> tuple[dict[str, Any], Path]:
-    """A shipped scenario, a TOML file or just a new name; and the folder that its paths are in."""
+    """Return the keys that a name stands for, and the folder that their paths start from.
+
+    The name is that of a shipped scenario, of a TOML file, or just a new one.
+    """
     path = Path(name)
     if isinstance(name, str) and name in shipped_names(command):
         return packaged(f"{command}/{name}"), Path(__file__).parent / command
@@ -166,43 +173,57 @@ def named_document(command: str, name: str | Path) -> tuple[dict[str, Any], Path
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """``base`` with ``changes`` laid over it, table by table. ``None`` changes nothing.
+    """Return ``base`` with ``changes`` laid over it, table by table. ``None`` changes nothing.
 
     >>> merged({"a": {"x": 1, "y": 2}}, {"a": {"x": None, "y": 3}})
     {'a': {'x': 1, 'y': 3}}
     """
     result = dict(base)
     for key, value in changes.items():
+        if value is None:
+            continue
+        old = result.get(key, {})
         if not isinstance(value, Mapping):
-            if value is not None:
-                result[key] = value
-        elif isinstance(inner := result.get(key, {}), Mapping):
-            result[key] = merged(inner, value)
-        else:
-            result[key] = inner if not any(v is not None for v in value.values()) else value
+            result[key] = value
+        elif isinstance(old, Mapping):
+            result[key] = merged(old, value)
+        elif any(inner is not None for inner in value.values()):
+            result[key] = value
     return result
 
 
 def validated(
     schema: type[Schema], document: Mapping[str, Any], origin: str, folder: Path
 ) -> Schema:
-    """The document as a ``schema``, with its paths taken from ``folder``."""
+    """Return the document as a ``schema``, with its paths taken from ``folder``.
+
+    The first fault is raised as an `InputError` that names the ``origin``, the key and the cause.
+    """
     try:
         return schema.model_validate(document, context={"folder": folder})
     except ValidationError as errors:
         error = errors.errors()[0]
-        place = "".join(
-            f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]
-        ).lstrip(".")
+        place = _key_path(error["loc"])
         cause = _cause_of(error)
         if error["type"] not in ("missing", "too_long") and not isinstance(error["input"], dict):
             cause += Message("scenario.got", value=reprlib.repr(error["input"]))
         raise InputError(joined(": ", filter(None, [origin, place, cause])) + ".") from None
 
 
+def _key_path(location: tuple[int | str, ...]) -> str:
+    """Return pydantic's location of an error as a key, with a list's items counted from 1.
+
+    >>> _key_path(("strategies", 0, "name"))
+    'strategies[1].name'
+    """
+    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location]
+    return "".join(parts).lstrip(".")
+
+
 def _cause_of(error: ErrorDetails) -> str:
-    """pydantic's reason, as a message that can be translated."""
-    facts, text = error.get("ctx", {}), error["msg"].replace("Input should", "should")
+    """Return pydantic's reason for an error, as a message that can be translated."""
+    facts = error.get("ctx", {})
+    text = error["msg"].replace("Input should", "should")
     if error["type"] == "value_error":
         return str(facts["error"])
     limit = text.rpartition(" ")[2]
@@ -225,11 +246,12 @@ def _cause_of(error: ErrorDetails) -> str:
         **dict.fromkeys(("list", "tuple"), Message("scenario.should_list_brackets")),
         **dict.fromkeys(("model", "dict"), Message("scenario.should_valid_dictionary_table")),
     }
-    return causes.get(error["type"]) or causes.get(error["type"].split("_")[0], text)
+    family = error["type"].split("_")[0]  # float_type and float_parsing are both "float"
+    return causes.get(error["type"]) or causes.get(family, text)
 
 
 def changed(table: Schema, changes: Mapping[str, object]) -> Schema:
-    """A copy with other values at keys such as ``"area.osm"``. They are not validated again."""
+    """Return a copy with other values at keys such as ``"area.osm"``, without validating them."""
     for path, value in changes.items():
         key, _, rest = path.partition(".")
         inner = changed(getattr(table, key), {rest: value}) if rest else value

@@ -1,4 +1,4 @@
-"""A DataFrame that stands wherever an input file may."""
+"""This module lets a DataFrame stand wherever an input file may."""
 
 import os
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ TableLike: TypeAlias = Union[PathLike, "pd.DataFrame"]
 
 @dataclass(frozen=True, eq=False)
 class MemoryTable:
-    """It has a ``name`` and a ``suffix`` as a path does, so that readers treat both alike."""
+    """This DataFrame has a ``name`` and a ``suffix`` like a path, so readers treat both alike."""
 
     stem: str
     frame: "pd.DataFrame" = field(repr=False)
@@ -27,21 +27,24 @@ class MemoryTable:
 
     @property
     def name(self) -> str:
+        """Return what messages call the table."""
         return Message("scenario.table_given", stem=self.stem)
 
     @property
     def suffix(self) -> str:
+        """Return the suffix of the format in which the table is saved."""
         has_geometry = getattr(self.frame, "active_geometry_name", None)
         return ".geoparquet" if has_geometry else ".parquet"
 
     @property
     def saved_as(self) -> str:
-        """Its place in a folder of results, from where ``scenario.toml`` reads it again."""
-        return f"{'confidential' if self.is_confidential else 'inputs'}/{self.stem}{self.suffix}"
+        """Return its path in a folder of results, from where ``scenario.toml`` reads it."""
+        folder = "confidential" if self.is_confidential else "inputs"
+        return f"{folder}/{self.stem}{self.suffix}"
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: object) -> dict[str, str]:
-        """A scenario holds it as it is, without looking inside."""
+        """Tell pydantic to hold the table as it is, without looking inside."""
         return {"type": "any"}
 
     def __str__(self) -> str:
@@ -52,7 +55,7 @@ Source: TypeAlias = Path | MemoryTable
 
 
 def source_of(value: TableLike, option: str) -> Source:
-    """An absolute path; or a copy of the table, with any named index among its columns."""
+    """Return an absolute path, or a copy of the table with any named index among its columns."""
     if isinstance(value, str | os.PathLike):
         return Path(value).expanduser().absolute()
     import pandas as pd

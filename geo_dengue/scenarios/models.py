@@ -1,4 +1,4 @@
-"""The schema of a ``model`` scenario: a model's name and the values to run it with."""
+"""This module defines a ``model`` scenario: a model's name and the values to run it with."""
 
 import datetime
 from collections.abc import Mapping
@@ -14,6 +14,8 @@ MAX_DAYS = 50_000
 
 
 class ModelScenario(Table):
+    """These are the keys of a ``model`` scenario."""
+
     format: int = files.FORMAT
     """The version of this file's layout."""
     columns: dict[str, str] | None = None
@@ -35,7 +37,9 @@ class ModelScenario(Table):
 
 
 def load_model_scenario(name: str, options: Mapping[str, Any]) -> ModelScenario:
-    path, document = Path(name), {"model": name}
+    """Return the scenario of a TOML file or of a model's name, with ``options`` laid over it."""
+    path = Path(name)
+    document = {"model": name}
     if path.suffix.lower() == ".toml":
         document = files.read_document(path)
         if str(document.get("model")).endswith(".py"):

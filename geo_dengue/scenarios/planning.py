@@ -1,5 +1,6 @@
-"""The keys of a ``plan``: the budget, the trucks and where they may spray."""
+"""This module defines the keys of a ``plan``: its budget, trucks and crews, and where to spray."""
 
+import itertools
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -16,12 +17,14 @@ Hour = Annotated[NonNegative, Field(lt=24)]
 
 
 class Avoid(Located):
+    """These keys name a layer of places that must not be fogged."""
+
     file: FilePath
     """Places where the fog is off, within half a swath."""
 
 
 class Crews(Table):
-    """Those on foot. ``city_tables.toml`` has their defaults."""
+    """These keys describe the crews on foot. ``city_tables.toml`` has their defaults."""
 
     count: Annotated[Count, Field(le=200)]
     """How many crews."""
@@ -43,6 +46,8 @@ class Crews(Table):
 
 
 class Plan(Table):
+    """These keys describe the trucks, their budget, and where and when they may fog."""
+
     budget_km: Budget | None = None
     """The length fogged, over all the days."""
     budget_litres: Budget | None = None
@@ -91,15 +96,15 @@ class Plan(Table):
     """How much the visits can cover."""
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if len(given := [key for key in BUDGETS if getattr(self, key) is not None]) > 1:
-            raise ValueError(
-                Message("scenario.give_only_one", given=joined(Message("scenario.and"), given))
-            )
-        self._settle(shift_starts=(starts := sorted(self.shift_starts)))
-        following = [*starts[1:], starts[0] + 24]
-        if any(
-            start + self.shift_hours > end for start, end in zip(starts, following, strict=True)
-        ):
-            raise ValueError(Message("scenario.shifts_overlap"))
+    def _check_budget_and_shifts(self) -> Self:
+        """Refuse two budgets, or shifts that overlap; and put the shifts in order."""
+        budgets = [key for key in BUDGETS if getattr(self, key) is not None]
+        if len(budgets) > 1:
+            given = joined(Message("scenario.and"), budgets)
+            raise ValueError(Message("scenario.give_only_one", given=given))
+        starts = sorted(self.shift_starts)
+        self._settle(shift_starts=starts)
+        for start, next_start in itertools.pairwise([*starts, starts[0] + 24]):
+            if start + self.shift_hours > next_start:
+                raise ValueError(Message("scenario.shifts_overlap"))
         return self

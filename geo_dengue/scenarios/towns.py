@@ -1,4 +1,4 @@
-"""The schema of a ``network`` scenario. tools/reference.py makes a page of it."""
+"""This module defines a ``network`` scenario. tools/reference.py makes a page of its keys."""
 
 import datetime
 from collections.abc import Mapping
@@ -21,9 +21,17 @@ from geo_dengue.scenarios.files import (
 )
 
 MAX_DAYS = 3660
+# In a table, any of these options takes the place of the file's keys that it contradicts.
+_CONTRADICTIONS = (
+    ("start", ("towns",), ("cases", "week", "column", "fit")),
+    ("start", ("cases",), ("towns", "people", "seasons")),
+    ("belt", ("count", "budget"), ("towns", "count", "budget", "absolute")),
+    ("flows", ("file",), ("gravity", "column")),
+)
 
 
 def _as_texts(towns: object) -> list[object]:
+    """Return one town or several as a list, with any IBGE code as text."""
     listed = towns if isinstance(towns, list | tuple) else [towns]
     return [str(town) if type(town) is int else town for town in listed]
 
@@ -36,6 +44,8 @@ Whole = Annotated[int, Field(strict=True, ge=0)]
 
 
 class Towns(Table):
+    """These keys say which towns there are, and where their populations and shapes come from."""
+
     shipped: Literal["saopaulo60"] | None = None
     """The thesis's towns."""
     state: Name | None = None
@@ -55,6 +65,8 @@ class Towns(Table):
 
 
 class Flows(Table):
+    """These keys say where the travel between towns comes from."""
+
     file: FilePath | None = None
     """Origins and destinations."""
     column: str | None = None
@@ -66,11 +78,15 @@ class Flows(Table):
 
 
 class Form(Table):
+    """This key chooses the equations."""
+
     form: Literal["published", "scaled"]
     """The thesis's equations, or ones whose R0 does not grow with a town's size."""
 
 
 class ZoneRates(Table):
+    """These are the rates of one zone of towns, in the published form."""
+
     to_mosquitoes: Annotated[Positive, Field(le=10)]
     """β, per day and 100,000 people."""
     to_people: Annotated[Positive, Field(le=10)]
@@ -84,6 +100,8 @@ class ZoneRates(Table):
 
 
 class Published(Table):
+    """These are the parameters of the published form."""
+
     recovery: Rate
     """Of people, per day."""
     turnover: Rate
@@ -104,6 +122,8 @@ class Published(Table):
 
 
 class Scaled(Table):
+    """These are the parameters of the scaled form."""
+
     r0: Annotated[NonNegative, Field(le=50)]
     """The reproduction number, as the year's mean."""
     seasonality: Share
@@ -135,12 +155,15 @@ class Scaled(Table):
 
     @model_validator(mode="after")
     def _mosquitoes_persist(self) -> Self:
+        """Refuse rates under which the mosquitoes die out by themselves."""
         if self.mortality >= self.recruitment:
             raise ValueError(Message("scenario.recruitment_must_exceed_mortality"))
         return self
 
 
 class FirstCases(Table):
+    """These keys say how the epidemic starts: in chosen towns, or from a table of cases."""
+
     towns: TownList | None = None
     """Where it starts: by default the largest."""
     people: Positive | None = None
@@ -158,6 +181,7 @@ class FirstCases(Table):
 
     @model_validator(mode="after")
     def _towns_or_cases(self) -> Self:
+        """Refuse a mixture of the two ways to start."""
         if self.cases and (self.towns or self.people or self.seasons):
             raise ValueError(Message("scenario.start_either_cases_towns"))
         if not self.cases and (self.week or self.column or self.fit):
@@ -166,6 +190,8 @@ class FirstCases(Table):
 
 
 class Belt(Table):
+    """These keys choose the towns under control, and say what control does and costs."""
+
     towns: TownList | None = None
     """Those under control."""
     count: Count | None = None
@@ -193,19 +219,22 @@ class Belt(Table):
 
     @property
     def is_given(self) -> bool:
+        """Say whether the scenario has a belt."""
         return bool(self.towns or self.count or self.budget)
 
     @property
     def factors(self) -> tuple[float, float, float]:
+        """Return what control multiplies transmission, mortality and capacity by."""
         return self.to_mosquitoes, self.mortality, self.capacity
 
     @model_validator(mode="after")
     def _one_way_to_choose(self) -> Self:
-        if len(given := [key for key in ("towns", "count", "budget") if getattr(self, key)]) > 1:
-            raise ValueError(
-                Message("scenario.give_only_one", given=joined(Message("scenario.and"), given))
-            )
-        if self.protect and not given:
+        """Refuse two ways to choose the belt, keys that need another, and a free control."""
+        ways = [key for key in ("towns", "count", "budget") if getattr(self, key)]
+        if len(ways) > 1:
+            given = joined(Message("scenario.and"), ways)
+            raise ValueError(Message("scenario.give_only_one", given=given))
+        if self.protect and not ways:
             raise ValueError(Message("scenario.protect_needs_belt"))
         if self.absolute and not self.towns:
             raise ValueError(Message("scenario.absolute_rates_go_list"))
@@ -215,6 +244,8 @@ class Belt(Table):
 
 
 class EnsembleKeys(Table):
+    """These keys set the runs in which chance plays a part."""
+
     runs: Annotated[Whole, Field(le=10_000)]
     """How many, with chance."""
     seed: Whole
@@ -222,6 +253,8 @@ class EnsembleKeys(Table):
 
 
 class NetworkScenario(Table):
+    """These are the keys of a ``network`` scenario."""
+
     format: int = files.FORMAT
     """The version of this file's layout."""
     columns: dict[str, str] | None = None
@@ -245,10 +278,12 @@ class NetworkScenario(Table):
 
     @property
     def is_published(self) -> bool:
+        """Say whether the run uses the thesis's equations."""
         return self.model.form == "published"
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_together(self) -> Self:
+        """Refuse keys that contradict one another or the form."""
         if self.is_published and self.start.cases:
             raise ValueError(Message("scenario.start_cases_needs_form"))
         if not self.is_published and (self.start.seasons or self.belt.absolute):
@@ -263,21 +298,21 @@ class NetworkScenario(Table):
 
 
 def load_network_scenario(name: str | Path, options: Mapping[str, Any]) -> NetworkScenario:
-    """A shipped scenario, a TOML file or a new name, under ``options`` shaped like the file."""
+    """Return the scenario of a shipped name, a TOML file or a new name.
+
+    ``options`` are shaped like the file, and are laid over it.
+    """
     document, folder = files.named_document("network", name)
-    # An option takes the place of the keys that it contradicts.
-    for table, given, stale in (
-        ("start", ("towns",), ("cases", "week", "column", "fit")),
-        ("start", ("cases",), ("towns", "people", "seasons")),
-        ("belt", ("count", "budget"), ("towns", "count", "budget", "absolute")),
-        ("flows", ("file",), ("gravity", "column")),
-    ):
-        is_given = any(options.get(table, {}).get(key) is not None for key in given)
-        if is_given and isinstance(old := document.get(table), dict):
-            document[table] = {key: value for key, value in old.items() if key not in stale}
-    document = files.merged(files.merged(files.packaged("network_defaults"), document), options)
+    for table, option_keys, contradicted in _CONTRADICTIONS:
+        is_given = any(options.get(table, {}).get(key) is not None for key in option_keys)
+        in_file = document.get(table)
+        if is_given and isinstance(in_file, dict):
+            document[table] = {key: in_file[key] for key in in_file if key not in contradicted}
+    document = files.merged(files.packaged("network_defaults"), document)
+    document = files.merged(document, options)
     return files.validated(NetworkScenario, document, str(name), folder)
 
 
 def default_keys() -> NetworkScenario:
+    """Return the scenario in which every key has its default."""
     return load_network_scenario("defaults", {})
