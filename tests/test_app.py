@@ -33,7 +33,8 @@ def app(tmp_path_factory):
 
 @pytest.fixture
 def page(app, browser):
-    context, elsewhere = browser.new_context(), []
+    context = browser.new_context()
+    elsewhere = []
     context.on("request", lambda r: r.url.startswith(app[0]) or elsewhere.append(r.url))
     context.on("weberror", lambda error: elsewhere.append(error.error))
     page = context.new_page()
@@ -108,7 +109,8 @@ def test_a_wrong_file_gets_one_message_and_the_page_is_ready_again(page, name, c
 
 
 def test_it_answers_only_its_own_page(app):
-    address, port = app[0], urlsplit(app[0]).port
+    address = app[0]
+    port = urlsplit(address).port
     assert status(address) == status(address, Host=f"localhost:{port}") == 200
     assert status(address, "/") == status(address, "/" + "a" * 32 + "/week") == 403
     assert status(address, Host=f"rebound.example:{port}") == 403

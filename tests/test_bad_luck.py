@@ -1,3 +1,6 @@
+"""Runs that are killed halfway, and faults too large to quote."""
+
+import itertools
 import multiprocessing
 import os
 from pathlib import Path
@@ -18,18 +21,28 @@ def publish(folder, files):
 
 
 def die_in_the_swap(folder, files, renames):
-    rename, left = Path.rename, iter(range(renames))
-    Path.rename = lambda a, b: os._exit(9) if a != b and next(left, None) is None else rename(a, b)
+    """Publish the files, but end the process after so many renames."""
+    rename = Path.rename
+    done = itertools.count()
+
+    def rename_or_die(source, target):
+        if source != target and next(done) == renames:
+            os._exit(9)
+        return rename(source, target)
+
+    Path.rename = rename_or_die
     publish(folder, files)
 
 
 @pytest.mark.parametrize("renames", range(6))
 def test_the_next_command_finishes_a_swap_that_was_killed(tmp_path, renames):
-    folder, new = tmp_path / "out", {"a.csv": "new", "sub/c.csv": "new"}
+    folder = tmp_path / "out"
+    new = {"a.csv": "new", "sub/c.csv": "new"}
     publish(folder, {"a.csv": "old", "b.csv": "old"})
     (folder / "mine.txt").write_text("mine")
     context = multiprocessing.get_context("spawn")
-    (process := context.Process(target=die_in_the_swap, args=(folder, new, renames))).start()
+    process = context.Process(target=die_in_the_swap, args=(folder, new, renames))
+    process.start()
     process.join()
     assert process.exitcode == 9
     assert read_summary(folder, "city")["files"] == [*new, "summary.json"]

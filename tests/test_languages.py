@@ -32,7 +32,8 @@ def run(*arguments, **variables):
 
 
 def test_every_sentence_has_a_translation_with_the_same_blanks():
-    stored, sentences = catalogue.stored(), catalogue.sentences()
+    stored = catalogue.stored()
+    sentences = catalogue.sentences()
     assert len(sentences) > 1000
     found = {text: stored.get(text, key) for text, key in sentences}
     assert [text for text, entry in found.items() if not (entry and entry.string)] == []
@@ -56,6 +57,7 @@ def test_every_key_in_the_code_has_a_sentence_and_every_sentence_is_said():
     code = "\n".join(path.read_text("utf-8") for path in files)
     keys = {f"{section}.{name}" for section, named in phrases().items() for name in named}
     said = set(re.findall(r'(?:Message|language|\b_)\(\s*"(\w+\.\w+)"\s*[,)]', code))
+    assert len(said) > 500
     assert said - keys == set()
     for name in ("errors", "terminal"):  # the pages make some of their keys from their data
         sections = tomllib.loads((package / f"language/phrases/{name}.toml").read_text("utf-8"))

@@ -101,7 +101,8 @@ def test_the_folium_map_has_the_layers_and_names_stay_text(name, browser, tmp_pa
     folium.FeatureGroup("Mine").add_to(leaflet_map)
     leaflet_map.save(tmp_path / "map.html")
 
-    page, errors = browser.new_page(), []
+    page = browser.new_page()
+    errors = []
     page.on("pageerror", lambda error: errors.append(error))
     leaflet = next(Path(geo_dengue.__file__).parent.rglob("leaflet*.js"))
     page.route(

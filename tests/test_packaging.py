@@ -1,3 +1,5 @@
+"""The wheel, built and run away from the checkout."""
+
 import os
 import subprocess
 import sys
@@ -12,19 +14,9 @@ def test_a_wheel_holds_all_that_a_run_needs(tmp_path):
     subprocess.run(build, check=True, capture_output=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     code = "import geo_dengue.cli; print(geo_dengue.__file__); geo_dengue.cli.main()"
+    arguments = ["city", "juizdefora", "--offline", "--days", "1", "--lang", "pt"]
     output = subprocess.check_output(
-        [
-            sys.executable,
-            "-c",
-            code,
-            "city",
-            "juizdefora",
-            "--offline",
-            "--days",
-            "1",
-            "--lang",
-            "pt",
-        ],
+        [sys.executable, "-c", code, *arguments],
         env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
         text=True,
     )

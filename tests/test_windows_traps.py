@@ -66,7 +66,8 @@ def test_greek_letters_are_spelt_on_a_console_that_lacks_them():
 @pytest.fixture
 def in_excel(monkeypatch):
     """The names of files that cannot be renamed, as when another program has them open."""
-    names, rename = set(), Path.rename
+    names = set()
+    rename = Path.rename
 
     def refusing(source, target):
         if source.name in names and ".unfinished" not in str(source):
@@ -87,7 +88,8 @@ def test_a_result_that_is_open_is_named_and_the_last_run_stays_whole(in_excel, i
         steps.append(doing)
         in_excel.add("totals.csv")
 
-    options, steps = {"schematic": True, "resolution": 25, "out": "out"}, []
+    options = {"schematic": True, "resolution": 25, "out": "out"}
+    steps = []
     geo_dengue.city("grid", days=1, **options)
     before = contents()
     in_excel.update([] if is_opened_meanwhile else ["totals.csv"])

@@ -1,3 +1,5 @@
+"""The shares of cells that polygons cover, against shapely's exact intersections."""
+
 import numpy as np
 import pytest
 import shapely
@@ -12,7 +14,8 @@ GRID = Grid(west=686_000, north=7_458_070, cell_size=10, rows=7, columns=9)
 
 def by_intersection(shape):
     rows, columns = np.indices(GRID.shape)
-    west, north = GRID.west + 10 * columns, GRID.north - 10 * rows
+    west = GRID.west + 10 * columns
+    north = GRID.north - 10 * rows
     return (
         shapely.area(shapely.intersection(shapely.box(west, north - 10, west + 10, north), shape))
         / 100
@@ -31,10 +34,8 @@ def test_any_polygon_agrees_with_exact_intersection(corners):
 
 def test_holes_weights_and_the_direction_of_rows():
     north_west = shapely.Point(686_020, 7_458_050)
-    court, shed = (
-        north_west.buffer(18) - north_west.buffer(7),
-        shapely.box(686_081, 7_458_001, 686_085, 7_458_006),
-    )
+    court = north_west.buffer(18) - north_west.buffer(7)
+    shed = shapely.box(686_081, 7_458_001, 686_085, 7_458_006)
     shares = coverage([court, shed], GRID, [0.5, 2])
     np.testing.assert_allclose(
         shares, by_intersection(court) / 2 + 2 * by_intersection(shed), atol=1e-6

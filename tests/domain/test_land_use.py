@@ -1,3 +1,5 @@
+"""Land use, sea and wind in invented towns, whose right answers can be seen."""
+
 import numpy as np
 import pytest
 import shapely
