@@ -11,6 +11,7 @@ from babel.messages import Catalog, mofile, pofile
 
 from geo_dengue.cli import main
 from geo_dengue.language.messages import DOMAIN, LOCALE_FOLDER, Help, Message, phrases
+from geo_dengue.scenarios.controls import CONTROLS
 
 PO = Path(LOCALE_FOLDER, "pt/LC_MESSAGES", f"{DOMAIN}.po")
 _HEADER = rb"""msgid ""
@@ -44,6 +45,8 @@ def _in_the_help() -> Iterator[str]:
 def sentences() -> list[tuple[str, str | None]]:
     """Each with its context, which is its key if it has one."""
     found = [(text, None) for text in _in_the_help() if text]
+    for control in CONTROLS.values():
+        found += [(text, None) for text in control.style.sentences]
     for section, named in phrases().items():
         for name, forms in named.items():
             forms = [forms] if isinstance(forms, str) else forms

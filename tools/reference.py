@@ -126,7 +126,7 @@ def _tables(
     for key, field in schema.model_fields.items():
         parts, place = list(_within(field.annotation)), f"{path}.{key}".lstrip(".")
         default, comment = defaults.get(place, ("", ""))
-        meaning = meanings[key] or comment[:1].upper() + comment[1:] + "." * bool(comment)
+        meaning = meanings.get(key) or comment[:1].upper() + comment[1:] + "." * bool(comment)
         table = next((p for p in parts if isinstance(p, type) and issubclass(p, BaseModel)), None)
         if table and table not in seen:
             seen[table] = place

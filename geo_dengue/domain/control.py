@@ -1,4 +1,4 @@
-"""Strategies as fields in space and time, with their dose and cost."""
+"""This module turns strategies into fields in space and time, and gives their dose and cost."""
 
 from dataclasses import dataclass, replace
 
@@ -14,32 +14,21 @@ from geo_dengue.domain.zones import Drawings, Ground, ground_of
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify
+from geo_dengue.scenarios.controls import CONTROLS, MAX_RATE, RATE, Control
 from geo_dengue.scenarios.neighbourhood import CityScenario
-from geo_dengue.scenarios.strategies import (
-    BASELINE,
-    MAX_RATE,
-    MAX_REMOVAL,
-    RELEASES,
-    TREATMENTS,
-    Costs,
-    Fogging,
-    Houses,
-    Strategy,
-)
-
-_STRENGTH_KEYS = dict(zip(TREATMENTS, ("rate", "rate", "share"), strict=True))
-_STRENGTH_KEYS |= dict.fromkeys(RELEASES, "number")
+from geo_dengue.scenarios.strategies import BASELINE, Costs, Fogging, Houses, Strategy
 
 
 @dataclass(frozen=True)
 class Application:
-    """One treatment on its ground."""
+    """One treatment or release, with the ground that it reaches and the times when it acts."""
 
     kind: str
+    """The name of its control."""
     ground: Ground
     timing: Timing
     strength: float
-    """The extra death rate per day, the share of breeding sites removed, or the number let go."""
+    """The extra death rate per day, the share taken away, or the number released."""
     houses_shut: bool = False
     overlaps_add: bool = False
     """Whether ground in two of the shapes gets the dose twice, as where a truck's passes cross."""
@@ -47,134 +36,175 @@ class Application:
     """Whether it lasts from one visit, instead of being kept up day by day."""
 
     @property
-    def strength_key(self) -> str:
-        return _STRENGTH_KEYS[self.kind]
+    def control(self) -> Control:
+        """Return the record of its control."""
+        return CONTROLS[self.kind]
 
     @property
     def hectares(self) -> float:
+        """Return the area of its ground."""
         return float(shapely.area(self.ground.shapes).sum()) / 1e4
 
     def dose(self, days: int) -> float:
-        """∫∫ h dA dt as applied, whether or not it gets indoors: rate × hectares × days."""
-        if self.strength_key != "rate":
+        """Return ∫∫ h dA dt over the run, as rate × hectares × days; zero if it has no rate.
+
+        It counts all that is applied, whether or not it gets indoors.
+        """
+        if self.control.dosing != RATE:
             return 0.0
         return self.strength * self.hectares * self.timing.integral(0, days)
 
     def cost(self, days: int, costs: Costs) -> float:
+        """Return the price of the labour and of the insecticide or mosquitoes, over the run."""
         price = getattr(costs, self.kind)
-        visits = len(self.timing.starts) if self.is_residual else self.timing.applications(days)
+        occasions = len(self.timing.starts)
+        visits = occasions if self.is_residual else self.timing.applications(days)
         labour = price.per_hectare * self.hectares * visits
-        if self.kind in RELEASES:
-            return float(
-                labour + price.per_thousand * self.strength * len(self.timing.starts) / 1e3
-            )
+        if self.control.is_release:
+            return float(labour + price.per_thousand * self.strength * occasions / 1e3)
         return float(labour + price.per_dose * self.dose(days))
 
 
 Plans = dict[str, list[Application]]
-"""By strategy name, the baseline first."""
+"""Each strategy's applications by its name, with the baseline first."""
 
 
-def _applications(
+def _applications_from_strategy(
     strategy: Strategy, scenario: CityScenario, land_use: LandUse, drawn: Drawings
 ) -> list[Application]:
-    applications, late, early = [], 0, 0
-    for kind, number, part in strategy.parts:
-        where = Message("domain.strategy", name=strategy.name, kind=kind, number=number)
+    """Put each part of a strategy on its ground, and warn of occasions outside the run."""
+    applications = []
+    occasions: list[float] = []
+    for control, number, part in strategy.parts:
+        where = Message("domain.strategy", name=strategy.name, kind=control.name, number=number)
         if part.dates and not scenario.start_date:
             raise InputError(Message("domain.dates_run", where=where))
-        occasions = np.array(part.occasions(scenario.start_date))
-        late, early = late + (occasions >= scenario.days).sum(), early + (occasions < 0).sum()
+        occasions += part.occasions(scenario.start_date)
         timing = Timing.of(part, scenario.days, scenario.start_date)
-        strength = getattr(part, _STRENGTH_KEYS[kind]) or 1.0
-        shut = isinstance(part, Fogging) and part.houses == "shut"
+        strength = getattr(part, control.dosing.key) or 1.0  # same_dose_as scales a missing rate
+        houses_shut = isinstance(part, Fogging) and part.houses == "shut"
         ground = ground_of(part, land_use, drawn, where, part.reach or 0)
-        applications.append(Application(kind, ground, timing, strength, shut))
-    notify("applications_too_late", count=int(late), strategy=strategy.name, days=scenario.days)
-    notify("applications_too_early", count=int(early), strategy=strategy.name)
+        applications.append(Application(control.name, ground, timing, strength, houses_shut))
+    late = sum(day >= scenario.days for day in occasions)
+    early = sum(day < 0 for day in occasions)
+    notify("applications_too_late", count=late, strategy=strategy.name, days=scenario.days)
+    notify("applications_too_early", count=early, strategy=strategy.name)
     return applications
 
 
+def _scale_to_dose(
+    strategy: Strategy, plan: list[Application], wanted: float, days: int
+) -> list[Application]:
+    """Return the plan with all its rates multiplied alike, so that it spends the wanted dose."""
+    own = sum(each.dose(days) for each in plan)
+    scaled = [
+        replace(each, strength=each.strength * wanted / own) if each.dose(days) else each
+        for each in plan
+    ]
+    rates = [each.strength for each in scaled if each.control.dosing == RATE]
+    if (wanted and not own) or max(rates) > MAX_RATE:
+        raise InputError(
+            Message(
+                "domain.strategy_cannot_spend_dose",
+                name=strategy.name,
+                same_dose_as=strategy.same_dose_as,
+                max_rate=MAX_RATE,
+            )
+        )
+    return scaled
+
+
 def plans_from_scenario(scenario: CityScenario, land_use: LandUse, drawn: Drawings) -> Plans:
-    """Each strategy's applications, with the rates that ``same_dose_as`` asks for."""
+    """Return each strategy's applications, with the rates that ``same_dose_as`` asks for."""
     days = scenario.days
     plans: Plans = {BASELINE: []}
-    plans |= {
-        each.name: _applications(each, scenario, land_use, drawn) for each in scenario.strategies
-    }
     for strategy in scenario.strategies:
-        if strategy.same_dose_as is None:
-            continue
-        own, wanted = (
-            sum(application.dose(days) for application in plans[name])
-            for name in (strategy.name, strategy.same_dose_as)
-        )
-        plans[strategy.name] = [
-            replace(each, strength=each.strength * wanted / own) if each.dose(days) else each
-            for each in plans[strategy.name]
-        ]
-        rates = [each.strength for each in plans[strategy.name] if each.strength_key == "rate"]
-        if (wanted and not own) or max(rates) > MAX_RATE:
-            raise InputError(
-                Message(
-                    "domain.strategy_cannot_spend_dose",
-                    name=strategy.name,
-                    same_dose_as=strategy.same_dose_as,
-                    max_rate=MAX_RATE,
-                )
-            )
+        plans[strategy.name] = _applications_from_strategy(strategy, scenario, land_use, drawn)
+    for strategy in scenario.strategies:
+        if strategy.same_dose_as is not None:
+            wanted = sum(each.dose(days) for each in plans[strategy.same_dose_as])
+            plans[strategy.name] = _scale_to_dose(strategy, plans[strategy.name], wanted, days)
     return plans
 
 
-def _indoors(shapes: Shapes, land_use: LandUse, fields: Fields, houses: Houses) -> Field:
-    """The share of each cell that is both treated and under a roof."""
+def _share_indoors(shapes: Shapes, land_use: LandUse, fields: Fields, houses: Houses) -> Field:
+    """Return the share of each cell that is both within the shapes and under a roof."""
     treated = shapely.multipolygons(shapes)
+
+    def treated_share(cover: Shapes) -> Field:
+        return fields.share_in(polygons(clipped(cover, treated)))
+
     unmapped = np.asarray(land_use.blocks.geometry[land_use.blocks["buildings"] == 0])
-    mapped_share, unmapped_share = (
-        fields.share_in(polygons(clipped(each, treated)))
-        for each in (land_use.cover["building"], disjoint(unmapped))
-    )
-    return mapped_share + np.float32(houses.unmapped_built_share) * unmapped_share
+    in_buildings = treated_share(land_use.cover["building"])
+    in_unmapped_blocks = treated_share(disjoint(unmapped))
+    return in_buildings + np.float32(houses.unmapped_built_share) * in_unmapped_blocks
+
+
+def _field_at_full_strength(
+    application: Application, land_use: LandUse, fields: Fields, houses: Houses
+) -> Field:
+    """Return an application's strength in each cell. A release's is in mosquitoes per hectare."""
+    shapes = application.ground.shapes
+    reached = coverage(shapes, fields.grid) if application.overlaps_add else fields.share_in(shapes)
+    if application.control.is_release:
+        reached /= application.hectares
+    if application.houses_shut:
+        indoors = _share_indoors(shapes, land_use, fields, houses)
+        reached -= np.minimum(indoors, reached) * (1 - houses.shut_penetration)
+    return reached * application.strength
+
+
+_Part = tuple[Application, Field]
+"""An application, and its field at full strength."""
 
 
 class ControlFields:
-    """h1, h2 and the share of breeding sites removed, and the releases, of one strategy."""
+    """One strategy's applications on a grid, combined by the target that they act on."""
 
     def __init__(self, plan: list[Application], land_use: LandUse, fields: Fields, houses: Houses):
         self._shape = fields.grid.shape
-        self._parts: dict[str, list[tuple[Timing, Field]]] = {kind: [] for kind in _STRENGTH_KEYS}
-        for application in plan:
-            if application.overlaps_add:
-                reached = coverage(application.ground.shapes, fields.grid)
-            else:
-                reached = fields.share_in(application.ground.shapes)
-            if application.kind in RELEASES:
-                reached /= application.hectares
-            if application.houses_shut:
-                indoors = _indoors(application.ground.shapes, land_use, fields, houses)
-                reached -= np.minimum(indoors, reached) * (1 - houses.shut_penetration)
-            self._parts[application.kind].append(
-                (application.timing, reached * application.strength)
-            )
+        self._parts = [
+            (each, _field_at_full_strength(each, land_use, fields, houses)) for each in plan
+        ]
+        self._by_target: dict[str, list[_Part]] = {}
+        for application, full in self._parts:
+            for target in application.control.acts_on:
+                self._by_target.setdefault(target, []).append((application, full))
 
-    def released(self, kind: str, moment: float) -> list[Field]:
-        """Mosquitoes per hectare, for each release at this moment."""
-        parts = self._parts[kind]
-        return [full for when, full in parts for day in when.starts if round(day, 9) == moment]
+    def released(self, target: str, moment: float) -> list[Field]:
+        """Return the mosquitoes per hectare that each release adds to a field at this moment."""
+        populations = []
+        for application, full in self._by_target.get(target, []):
+            populations += [full for day in application.timing.starts if round(day, 9) == moment]
+        return populations
 
-    def levels(self, kind: str, begin: float, end: float) -> list[float]:
-        """Each treatment's mean s(t), so that every period gets its exact dose."""
-        return [round(t.integral(begin, end) / (end - begin), 12) for t, _ in self._parts[kind]]
+    def levels(self, target: str, begin: float, end: float) -> list[float]:
+        """Return the mean s(t) of each treatment of a target, so a period gets its exact dose."""
+        timings = [application.timing for application, _ in self._by_target.get(target, [])]
+        return [round(timing.integral(begin, end) / (end - begin), 12) for timing in timings]
 
-    def at(self, kind: str, levels: list[float] | None = None) -> Field:
-        """The field at these levels; by default, with every treatment at full strength.
+    def at_levels(self, target: str, levels: list[float]) -> Field:
+        """Return the joint strength of a target's treatments, at these `levels`."""
+        return self._combine(self._by_target[target], levels)
 
-        Insecticides add up. Removals compound, each clearing its share of what is left.
-        """
+    def at_full_strength(self, kind: str) -> Field:
+        """Return the joint strength of one control's treatments, if all act in full at once."""
+        parts = [
+            (application, full) for application, full in self._parts if application.kind == kind
+        ]
+        return self._combine(parts, [1.0] * len(parts))
+
+    def _combine(self, parts: list[_Part], levels: list[float]) -> Field:
+        """Add rates up; or let each share take its part of what the others leave."""
         total = np.zeros(self._shape, np.float32)
-        for index, (_, full) in enumerate(self._parts[kind]):
-            level = 1.0 if levels is None else levels[index]
+        for (application, full), level in zip(parts, levels, strict=True):
             if not level:
                 continue
-            total += (1 - total) * full * min(level, 1) if kind == "removal" else full * level
-        return np.minimum(total, MAX_REMOVAL) if kind == "removal" else total
+            if application.control.dosing.compounds:
+                total += (1 - total) * full * min(level, 1)
+            else:
+                total += full * level
+        ceiling = min(
+            (application.control.dosing.ceiling for application, _ in parts), default=np.inf
+        )
+        return np.minimum(total, ceiling) if ceiling < np.inf else total

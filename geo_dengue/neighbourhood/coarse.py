@@ -15,8 +15,9 @@ from geo_dengue.domain.timing import Period, Timing
 from geo_dengue.neighbourhood.burden import burden
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.driving import Driver
-from geo_dengue.neighbourhood.patch import COEFFICIENTS, Patch
+from geo_dengue.neighbourhood.patch import Patch
 from geo_dengue.neighbourhood.sizing import coarse_grid
+from geo_dengue.scenarios.controls import CONTROLS, RATE
 from geo_dengue.solver.adjoint import Recorder
 from geo_dengue.solver.engine import Engine
 from geo_dengue.solver.windows import Window
@@ -41,9 +42,11 @@ class CoarseModel:
         slopes_by: Sequence[str] = (),
     ) -> None:
         self.district, self.grid, self._cuts = replace(district, grid=grid), grid, cuts
-        self._slopes_by = slopes_by
+        self._targets: dict[str, str] = {}
+        for kind in slopes_by:
+            (self._targets[kind],) = CONTROLS[kind].acts_on
         mixing = ["ill_elsewhere", "bites_elsewhere"] if district.scenario.dengue else []
-        recorder = functools.partial(Recorder, by=[*COEFFICIENTS.values(), *mixing])
+        recorder = functools.partial(Recorder, by=[*RATE.targets, *mixing])
         whole = Window(0, grid.rows, 0, grid.columns)
         self.patch = Patch(self.district, (whole, 1), recorder if slopes_by else Engine)
         self._patches = PinnedObjects(lambda *_: self.patch, None, [None])
@@ -95,6 +98,6 @@ class CoarseModel:
                 slope = float(engine.slope(name).sum(dtype=float))
                 for field, weight in sources:
                     engine.count(field, slope * weight)
-            yield moment, {kind: engine.slope(COEFFICIENTS[kind]) for kind in self._slopes_by}
-            for name in [*mixing, *COEFFICIENTS.values()]:
+            yield moment, {kind: engine.slope(target) for kind, target in self._targets.items()}
+            for name in [*mixing, *RATE.targets]:
                 engine.slope(name)[...] = 0

@@ -17,8 +17,8 @@ from geo_dengue.neighbourhood.burden import STAGES, Measure
 from geo_dengue.neighbourhood.conditions import Conditions
 from geo_dengue.neighbourhood.evidence import TrapReport
 from geo_dengue.place.place import Place
+from geo_dengue.scenarios.controls import CONTROLS
 from geo_dengue.scenarios.neighbourhood import CityScenario
-from geo_dengue.scenarios.strategies import RELEASES
 from geo_dengue.solver.aedes import Aedes
 from geo_dengue.solver.field import FieldAedes
 
@@ -65,14 +65,30 @@ class District:
         return "cases" if self.notified else "near_people" if self.scenario.plan else "adults"
 
     @property
+    def _applications(self) -> list[Application]:
+        return [application for plan in self.plans.values() for application in plan]
+
+    @property
     def has_releases(self) -> bool:
-        return any(each.kind in RELEASES for plan in self.plans.values() for each in plan)
+        """Return whether any strategy releases mosquitoes."""
+        return any(each.control.is_release for each in self._applications)
+
+    @property
+    def mapped_treatments(self) -> list[str]:
+        """Return the names of the treatments that have a band in each strategy's raster."""
+        used = {each.kind for each in self._applications}
+        treatments = [control for control in CONTROLS.values() if not control.is_release]
+        return [each.name for each in treatments if each.is_always_listed or each.name in used]
 
     @property
     def maps(self) -> tuple[str, ...]:
-        """The rasters of each saved day."""
-        carriers = any(each.kind == "wolbachia" for plan in self.plans.values() for each in plan)
-        return *STAGES, *["reproduction"] * bool(self.scenario.dengue), *["wolbachia"] * carriers
+        """Return the names of the rasters of each saved day."""
+        names = list(STAGES)
+        if self.scenario.dengue:
+            names.append("reproduction")
+        if any("carriers" in each.control.acts_on for each in self._applications):
+            names.append("wolbachia")
+        return tuple(names)
 
     @property
     def warm_up_days(self) -> int:
@@ -91,7 +107,7 @@ class District:
 
     def reaction(self, plan: list[Application], day: float) -> Aedes | FieldAedes:
         """Before day 0 the weather is the first week's, and only the known cases fall ill."""
-        with_releases = any(each.kind in RELEASES for each in plan)
+        with_releases = any(each.control.is_release for each in plan)
         reaction = reaction_of(self.scenario, self._weather_on(day), with_releases=with_releases)
         if day < 0 and isinstance(reaction, FieldAedes) and reaction.dengue:
             return replace(reaction, dengue=replace(reaction.dengue, falling_ill=0.0))

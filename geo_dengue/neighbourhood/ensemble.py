@@ -18,7 +18,6 @@ from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.evidence import ParameterEnsemble
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import CityScenario
-from geo_dengue.scenarios.strategies import MAX_REMOVAL, TREATMENTS
 
 _DRAWING = threading.Lock()  # rasterio swaps the process's warning filters while it draws
 
@@ -54,10 +53,10 @@ def _averted(district: District, factors: Mapping[str, float]) -> list[float]:
     """The percent of the baseline's burden that each other strategy averts."""
 
     def varied(application: Application) -> Application:
-        if application.kind not in TREATMENTS:
+        control = application.control
+        if control.varied_by is None:
             return application
-        most = MAX_REMOVAL if application.kind == "removal" else np.inf
-        strength = min(application.strength * factors[application.kind], most)
+        strength = min(application.strength * factors[control.varied_by], control.dosing.ceiling)
         return replace(application, strength=strength)
 
     district = replace(district, scenario=_varied_scenario(district.scenario, factors))

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from geo_dengue.base.arrays import Reals
 from geo_dengue.domain.blocks import BlockSums
 from geo_dengue.domain.control import Application, ControlFields
-from geo_dengue.domain.fields import Fields, fields_from_land_use
+from geo_dengue.domain.fields import Field, Fields, fields_from_land_use
 from geo_dengue.domain.timing import Period
 from geo_dengue.neighbourhood.burden import STAGES
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.transmission import Sum, Transmission
-from geo_dengue.scenarios.strategies import TREATMENTS
+from geo_dengue.scenarios.controls import NUMBER, RATE, SHARE, is_treatment
 from geo_dengue.solver.engine import Engine
 from geo_dengue.solver.stencil import Medium
 from geo_dengue.solver.stepping import Pass
@@ -22,8 +22,6 @@ from geo_dengue.solver.windows import Window
 
 HALO = 64
 """Cells, and so the stages that a patch can take before it needs its neighbours' values."""
-COEFFICIENTS = {"fogging": "adulticide", "larvicide": "larvicide"}
-_RELEASED = {"wolbachia": ("adults", "carriers"), "sterile_males": ("sterile_males",)}
 _FEWEST = 1e-3  # adults per hectare among which a share of carriers means anything
 
 
@@ -125,37 +123,51 @@ class Patch:
         engine = self.engine
         engine.reaction = district.reaction(plan, 0)
         engine.start(self._first_densities() if densities is None else densities)
-        engine.set(
-            laying=np.where(fields.land, fields.breeding, 1)
-            * engine.reaction.coefficients["laying"],
-            **(self.transmission.coefficients if self.transmission else {}),
-        )
+        self._set_laying(1)
+        if self.transmission:
+            engine.set(**self.transmission.coefficients)
         engine.updates, engine.seconds = 0, 0.0
         self._control = ControlFields(plan, district.land_use, fields, district.scenario.houses)
-        self._applied: dict[str, list[float]] = {kind: [] for kind in TREATMENTS}
+        self._applied: dict[str, list[float]] = {}
         self._set_sites(1.0)
         if last:
             self._treat(last, is_replay=True)
 
+    def _set_laying(self, share: Any) -> None:
+        """Let the females lay this share of the eggs that the land allows."""
+        breeding = np.where(self.fields.land, self.fields.breeding, 1)
+        self.engine.set(laying=breeding * self.engine.reaction.coefficients["laying"] * share)
+
     def _set_sites(self, share: Any) -> None:
-        self._sites, crowding = share, self.engine.reaction.coefficients["aquatic_crowding"]
+        """Leave the larvae this share of their breeding sites."""
+        self._sites = share
+        crowding = self.engine.reaction.coefficients["aquatic_crowding"]
         self.engine.set(aquatic_crowding=crowding / (share * self._capacity))
 
+    def _remove_sites(self, removed: Field, is_replay: bool) -> None:
+        """Take a share of the breeding sites away with the larvae in them. They come back empty."""
+        earlier = self._sites
+        self._set_sites((1 - removed).astype(self._district.scenario.solver.precision))
+        if is_replay:  # the saved densities have lost those larvae already
+            return
+        for stage in self.engine.reaction.fields:
+            if stage.endswith("aquatic"):
+                self.engine.kill(stage, np.maximum(1 - self._sites / earlier, 0))
+
     def _treat(self, period: Period, is_replay: bool = False) -> None:
-        for kind in TREATMENTS:
-            levels = self._control.levels(kind, period.begin, period.end)
-            if levels == self._applied[kind]:
+        """Give the engine each target's treatments for the period, where they have changed."""
+        for target in (*RATE.targets, *SHARE.targets):
+            levels = self._control.levels(target, period.begin, period.end)
+            if levels == self._applied.get(target, []):
                 continue
-            self._applied[kind], field = levels, self._control.at(kind, levels)
-            if kind in COEFFICIENTS:
-                self.engine.set(**{COEFFICIENTS[kind]: field})
-                continue
-            # Breeding sites go with the larvae in them, and come back empty.
-            earlier = self._sites
-            self._set_sites((1 - field).astype(self._district.scenario.solver.precision))
-            for stage in () if is_replay else self.engine.reaction.fields:
-                if stage.endswith("aquatic"):
-                    self.engine.kill(stage, np.maximum(1 - self._sites / earlier, 0))
+            self._applied[target] = levels
+            strength = self._control.at_levels(target, levels)
+            if target == "sites":
+                self._remove_sites(strength, is_replay)
+            elif target == "laying":
+                self._set_laying(1 - strength)
+            else:
+                self.engine.set(**{target: strength})
 
     def enter(self, period: Period) -> dict[str, float]:
         """Set the period's weather and treatments, and let in its mosquitoes and cases. Returns
@@ -164,10 +176,9 @@ class Patch:
         engine.reaction = self._district.reaction(self._plan, period.begin)
         self._wind = "night" if period.is_night and "night" in self.fields.winds else "day"
         self._treat(period)
-        for kind, names in _RELEASED.items():
-            for population in self._control.released(kind, period.begin):
-                for name in names:
-                    engine.release(name, population)
+        for target in NUMBER.targets:
+            for population in self._control.released(target, period.begin):
+                engine.release(target, population)
         if not self.transmission:
             return {}
         self.transmission.seed(engine, period)
@@ -232,8 +243,8 @@ class Patch:
 
     def _map(self, name: str) -> Any:
         fields, engine = self.fields, self.engine
-        if name in TREATMENTS:
-            return self._control.at(name)
+        if is_treatment(name):
+            return self._control.at_full_strength(name)
         if name == "reproduction" and self.transmission:
             return self.transmission.reproduction(engine)
         if name == "wolbachia":

@@ -18,7 +18,6 @@ from geo_dengue.neighbourhood.driving import Driver, added
 from geo_dengue.neighbourhood.patch import HALO, Patch, Survey
 from geo_dengue.neighbourhood.sizing import frame_days
 from geo_dengue.neighbourhood.store import Record, Store
-from geo_dengue.scenarios.strategies import TREATMENTS
 from geo_dengue.solver.windows import Window
 
 Done = TypeVar("Done")
@@ -137,7 +136,7 @@ class Simulation:
                 patches.one(member, "begin", plan, saved[:, *part], done[-1])
         else:
             self._driver.begin(plan)
-            for kind in TREATMENTS:
+            for kind in district.mapped_treatments:
                 self._keep(kind, number, kind)
             self._observe(number, record)
         for period in every[len(done) :]:

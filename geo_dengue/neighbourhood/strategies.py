@@ -20,7 +20,6 @@ from geo_dengue.neighbourhood.run import FIELDS_FOLDER, CityRun, Outcome
 from geo_dengue.neighbourhood.simulation import Simulation
 from geo_dengue.neighbourhood.sizing import frame_days
 from geo_dengue.neighbourhood.store import Record, Store
-from geo_dengue.scenarios.strategies import TREATMENTS
 from geo_dengue.solver.windows import Window
 
 
@@ -81,7 +80,7 @@ def _outcomes(district: District, records: list[Record], store: Store) -> list[O
                 each: {day: store.array(number, each, day) for day in frame_days(scenario)}
                 for each in district.maps
             },
-            controls={kind: store.array(number, kind) for kind in TREATMENTS},
+            controls={kind: store.array(number, kind) for kind in district.mapped_treatments},
             ledger={k: v for k, v in record.accounts.items() if k not in ("updates", "seconds")},
         )
         outcomes.append(outcome)

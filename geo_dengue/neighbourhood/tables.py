@@ -28,7 +28,7 @@ def describe_application(application: Application, scenario: CityScenario) -> di
     is_continuous = timing.starts == (0,) and timing.duration >= scenario.days
     return {
         "kind": application.kind,
-        application.strength_key: application.strength,
+        application.control.dosing.key: application.strength,
         "hectares": application.hectares,
         "street_km": application.ground.street_km,
         "streets": application.ground.street_names,

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from geo_dengue.language.messages import Message, joined
 from geo_dengue.scenarios import field, files
+from geo_dengue.scenarios.controls import CONTROLS
 from geo_dengue.scenarios.files import (
     Count,
     FilePath,
@@ -22,7 +23,7 @@ from geo_dengue.scenarios.files import (
 )
 from geo_dengue.scenarios.memory_table import PathLike, Source
 from geo_dengue.scenarios.planning import BUDGETS, Crews, Plan
-from geo_dengue.scenarios.strategies import RELEASES, Costs, Houses, Strategy, check_together
+from geo_dengue.scenarios.strategies import Costs, Houses, Strategy, check_together
 from geo_dengue.scenarios.zones import LatLon, Zone
 
 MAX_SIZE = 100_000
@@ -283,7 +284,8 @@ class CityScenario(Table):
 
     @property
     def has_releases(self) -> bool:
-        return any(kind in RELEASES for each in self.strategies for kind, *_ in each.parts)
+        """Return whether any strategy releases mosquitoes."""
+        return any(control.is_release for each in self.strategies for control, *_ in each.parts)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -328,51 +330,90 @@ def _forget_what_options_replace(document: dict[str, Any], options: Mapping[str,
             document.pop("classes", None)
 
 
-def _preset(document: Mapping[str, Any], is_plan: bool) -> str | None:
-    """The one named; else ``field`` for whatever needs it, and for a plan with no rates given."""
-    if "preset" in document:
-        return str(document["preset"]).casefold()
+def _keys_in_use(document: Mapping[str, Any]) -> set[str]:
+    """Return the keys of the document itself and of its strategies."""
     strategies = document.get("strategies")
     tables = [document, *(strategies if isinstance(strategies, list) else [])]
-    keys = {key for table in tables if isinstance(table, Mapping) for key in table}
-    is_field = keys & {*_FIELD_ONLY, *RELEASES} or (is_plan and "mosquito" not in document)
-    return "field" if is_field else None
+    return {key for table in tables if isinstance(table, Mapping) for key in table}
 
 
-def load_city_scenario(
-    name: str | Path, options: Mapping[str, Any], *, is_plan: bool = False
-) -> CityScenario:
-    """A shipped scenario, a TOML file or a new name, under ``options`` shaped like the file."""
-    document, folder = files.named_document("city", name)
+def _choose_preset(document: Mapping[str, Any], is_plan: bool) -> str | None:
+    """Return the preset named; else ``field`` for what needs it, and for a plan with no rates."""
+    if "preset" in document:
+        return str(document["preset"]).casefold()
+    releases = [name for name, control in CONTROLS.items() if control.is_release]
+    needs_field = _keys_in_use(document) & {*_FIELD_ONLY, *releases}
+    is_plan_without_rates = is_plan and "mosquito" not in document
+    return "field" if needs_field or is_plan_without_rates else None
+
+
+def _default_prices(document: Mapping[str, Any], preset: str | None) -> dict[str, Any]:
+    """Return the price of each control that the document names, or that is always listed."""
+    named = _keys_in_use(document)
+    if isinstance(document.get("costs"), Mapping):
+        named.update(document["costs"])
+    prices = {}
+    for name, control in CONTROLS.items():
+        is_possible = preset == "field" or not control.is_release
+        if is_possible and (control.is_always_listed or name in named):
+            prices[name] = control.price
+    return prices
+
+
+def _default_document(
+    document: Mapping[str, Any], preset: str | None, is_plan: bool
+) -> dict[str, Any]:
+    """Return the defaults of the preset, and of each optional table that the document asks for."""
+    defaults = files.packaged("city_defaults")
+    if preset == "field":
+        del defaults["mosquito"]
+        defaults = files.merged(defaults, files.packaged("city_field")) | {"preset": preset}
+    defaults["costs"] |= _default_prices(document, preset)
+
+    asked = set(document)
+    if is_plan or asked & {"dengue", "addresses"}:
+        asked.add("people")
+    optional = files.packaged("city_tables")
+    dengue = document.get("dengue")
+    if isinstance(dengue, dict) and "cases" in dengue:
+        optional = files.merged(optional, optional["with_cases"])
+    return defaults | {key: table for key, table in optional.items() if key in asked}
+
+
+def _apply_options(document: dict[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the document under the options, which add to its layers and its places to avoid."""
     options = dict(options)
     _forget_what_options_replace(document, options)
     is_rerun = "format" in document and not options.keys() & _ABOUT_THE_PLACE
     if is_rerun and isinstance(document.get("area"), dict):
         document["area"].setdefault("joins_blocks", False)
-    if isinstance(layers := document.get("layers", []), list):
+    layers = document.get("layers", [])
+    if isinstance(layers, list):
         options["layers"] = layers + options.get("layers", [])
-    if "avoid" in options.get("plan", {}) and isinstance(own := document.get("plan"), dict):
-        avoided = own.get("avoid", [])  # an option adds places, and never drops the scenario's
+    plan = document.get("plan")
+    if "avoid" in options.get("plan", {}) and isinstance(plan, dict):
+        avoided = plan.get("avoid", [])
         options["plan"]["avoid"] += avoided if isinstance(avoided, list) else [avoided]
-    document = {"area": {}} | files.merged(document, options)
-    plan = document.pop("plan", {})
-    document |= {"plan": plan} if is_plan else {}
+    return {"area": {}} | files.merged(document, options)
 
-    defaults, preset = files.packaged("city_defaults"), _preset(document, is_plan)
-    if preset == "field":
-        del defaults["mosquito"]
-        defaults = files.merged(defaults, files.packaged("city_field")) | {"preset": preset}
+
+def load_city_scenario(
+    name: str | Path, options: Mapping[str, Any], *, is_plan: bool = False
+) -> CityScenario:
+    """Return a shipped scenario, a TOML file's or a new one, with its defaults filled in.
+
+    The ``options`` are shaped like the file, and override it.
+    """
+    document, folder = files.named_document("city", name)
+    document = _apply_options(document, options)
+    plan = document.pop("plan", {})
+    if is_plan:
+        document["plan"] = plan
+    preset = _choose_preset(document, is_plan)
     is_shipped = name in files.shipped_names("city")
     if is_shipped and (is_plan or preset == "field"):  # their invasions are the thesis's examples
         document.pop("start", None)
-    asked = {
-        *document,
-        *(["people"] if is_plan or document.keys() & {"dengue", "addresses"} else []),
-    }
-    tables = files.packaged("city_tables")
-    if isinstance(dengue := document.get("dengue"), dict) and "cases" in dengue:
-        tables = files.merged(tables, tables["with_cases"])
-    defaults |= {key: table for key, table in tables.items() if key in asked}
+    defaults = _default_document(document, preset, is_plan)
     return files.validated(CityScenario, files.merged(defaults, document), str(name), folder)
 
 

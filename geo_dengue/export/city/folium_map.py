@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 
 from geo_dengue.base.arrays import Reals
+from geo_dengue.export.city.words import label_from_name
 from geo_dengue.export.geotiff import Georeference
 from geo_dengue.export.scales import MAP_COLOURS, Scale
 from geo_dengue.export.web.folium_map import add_legend, add_shapes, as_text, blank_map
@@ -52,7 +53,7 @@ def city_map(
         np.arange(new) * old // new for new, old in zip(view.shape, where.shape, strict=True)
     )
     for strategy, values in adults.items():
-        label = language.section("strategies").get(strategy, strategy)
+        label = label_from_name(strategy, language)
         folium.raster_layers.ImageOverlay(
             view.image(values[np.ix_(rows, columns)], scale),
             view.corners,

@@ -18,6 +18,7 @@ from geo_dengue.export.web.geometry import encode
 from geo_dengue.export.web.page import legend, png_address, rounded, write_map_page
 from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.run import Outcome
+from geo_dengue.scenarios.controls import is_treatment
 
 _MOST_BUILDINGS = 60_000
 _MOST_CURVE_POINTS = 500_000
@@ -29,7 +30,6 @@ _GROUND = {
     "sea": "sea",
     "streets": "street_surface",
 }
-_CONTROLS = ("fogging", "larvicide", "removal")
 
 
 def _tolerance(run: WrittenRun) -> float:
@@ -77,8 +77,8 @@ def _views(run: WrittenRun, frames: Frames, language: Language) -> dict[str, dic
     scales |= {band.key: band.scale for band in run.field_bands}
     views = {
         key: {
-            "legend": legend(scale, language(f"legends.{key}"), language),
-            "needsControl": key == "change" or key in _CONTROLS,
+            "legend": legend(scale, words.legend_title(key, language), language),
+            "needsControl": key == "change" or is_treatment(key),
         }
         for key, scale in scales.items()
     }
@@ -177,7 +177,7 @@ def write_page(
         "answer": words.answer(run, language),
         "overview": png_address(overview),
         "strategies": rows,
-        "views": {key: language(f"layers.{key}") for key in views},
+        "views": {key: words.layer_name(key, language) for key in views},
         "has_cases": run.measure == "cases",
         "has_ranges": bool(run.ensemble),
         "origins": origins_sentence(run.district.place, language),

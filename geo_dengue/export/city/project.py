@@ -17,7 +17,7 @@ MOST_MESH_CELLS = 2_000_000
 def _raster(
     band: Band, language: Language, *, day: int | None = None, visible: bool = False
 ) -> ProjectLayer:
-    name = language(f"legends.{band.key}")
+    name = words.legend_title(band.key, language)
     name += "" if day is None else f", {language('script.day', day=day).lower()}"
     return ProjectLayer(
         name, band.file, styles.raster_style(band.scale, band.number, language), visible

@@ -16,6 +16,7 @@ from geo_dengue.export.geotiff import Georeference, GeoTiffWriter, Peak, small_c
 from geo_dengue.export.netcdf import NetcdfWriter
 from geo_dengue.export.scales import Scale
 from geo_dengue.neighbourhood.run import FIELDS_FOLDER, CityRun, Outcome
+from geo_dengue.scenarios.controls import CONTROLS
 
 # The long name, and the units for a GeoTIFF and for CF.
 MAPS = {
@@ -28,11 +29,6 @@ _MOST_WRITERS = 4
 _SURVEYED = {
     "capacity": ("breeding capacity, relative to the mean", "1", "YlGn"),
     "people": ("residents", "1/ha", "PuBu"),
-}
-_CONTROLS = {
-    "fogging": ("h1, extra death rate of adults at full strength", "1/day"),
-    "larvicide": ("h2, extra death rate of the aquatic stage at full strength", "1/day"),
-    "removal": ("share of breeding sites removed at full strength", "1"),
 }
 
 
@@ -85,9 +81,13 @@ class _Writer:
         return bands + [Band(key, file, i + 1, Scale.signed(peak)) for i, key in enumerate(shown)]
 
     def write_control(self, strategy: str, fields: Mapping[str, Plane]) -> dict[str, float]:
-        """Returns each kind's peak, for `_control_bands`."""
-        bands = [(*_CONTROLS[kind], fields[kind]) for kind in _CONTROLS]
-        return dict(zip(_CONTROLS, self._write(f"insecticide_{strategy}", bands)[1], strict=True))
+        """Write a strategy's treatments, one to a band, and return the peak of each."""
+        bands = []
+        for kind, values in fields.items():
+            control = CONTROLS[kind]
+            bands.append((control.style.band or control.style.label, control.dosing.unit, values))
+        _, peaks = self._write(f"insecticide_{strategy}", bands)
+        return dict(zip(fields, peaks, strict=True))
 
     def write_frames(self, run: CityRun, outcome: Outcome) -> dict[str, Peak]:
         """One strategy's saved days, streamed to its GeoTIFFs and its NetCDF file."""
@@ -122,9 +122,9 @@ def _control_bands(
 ) -> list[Band]:
     """A strategy's band for each kind of control that any strategy uses, on a common scale."""
     bands = []
-    for number, kind in enumerate(_CONTROLS, 1):
+    for number, kind in enumerate(own, 1):
         if peak := max(each[kind] for each in peaks):
-            scale = Scale.linear(peak, "BuPu", clear_zero=True)
+            scale = Scale.linear(peak, CONTROLS[kind].style.ramp, clear_zero=True)
             file = f"{FIELDS_FOLDER}/insecticide_{strategy}.tif"
             bands.append(Band(kind, file, number, scale, is_blank=not own[kind]))
     return bands
@@ -166,6 +166,6 @@ def planes_by_file(run: CityRun) -> dict[str, list[Plane]]:
     fields |= {"psi": run.fields["support"], "wind": day + night}
     frames: dict[str, list[Plane]] = {}
     for each in run.outcomes:
-        fields[f"insecticide_{each.folder}"] = [each.controls[kind] for kind in _CONTROLS]
+        fields[f"insecticide_{each.folder}"] = list(each.controls.values())
         frames |= {f"{each.folder}/{k}.tif": list(days.values()) for k, days in each.frames.items()}
     return frames | {f"{FIELDS_FOLDER}/{name}.tif": planes for name, planes in fields.items()}

@@ -6,18 +6,49 @@ import numpy as np
 
 from geo_dengue.export import base_map
 from geo_dengue.export.city.run import WrittenRun
+from geo_dengue.language.messages import Help
 from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.evidence import HOLDS
 from geo_dengue.neighbourhood.run import Outcome
+from geo_dengue.scenarios.controls import CONTROLS, is_treatment
 
 _HARDLY_ANY = 2.0  # percent
 _ALIKE = 0.05
 _DAYS_LISTED = 6
 
 
+def _translate(english: str, language: Language) -> str:
+    """Return words of a control's style in a language, or in English if it has none for them."""
+    return Help(english).said_in(language.code)
+
+
+def label_from_name(strategy: str, language: Language) -> str:
+    """Return a control's or a shipped strategy's name translated, and the user's own as typed."""
+    if strategy in CONTROLS:
+        style = CONTROLS[strategy].style
+        return _translate(style.title or style.label, language)
+    return language.section("strategies").get(strategy, strategy)
+
+
 def strategy_label(outcome: Outcome, language: Language) -> str:
-    """Shipped names are translated; the user's own are shown as typed."""
-    return language.section("strategies").get(outcome.name, outcome.name)
+    """Return what the outcome's strategy is called on a page."""
+    return label_from_name(outcome.name, language)
+
+
+def layer_name(key: str, language: Language) -> str:
+    """Return what a map is called in the page's menu."""
+    if is_treatment(key):
+        style = CONTROLS[key].style
+        return _translate(style.layer or style.label, language)
+    return language(f"layers.{key}")
+
+
+def legend_title(key: str, language: Language) -> str:
+    """Return the heading of a map's legend."""
+    if is_treatment(key):
+        style = CONTROLS[key].style
+        return _translate(style.legend or style.label, language)
+    return language(f"legends.{key}")
 
 
 def credit(run: WrittenRun, language: Language) -> str:
@@ -128,7 +159,10 @@ def _describe_treatment(treatment: dict[str, Any], language: Language) -> str:
     else:
         when = language("city.applications", count=len(days))
     shut = [language("city.houses_shut")] if treatment["houses_shut"] else []
-    what = language(f"city.{treatment['kind']}", number=treatment.get("number"))
+    control = CONTROLS[treatment["kind"]]
+    what = _translate(control.style.label, language)
+    if control.is_release:
+        what = what.format(number=language.number(treatment["number"]))
     return ", ".join([f"{what} {place}", when, *shut])
 
 
