@@ -4,7 +4,7 @@ from pathlib import Path
 
 from geo_dengue.base.progress import no_progress
 from geo_dengue.inputs.options.simulation import CityOptions
-from geo_dengue.inputs.simulation.district import calibrated, maps_for, resolve
+from geo_dengue.inputs.simulation.district import fit_traps, maps_for, read_city_inputs
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
 
@@ -12,4 +12,4 @@ from geo_dengue.scenarios.neighbourhood import load_city_scenario
 def district_of(name: str | Path, *, is_plan: bool = False, **tables: object) -> District:
     scenario = load_city_scenario(name, tables, is_plan=is_plan)
     options = CityOptions(name, offline=True)
-    return calibrated(resolve(scenario, options, maps_for(scenario, options)), no_progress)
+    return fit_traps(read_city_inputs(scenario, options, maps_for(scenario, options)), no_progress)

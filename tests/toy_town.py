@@ -10,7 +10,7 @@ import shapely
 from geo_dengue.base.progress import no_progress
 from geo_dengue.domain.area import StudyArea
 from geo_dengue.inputs.options.simulation import CityOptions
-from geo_dengue.inputs.simulation.district import calibrated, maps_for, resolve
+from geo_dengue.inputs.simulation.district import fit_traps, maps_for, read_city_inputs
 from geo_dengue.scenarios.neighbourhood import load_city_scenario
 
 CENTER = (-22.5, -43.2)
@@ -135,4 +135,4 @@ def district_of(name, *, is_plan=False, **tables):
     """A scenario made ready to simulate."""
     scenario = load_city_scenario(name, tables, is_plan=is_plan)
     options = CityOptions(name, offline=True)
-    return calibrated(resolve(scenario, options, maps_for(scenario, options)), no_progress)
+    return fit_traps(read_city_inputs(scenario, options, maps_for(scenario, options)), no_progress)

@@ -1,4 +1,4 @@
-"""The study area that a request's location stands for."""
+"""A request's location becomes a study area."""
 
 import shapely
 from shapely.geometry.base import BaseGeometry

@@ -1,4 +1,4 @@
-"""Where a run's cases live: as points, and by the blocks of its place."""
+"""A run's cases are found as points, and counted by the blocks of its place."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -28,7 +28,7 @@ _GOLDEN_ANGLE = 2.4  # radians; steps of it spread evenly round a circle
 
 
 class CasePoints(NamedTuple):
-    """A case that is known only to a street or an area is shared among many points."""
+    """Cases as points. One that is known only to a street or an area is shared among many."""
 
     cases: Cases
     spots: pd.DataFrame
@@ -52,7 +52,8 @@ def _spread_over_areas(ids: "pd.Series[str]", maps: Maps, place: Place | None) -
         outlines = census.drop_duplicates("id", keep="last").to_crs(utm_crs_round(census))
         rows = pd.Index(outlines["id"]).get_indexer(pd.Index(ids))
     elif place and (place.rows_of(ids) >= 0).any():
-        outlines, rows = place.blocks, place.rows_of(ids)
+        outlines = place.blocks
+        rows = place.rows_of(ids)
     else:
         raise InputError(Message("cases.none_cases_areas_among"))
     matches = {-1: Match(NOWHERE)}
@@ -73,7 +74,8 @@ def locate_cases(maps: Maps, place: Place | None, out: Path | None) -> CasePoint
     if maps.to_geocode:
         is_whole_town = place is None or place.is_whole_town
         geocoded = geocode_cases(cases, maps, out, is_whole_town=is_whole_town)
-        counts, file = geocoded.summary(geocoded.is_ours), cases.file.name
+        counts = geocoded.summary(geocoded.is_ours)
+        file = cases.file.name
         notify("cases_spread", count=counts["street"] + counts["neighbourhood"], file=file)
         notify("cases_unplaced", count=counts["none"], file=file)
         return CasePoints(cases, geocoded.placements.spots().dropna(), geocoded)
@@ -84,6 +86,7 @@ def locate_cases(maps: Maps, place: Place | None, out: Path | None) -> CasePoint
 
 
 def _blocks_of_spots(spots: pd.DataFrame, geocoded: Geocoded | None, place: Place) -> Integers:
+    """Return the row of the block that holds each spot, or −1."""
     assert place.blocks.crs
     points = in_metres(spots, place.blocks.crs)
     if geocoded:  # a street's middle line belongs to the blocks on both sides

@@ -1,4 +1,4 @@
-"""A run's cases, as they were known on a day."""
+"""A run's cases are read once, and cut to those that were known on a day."""
 
 import datetime
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Reading the `Place` of a district, with its ground by class and its people."""
+"""A district's maps become its `Place`, with its ground by class and its people."""
 
 import contextlib
 from dataclasses import replace
@@ -7,9 +7,16 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geo_dengue.domain import people as homes_of
 from geo_dengue.domain.land_use import LandUse, land_use_from_features, report_unmapped_land
-from geo_dengue.domain.people import PER_HOME, Homes
+from geo_dengue.domain.people import (
+    PER_HOME,
+    Homes,
+    has_buildings,
+    homes_from_buildings,
+    homes_from_census,
+    with_dwellings,
+    with_residents,
+)
 from geo_dengue.inputs.area import swap_hint
 from geo_dengue.inputs.features import choose_source, read_features
 from geo_dengue.inputs.maps import Maps
@@ -26,6 +33,7 @@ Origins = dict[str, tuple[str, ...]]
 
 
 def _require_land(land_use: LandUse, features: gpd.GeoDataFrame, maps: Maps) -> None:
+    """Refuse an area that is all sea, or in which nothing is mapped."""
     area = land_use.area
     if shapely.area(land_use.cover["sea"]).sum() > 0.999 * area.polygon.area:
         raise InputError(Message("maps.area_all_sea", swap_hint=swap_hint(area)))
@@ -33,7 +41,8 @@ def _require_land(land_use: LandUse, features: gpd.GeoDataFrame, maps: Maps) -> 
         raise InputError(Message("maps.nothing_mapped_area", file=maps.osm_file))
 
 
-def _land_use(maps: Maps, source: str) -> tuple[LandUse, Origins]:
+def _read_land_use(maps: Maps, source: str) -> tuple[LandUse, Origins]:
+    """Return the ground by class, and which maps its streets, blocks and buildings are from."""
     request = maps.request
     rules = request.widths, request.buildings, request.classes.building.support
     features = read_features(maps, source)
@@ -51,21 +60,21 @@ def _land_use(maps: Maps, source: str) -> tuple[LandUse, Origins]:
     members = land_use.blocks["block_id"].astype(str)
     if origins["blocks"] == ("ibge",) and maps.faces:
         whole = maps.faces.ground.blocks
-        members = members.map(whole["members"].fillna(whole["id"]).set_axis(whole["id"].to_numpy()))
+        members_by_id = whole["members"].fillna(whole["id"]).set_axis(whole["id"].to_numpy())
+        members = members.map(members_by_id)
     origins["blocks"] = origins["blocks"] or origins["streets"]
     streets = land_use.streets
     streets = streets.assign(
         width_from=streets["width_from"].mask(streets["origin"] == "ibge", "kerbs")
     )
-    return replace(
-        land_use, streets=streets, blocks=land_use.blocks.assign(members=members)
-    ), origins
+    blocks = land_use.blocks.assign(members=members)
+    return replace(land_use, streets=streets, blocks=blocks), origins
 
 
-def _town_behind(maps: Maps, source: str, land_use: LandUse) -> Place | None:
+def _surrounding_town(maps: Maps, source: str, land_use: LandUse) -> Place | None:
     """Return the whole town, if its faces are the map, or its census would add to the map."""
     request = maps.request
-    lacks_buildings = homes_of.has_buildings(land_use).sum() < len(land_use.blocks) / 2
+    lacks_buildings = has_buildings(land_use).sum() < len(land_use.blocks) / 2
     would_add = (lacks_buildings or request.people) and maps.own_census is None
     is_wanted = source == "ibge" or request.area.faces or (source == "osm" and would_add)
     if not (is_wanted and maps.faces):
@@ -78,11 +87,12 @@ def _with_people(
     maps: Maps, land_use: LandUse, town: Place | None
 ) -> tuple[LandUse, Homes | None, Origins]:
     """Return the blocks with any homes that are counted, and their people if the run has any."""
-    people, area = maps.request.people, land_use.area
+    people = maps.request.people
+    area = land_use.area
     squares = None
     origins: Origins = {}
     if town:
-        land_use, squares = homes_of.with_dwellings(land_use, district.dwellings_in(town, land_use))
+        land_use, squares = with_dwellings(land_use, district.dwellings_in(town, land_use))
         origins = {layer: town.origins[layer] for layer in ("homes", "residents")}
     elif maps.register:
         addresses = register_homes(maps.register.addresses, area.crs)
@@ -90,28 +100,27 @@ def _with_people(
         addresses = addresses.assign(residents=per_home * addresses["homes"])
         if not shapely.intersects_xy(area.polygon, addresses["x"], addresses["y"]).any():
             raise InputError(Message("maps.register_no_address_area"))
-        land_use, squares = homes_of.with_dwellings(land_use, addresses)
+        land_use, squares = with_dwellings(land_use, addresses)
         origins = {"homes": ("register",), "residents": ("per_home",)}
     if not people:
         return land_use, None, {layer: origins[layer] for layer in origins.keys() & {"homes"}}
 
-    homes = homes_of.homes_from_buildings(land_use, people, squares)
+    homes = homes_from_buildings(land_use, people, squares)
     if town and squares is not None:
         residents = np.bincount(squares["block"], squares["residents"], len(land_use.blocks))
-        homes = homes_of.with_residents(homes, np.asarray(residents, float), land_use)
+        homes = with_residents(homes, np.asarray(residents, float), land_use)
     elif maps.own_census is not None:
         census = maps.own_census
         census = census[census.intersects(area.in_degrees(area.polygon))].to_crs(area.crs)
         if census.empty:
             raise InputError(Message("maps.nothing_inside_study_area", file=people.file))
-        homes = homes_of.homes_from_census(
-            homes, census.set_geometry(census.make_valid()), land_use
-        )
+        homes = homes_from_census(homes, census.set_geometry(census.make_valid()), land_use)
         origins["residents"] = ("own",)
     else:
-        is_mapped = homes_of.has_buildings(land_use)
-        elsewhere = origins.get("residents", ("assumed",)) * (not is_mapped.all())
-        origins["residents"] = ("floor_area",) * bool(is_mapped.any()) + elsewhere
+        is_mapped = has_buildings(land_use)
+        where_mapped = ("floor_area",) if is_mapped.any() else ()
+        elsewhere = () if is_mapped.all() else origins.get("residents", ("assumed",))
+        origins["residents"] = where_mapped + elsewhere
     if not homes.total > 0:
         raise InputError(Message("maps.nobody_lives_area_blocks"))
     return land_use, homes, origins
@@ -129,8 +138,8 @@ def homes_factor_of(maps: Maps) -> list[tuple[float, float]] | None:
 def read_district(maps: Maps) -> Place:
     """Return the district on the best map that there is, with the census wherever it is at hand."""
     source = choose_source(maps)
-    land_use, origins = _land_use(maps, source)
-    town = _town_behind(maps, source, land_use)
+    land_use, origins = _read_land_use(maps, source)
+    town = _surrounding_town(maps, source, land_use)
     land_use, homes, people_origins = _with_people(maps, land_use, town)
     origins |= people_origins
 

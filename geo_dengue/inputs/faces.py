@@ -1,4 +1,4 @@
-"""Finding the street faces of a town, or of the town that a point is in."""
+"""The street faces of a town, or of the town that a point is in, are found here."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -36,11 +36,13 @@ class TownFaces(NamedTuple):
 
 
 def _towns_round(area: StudyArea) -> list[int]:
+    """Return the IBGE codes of the towns near an area, the nearest first."""
     centre = area.in_degrees(area.point()).centroid
     return towns_near(centre.y, centre.x)
 
 
 def _towns_to_try(file: Source, area: StudyArea | None) -> Sequence[int]:
+    """Return a file's only town, or else those of its towns that are near the area."""
     towns = list(faces.packed_towns(file)) or faces.read_faces(file, None)["town"].unique().tolist()
     if len(towns) == 1:
         return towns
@@ -57,7 +59,7 @@ def _towns_to_try(file: Source, area: StudyArea | None) -> Sequence[int]:
     return near[:_TOWNS_TO_TRY]
 
 
-def given_faces(request: PlaceRequest, town: int | None, area: StudyArea | None) -> TownFaces:
+def read_given_faces(request: PlaceRequest, town: int | None, area: StudyArea | None) -> TownFaces:
     """Return the ground in the file that the user gave, which must reach any area."""
     file = request.area.faces
     assert file
@@ -96,11 +98,13 @@ def _at_hand_or_downloaded(towns: Sequence[int], request: PlaceRequest) -> Itera
         raise failure
 
 
-def found_faces(
+def find_town_faces(
     request: PlaceRequest, town: int | None, area: StudyArea | None
 ) -> TownFaces | None:
     """Return the ground from a data folder or a download, or None if no town's reaches the area."""
-    towns = [town] if town else _towns_round(area) if area else []
+    towns = [town] if town else []
+    if area and not town:
+        towns = _towns_round(area)
     real_towns = [each for each in towns if state_of(each)]
     for found in _at_hand_or_downloaded(real_towns[:_TOWNS_TO_TRY], request):
         if area is None or found.reaches(area):

@@ -1,4 +1,4 @@
-"""The mapped features of a study area, from the best map that there is and the user's layers."""
+"""A study area's features are read from the best map that there is, and the user's layers."""
 
 import datetime
 
@@ -20,10 +20,11 @@ from geo_dengue.sources import layers
 from geo_dengue.sources.osm import read_extract
 
 _KIND_IF_UNTOLD = {"streets": "road", "parks": "park", "water": "canal"}
-_OLD = 365  # days
+_OLD_AFTER = 365  # days
 
 
-def _no_map(maps: Maps) -> DownloadError:
+def _no_map_error(maps: Maps) -> DownloadError:
+    """Return the error that says why there is no map, and how to give one."""
     cause = maps.failures.get("osm") or maps.failures.get("faces")
     return DownloadError(
         Message(
@@ -55,11 +56,13 @@ def choose_source(maps: Maps) -> str:
         return "own"
     if asked == "own":
         raise InputError(Message("maps.no_osm_give_layer"))
-    raise _no_map(maps)
+    raise _no_map_error(maps)
 
 
 def _osm_features(file: Source, maps: Maps) -> gpd.GeoDataFrame:
-    area, keys = maps.area, maps.request.area
+    """Return what an extract has of the area, in the area's CRS."""
+    area = maps.area
+    keys = maps.request.area
     frame = area.in_degrees(area.frame)
     is_all_of_it = not (keys.center or keys.boundary or keys.place)
     extract = maps.whole_extract if is_all_of_it else read_extract(file, frame.bounds)
@@ -74,13 +77,15 @@ def _osm_features(file: Source, maps: Maps) -> gpd.GeoDataFrame:
             + (swap_hint(area, extent) or Message("maps.move_area_give_another_extract"))
         )
     downloaded = Area.date_of_download(file)
-    if downloaded and (datetime.date.today() - downloaded).days > _OLD:
+    if downloaded and (datetime.date.today() - downloaded).days > _OLD_AFTER:
         notify("download_old", date=str(downloaded))
     return extract.features.to_crs(area.crs)
 
 
 def _own_features(layer: Layer, maps: Maps) -> gpd.GeoDataFrame:
-    area, widths = maps.area, maps.request.widths
+    """Return what one of the user's layers has of the area, each feature with an id and a kind."""
+    area = maps.area
+    widths = maps.request.widths
     table = layers.with_usual_columns(maps.as_given(layer), layer.columns, layer.file)
     table["id"] = table["id"].astype(object).fillna(pd.Series(table.index + 1).astype(str))
     table = table[table.intersects(area.in_degrees(area.frame))].to_crs(area.crs)
@@ -94,7 +99,8 @@ def _own_features(layer: Layer, maps: Maps) -> gpd.GeoDataFrame:
 
 def read_features(maps: Maps, source: str) -> gpd.GeoDataFrame:
     """Return `FEATURE_COLUMNS` in the area's CRS, with the ``origin`` of each feature."""
-    area, request = maps.area, maps.request
+    area = maps.area
+    request = maps.request
     own = [layer for layer in request.layers if layer.kind != "neighbourhoods"]
     replaced = {layer.kind for layer in own if layer.replace}
     if source == "osm" and maps.osm_file:

@@ -1,4 +1,4 @@
-"""Placing a list's cases from their addresses, with the town's register and streets."""
+"""A list's cases are placed from their addresses, with the town's register and streets."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -48,7 +48,7 @@ def geocode_folder(town: int | None) -> str:
     return f"geocode-{town}" if town else "geocode"
 
 
-def _named(maps: Maps, kind: str, dimension: int) -> list[gpd.GeoDataFrame]:
+def _named_layers(maps: Maps, kind: str, dimension: int) -> list[gpd.GeoDataFrame]:
     """Return the user's layers of a kind, each of which must have names."""
     tables = []
     for layer in maps.request.layers:
@@ -71,8 +71,8 @@ def _streets_and_neighbourhoods(
     maps: Maps,
 ) -> tuple[list[gpd.GeoDataFrame], list[gpd.GeoDataFrame]]:
     """Return the named layers in degrees. IBGE's serve where there is no register and no street."""
-    lines = _named(maps, "streets", layers.LINES)
-    outlines = _named(maps, "neighbourhoods", layers.POLYGONS)
+    lines = _named_layers(maps, "streets", layers.LINES)
+    outlines = _named_layers(maps, "neighbourhoods", layers.POLYGONS)
     if maps.osm_file:
         features = maps.whole_extract.features
         is_street = (features["layer"] == "streets") & (features.geom_type == "LineString")
@@ -85,7 +85,8 @@ def _streets_and_neighbourhoods(
     return [table for table in lines if len(table)], [table for table in outlines if len(table)]
 
 
-def _atlas(cases: Cases, maps: Maps) -> Atlas:
+def _atlas_from_maps(cases: Cases, maps: Maps) -> Atlas:
+    """Return all that addresses can be looked up in: the register, streets and neighbourhoods."""
     lines, outlines = _streets_and_neighbourhoods(maps)
     register = maps.register.addresses if maps.register else None
     if register is not None:
@@ -97,7 +98,9 @@ def _atlas(cases: Cases, maps: Maps) -> Atlas:
         raise InputError(Message("cases.map_no_named_street", path=cases.file))
     crs = utm_crs(latitude, longitude)
 
-    directories, names, insides = [], [], []
+    directories = []
+    names = []
+    insides = []
     for table in outlines:
         names += table["name"].tolist()
         insides += [points_within(shape) for shape in table.to_crs(crs).geometry]
@@ -139,7 +142,9 @@ def geocode_cases(cases: Cases, maps: Maps, out: Path | None, *, is_whole_town: 
     Corrections come from the request, from the folder ``out``, and from the town's usual folder.
     """
     cases.require_addresses()
-    register, town, codes = maps.register, maps.named_town, maps.towns_of_rows
+    register = maps.register
+    town = maps.named_town
+    codes = maps.towns_of_rows
     is_ours = np.isnan(codes) | (codes == town)
     notify("cases_of_other_towns", count=int((~is_ours).sum()), file=cases.file.name)
 
@@ -147,7 +152,7 @@ def geocode_cases(cases: Cases, maps: Maps, out: Path | None, *, is_whole_town: 
     remembered = [folder / REVIEW for folder in folders if folder and (folder / REVIEW).exists()]
     given = maps.request.addresses.corrections
     corrections = read_corrections([given, *remembered] if given else remembered)
-    atlas = _atlas(cases, maps)
+    atlas = _atlas_from_maps(cases, maps)
     geocoded = Geocoded(town, corrections, is_ours, place(cases.table, atlas, corrections, is_ours))
     is_known_by_codes = register and register.towns and commonest_town(codes)
     if is_whole_town and atlas.directories and not is_known_by_codes:
@@ -156,8 +161,12 @@ def geocode_cases(cases: Cases, maps: Maps, out: Path | None, *, is_whole_town: 
 
 
 def located_table(cases: pd.DataFrame, located: Geocoded) -> pd.DataFrame:
-    """A case that may be at many points is shown at one of them, drawn at random."""
-    spots, matches = located.placements.spots(1), located.placements.matches
+    """Return ``row``, ``lon``, ``lat``, ``precision`` and ``street`` for each row of the list.
+
+    A case that may be at many points is shown at one of them, drawn at random.
+    """
+    spots = located.placements.spots(1)
+    matches = located.placements.matches
     columns = {"lon": spots["longitude"].round(6), "lat": spots["latitude"].round(6)}
     table = pd.DataFrame(columns).assign(
         precision=located.placements.precisions, street=[match.street for match in matches]

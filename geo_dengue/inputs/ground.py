@@ -1,4 +1,4 @@
-"""A town's blocks and streets from IBGE's faces, worked out once and then kept in the cache."""
+"""A town's blocks and streets are made from IBGE's faces once, and then kept in the cache."""
 
 import contextlib
 import hashlib
@@ -29,7 +29,7 @@ def _cache_file(file: Path, town: int) -> Path:
     return folders.cache() / "ground" / f"{town}-{digest.hexdigest()[:16]}.zip"
 
 
-def _load(path: Path) -> TownGround:
+def _read_cached(path: Path) -> TownGround:
     with zipfile.ZipFile(path) as archive:
         members: list[Any] = [io.BytesIO(archive.read(name)) for name in TownGround._fields]
     blocks, streets, dwellings = members
@@ -38,7 +38,8 @@ def _load(path: Path) -> TownGround:
     )
 
 
-def _save(ground: TownGround, path: Path) -> None:
+def _write_cached(ground: TownGround, path: Path) -> None:
+    """Store the ground as a zip of Parquet files, in place of any older one of the town."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, table in ground._asdict().items():
@@ -56,11 +57,11 @@ def read_ground(file: Source, town: int, progress: Progress) -> TownGround:
     kept = _cache_file(file, town) if isinstance(file, Path) else None
     if kept:
         with contextlib.suppress(OSError, KeyError, ValueError, *downloads.ZIP_ERRORS):
-            return _load(kept)
+            return _read_cached(kept)
     progress(Message("maps.making_blocks_streets", town=town_label(town)), 0.0)
     lines = faces.read_faces(file, town)
     ground = ground_from_faces(lines.to_crs(utm_crs_round(lines)))
     if kept:
         with contextlib.suppress(OSError):  # it is only slower without a cache
-            _save(ground, kept)
+            _write_cached(ground, kept)
     return ground

@@ -15,7 +15,7 @@ from geo_dengue.brazil.town_names import state_of
 from geo_dengue.domain.area import StudyArea
 from geo_dengue.inputs.area import area_from_outline, stated_outline
 from geo_dengue.inputs.cases import Cases
-from geo_dengue.inputs.faces import TownFaces, found_faces, given_faces
+from geo_dengue.inputs.faces import TownFaces, find_town_faces, read_given_faces
 from geo_dengue.inputs.request import PlaceRequest
 from geo_dengue.inputs.town import commonest_town, require_cases_of, towns_of_rows
 from geo_dengue.language.errors import DownloadError, InputError
@@ -36,7 +36,7 @@ _MAY_BE_LINES = ("streets", "water")
 
 
 class Maps:
-    """Layers are in degrees, except for the faces' ground.
+    """The maps of one run. Layers are in degrees, except for the faces' ground.
 
     ``road_bounds`` gives what a download of OpenStreetMap must cover for a truck's route.
     ``to_geocode`` asks for the town's register even if the cases have coordinates.
@@ -59,9 +59,11 @@ class Maps:
         self._own: dict[int, gpd.GeoDataFrame] = {}
 
     def _has_addresses_to_place(self) -> bool:
+        """Say whether some case has an address but no coordinates, and could be looked up."""
         if self.cases is None:
             return False
-        table, keys = self.cases.table, self.request.addresses
+        table = self.cases.table
+        keys = self.request.addresses
         is_bare = table["latitude"].isna()
         is_typed = table["street"].ne("") | table["neighbourhood"].ne("")
         has_means = keys.file or keys.town or table["town"].ne("").any() or is_bare.all()
@@ -72,7 +74,8 @@ class Maps:
     def as_given(self, layer: Layer) -> gpd.GeoDataFrame:
         """Return one of the user's layers, with its own columns."""
         if id(layer) not in self._own:
-            dimensions = (layers.LINES,) * (layer.kind in _MAY_BE_LINES) + (layers.POLYGONS,)
+            may_be_lines = layer.kind in _MAY_BE_LINES
+            dimensions = (layers.LINES, layers.POLYGONS) if may_be_lines else (layers.POLYGONS,)
             self._own[id(layer)] = layers.read_layer(
                 layer.file, layer=layer.layer, crs=layer.crs, dimensions=dimensions
             )
@@ -156,12 +159,14 @@ class Maps:
 
     @cached_property
     def area(self) -> StudyArea:
+        """The outline as a study area, in metres."""
         return area_from_outline(self.outline, self.request)
 
     @cached_property
     def osm_file(self) -> Source | None:
         """The extract at hand, or else a download. None if none is wanted, or can be had."""
-        keys, at_hand = self.request.area, self.osm_at_hand
+        keys = self.request.area
+        at_hand = self.osm_at_hand
         downloaded = Area.date_of_download(at_hand)
         if keys.source in ("schematic", "own", "ibge") or not self.is_located:
             return None
@@ -213,11 +218,11 @@ class Maps:
         """The faces that were given, else those of a data folder or a download."""
         area = self.area if self.is_located else None
         if self.request.area.faces:
-            return given_faces(self.request, self.named_town, area)
+            return read_given_faces(self.request, self.named_town, area)
         if not self.request.wants_best_maps:
             return None
         try:
-            return found_faces(self.request, self.named_town, area)
+            return find_town_faces(self.request, self.named_town, area)
         except DownloadError as error:
             self.failures["faces"] = error
             return None
@@ -228,6 +233,7 @@ class Maps:
         return self.named_town or (self.faces.town if self.faces else None)
 
     def _has_streets(self) -> bool:
+        """Say whether addresses could be placed on some map without a register."""
         has_own = any(layer.kind != "blocks" for layer in self.request.layers)
         return bool(has_own or self.osm_file or self.faces)
 
@@ -255,7 +261,9 @@ class Maps:
 
     @cached_property
     def register(self) -> cnefe.Register | None:
-        town, file = self.named_town, self.register_file
+        """The addresses in `register_file`, which must be of the run's town."""
+        town = self.named_town
+        file = self.register_file
         if not file:
             return None
         register = self._given_register or cnefe.read_register(file, self.request.columns)
@@ -267,9 +275,10 @@ class Maps:
             )
         return register
 
-    def _division(self, division: tracts.Division) -> tuple[Source, gpd.GeoDataFrame] | None:
+    def _read_division(self, division: tracts.Division) -> tuple[Source, gpd.GeoDataFrame] | None:
         """Return IBGE's file of tracts or of neighbourhoods, and the town's, if they can be had."""
-        town, request = self.town, self.request
+        town = self.town
+        request = self.request
         found = tracts.find_division(division, town) if town else None
         if town and state_of(town) and not found and request.wants_best_maps:
             with contextlib.suppress(DownloadError):  # what takes their place is reported
@@ -281,12 +290,13 @@ class Maps:
     @cached_property
     def tracts(self) -> tuple[Source, gpd.GeoDataFrame] | None:
         """The file of IBGE's tracts, and the town's with their ``residents``."""
-        file, town = self.request.area.tracts, self.town
+        file = self.request.area.tracts
+        town = self.town
         found: tuple[Source, gpd.GeoDataFrame] | None = None
         if file and town:
             found = file, tracts.read_division(tracts.TRACTS, file, town)
         elif self.request.wants_best_maps and self.own_census is None:
-            found = self._division(tracts.TRACTS)
+            found = self._read_division(tracts.TRACTS)
         if not found or not (file or has_residents(found[1])):
             return None
         return found[0], census_from_polygons(found[1], found[0])
@@ -297,7 +307,7 @@ class Maps:
         given = [layer for layer in self.request.layers if layer.kind == "neighbourhoods"]
         sources = [(each.file, self.as_given(each), each.columns) for each in given]
         if not given and not self.tracts:
-            found = self._division(tracts.NEIGHBOURHOODS)
+            found = self._read_division(tracts.NEIGHBOURHOODS)
             sources = [(*found, {})] if found else []
         tables = []
         for file, polygons, columns in sources:

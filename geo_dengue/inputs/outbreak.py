@@ -1,90 +1,92 @@
-"""What a map of risk reads: the cases as they were known, their areas, the weather and traps."""
+"""A map of risk reads the cases as they were known on a day, their place, the weather and traps."""
 
 import datetime
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
-import geopandas as gpd
 import pandas as pd
 import shapely
 
 from geo_dengue.base.arrays import Floats
+from geo_dengue.domain.area import in_metres
 from geo_dengue.inputs.case_points import outbreak_in
 from geo_dengue.inputs.cases import Cases, read_cases_to_map
 from geo_dengue.inputs.geocoding import Geocoded
 from geo_dengue.inputs.maps import Maps
-from geo_dengue.inputs.options.place import PlaceOptions
 from geo_dengue.inputs.place import read_place
-from geo_dengue.inputs.request import PlaceRequest
-from geo_dengue.inputs.simulation.surveys import read_traps_of
+from geo_dengue.inputs.request import OutbreakRequest
+from geo_dengue.inputs.traps import Traps, read_traps
+from geo_dengue.inputs.weather import read_weather
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify
 from geo_dengue.place.place import Place
-from geo_dengue.scenarios.memory_table import TableLike, source_of
-from geo_dengue.scenarios.neighbourhood import CityScenario
-from geo_dengue.sources.dates import as_date
-from geo_dengue.sources.weather import daily_weather, read_weather
 from geo_dengue.surveillance.outbreak import Outbreak, day_numbers
 from geo_dengue.surveillance.town import abundance_from_traps
 
-_TRAP_DAYS = 56
+_TRAP_REACH = 500  # metres beyond the inhabited blocks
 
 
-class RiskInputs(NamedTuple):
+@dataclass(frozen=True)
+class RiskInputs:
+    """All that a map of risk is computed from."""
+
     place: Place
     geocoded: Geocoded | None
+    """How the addresses were placed, if the cases came with addresses."""
     known: Outbreak
+    """The cases by block, as they were known on the day."""
     abundance: Floats | None
+    """The mosquitoes of each inhabited block, relative to the mean, if there are recent traps."""
 
 
-def recent_traps(scenario: CityScenario, as_of: datetime.date) -> pd.DataFrame | None:
-    if (traps := read_traps_of(scenario)) is None or not scenario.traps:
+def read_recent_traps(request: OutbreakRequest, as_of: datetime.date) -> Traps | None:
+    """Read the request's traps, if it has any with readings in the weeks up to a day."""
+    traps = read_traps(request.traps, request.place.columns)
+    return traps.recent(as_of) if traps else None
+
+
+def _read_temperatures(request: OutbreakRequest) -> "pd.Series[float] | None":
+    """Return the daily means in °C, by the day's number, if the request has weather."""
+    if request.weather is None:
         return None
-    ages = (pd.Timestamp(as_of) - traps["date"]).dt.days.fillna(0)
-    recent = traps[ages.between(0, _TRAP_DAYS)].dropna(subset=["latitude", "longitude"])
-    if recent.empty:
-        notify("traps_stale", file=scenario.traps.file.name, days=_TRAP_DAYS)
-    return None if recent.empty else recent
+    temperatures = read_weather(request.weather, request.place.columns).days["temperature_c"]
+    return temperatures.set_axis(day_numbers(temperatures.index.to_series()))
 
 
-def cases_as_of(
-    scenario: CityScenario, as_of: datetime.date | str | None
-) -> tuple[Cases, datetime.date]:
-    cases = read_cases_to_map(scenario.dengue, scenario.columns)
-    if cases is None:
-        raise InputError(Message("cases.needs_town_cases"))
-    return cases.known_by(as_date(as_of, "--as-of") if as_of else None)
+def _abundance_by_block(traps: Traps, place: Place, known: Outbreak) -> Floats:
+    """Return the relative abundance that the traps in or near a place give each of its areas."""
+    assert place.blocks.crs
+    points = in_metres(traps.table, place.blocks.crs)
+    surroundings = shapely.box(*place.inhabited.total_bounds).buffer(_TRAP_REACH)
+    is_near = shapely.contains_xy(surroundings, points)
+    if not is_near.any():
+        raise InputError(Message("cases.none_traps_near_areas"))
+    catches = traps.table["count"].to_numpy()[is_near]
+    notify("traps_untested", count=len(catches))
+    return abundance_from_traps(known.areas.centres, points[is_near], catches)
 
 
-def resolve(
-    scenario: CityScenario,
-    cases: Cases,
-    as_of: datetime.date,
-    areas: TableLike | None,
-    options: PlaceOptions,
+def place_cases(
+    request: OutbreakRequest, cases: Cases, as_of: datetime.date, traps: Traps | None
 ) -> RiskInputs:
-    traps, temperatures, abundance = recent_traps(scenario, as_of), None, None
-    if options.weather is not None:
-        path = source_of(options.weather, "weather")
-        daily = daily_weather(read_weather(path, scenario.columns), path)["temperature_c"]
-        temperatures = daily.set_axis(day_numbers(daily.index.to_series()))
-    maps = Maps(PlaceRequest.from_scenario(scenario, options), cases)
-    place = read_place(maps, None if areas is None else source_of(areas, "areas"))
-    outbreak, geocoded = outbreak_in(place, maps, options.folder_given)
-    day = (as_of - datetime.date(1970, 1, 1)).days
-    known = replace(outbreak, temperatures=temperatures).known_on(day)
+    """Read the request's place and weather, and put these cases and traps on its blocks."""
+    temperatures = _read_temperatures(request)
+    maps = Maps(request.place, cases)
+    place = read_place(maps, request.areas)
+    outbreak, geocoded = outbreak_in(place, maps, request.out)
+    day_number = (as_of - datetime.date(1970, 1, 1)).days
+    known = replace(outbreak, temperatures=temperatures).known_on(day_number)
     if not known.recent(28):
         notify("no_recent_cases")
-    if traps is not None:
-        points = gpd.points_from_xy(traps["longitude"], traps["latitude"], crs=4326)
-        points = points.to_crs(place.blocks.crs)
-        is_near = points.within(shapely.box(*place.inhabited.total_bounds).buffer(500))
-        if not is_near.any():
-            raise InputError(Message("cases.none_traps_near_areas"))
-        catches = traps["count"].to_numpy()[is_near]
-        abundance = abundance_from_traps(
-            known.areas.centres, shapely.get_coordinates(points[is_near]), catches
-        )
-        notify("traps_untested", count=len(catches))
+    abundance = _abundance_by_block(traps, place, known) if traps else None
     return RiskInputs(place, geocoded, known, abundance)
+
+
+def read_risk_inputs(request: OutbreakRequest) -> RiskInputs:
+    """Read all that a request names. It must have cases that can be put on a map."""
+    cases = read_cases_to_map(request.dengue, request.place.columns)
+    if cases is None:
+        raise InputError(Message("cases.needs_town_cases"))
+    cases, as_of = cases.known_by(request.as_of)
+    request.place.progress(Message("plan_study.placing_cases"), 0.1)
+    return place_cases(request, cases, as_of, read_recent_traps(request, as_of))

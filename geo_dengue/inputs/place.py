@@ -1,4 +1,4 @@
-"""Reading the `Place` on which cases are mapped: a district, a whole town or the user's areas."""
+"""Cases are mapped on a `Place` that is a district, a whole town or the user's own areas."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.census import read_census
 
 
-def _of_large_areas(maps: Maps) -> Place:
+def _place_of_large_areas(maps: Maps) -> Place:
     """Return the census areas, or else the neighbourhoods, for want of anything finer."""
     people = maps.request.people
     assert people
@@ -42,8 +42,8 @@ def read_place(maps: Maps, areas_file: Source | None = None) -> Place:
     if maps.is_located:
         return read_district(maps)
     if maps.cases and maps.cases.is_by_area and maps.own_census is not None:
-        return _of_large_areas(maps)
+        return _place_of_large_areas(maps)
     town = read_town(maps)
     if town and not maps.faces and "faces" in maps.failures and town.streets.empty:
         notify("no_faces", cause=str(maps.failures["faces"]))
-    return ready_to_show(town) if town else _of_large_areas(maps)
+    return ready_to_show(town) if town else _place_of_large_areas(maps)

@@ -1,12 +1,30 @@
-"""What a user has said about a place, in options and in a scenario."""
+"""What a user has asked for, in options and in any scenario file, becomes a frozen request.
 
+Only a simulation takes the scenario itself. Every other study takes one of these.
+"""
+
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol, Self
 
 from geo_dengue.base.progress import Progress, no_progress
-from geo_dengue.scenarios.field import Addresses, People
-from geo_dengue.scenarios.neighbourhood import Area, Buildings, CityScenario, Classes, Layer, Widths
+from geo_dengue.inputs.options.declaring import named, scenario_changes
+from geo_dengue.inputs.options.office import OutbreakOptions
+from geo_dengue.scenarios.field import Addresses, Dengue, People, Traps
+from geo_dengue.scenarios.memory_table import PathLike, Source, source_of
+from geo_dengue.scenarios.neighbourhood import (
+    Area,
+    Buildings,
+    CityScenario,
+    Classes,
+    Layer,
+    Widths,
+    load_city_scenario,
+)
+from geo_dengue.scenarios.planning import Crews
+from geo_dengue.sources.dates import as_date
 from geo_dengue.sources.tables.headings import Choices
 
 
@@ -14,18 +32,21 @@ class MapOptions(Protocol):
     """The options that say how maps are to be fetched."""
 
     @property
-    def offline(self) -> bool: ...
+    def offline(self) -> bool:
+        """Whether nothing may be downloaded."""
 
     @property
-    def refresh(self) -> bool: ...
+    def refresh(self) -> bool:
+        """Whether a stored download is to be fetched again."""
 
     @property
-    def report(self) -> Progress: ...
+    def report(self) -> Progress:
+        """What is told of the progress."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlaceRequest:
-    """The fields are those of a scenario, but for the last three."""
+    """What is said of a place. The fields are those of a scenario, but for the last three."""
 
     name: str
     area: Area
@@ -58,6 +79,12 @@ class PlaceRequest:
             progress=options.report,
         )
 
+    @classmethod
+    def from_options(cls, name: PathLike, options: MapOptions) -> Self:
+        """Return the place that the options give, over a scenario of this name if there is one."""
+        scenario = load_city_scenario(named(name), scenario_changes(options))
+        return cls.from_scenario(scenario, options)
+
     @property
     def wants_best_maps(self) -> bool:
         """Whether IBGE's maps are to be looked for. A run's own scenario names those it used."""
@@ -67,3 +94,50 @@ class PlaceRequest:
     def has_own(self, *kinds: str) -> bool:
         """Say whether the user has given a layer of any of these kinds."""
         return any(layer.kind in kinds for layer in self.layers)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutbreakRequest:
+    """What is said of a place and its cases, for a map of risk, the crews' orders or a week."""
+
+    place: PlaceRequest
+    title: str | None
+    note: str | None
+    dengue: Dengue | None
+    traps: Traps | None
+    crews: Crews | None
+    weather: Source | None
+    areas: Source | None
+    """The user's own polygons, to stand for the place's blocks."""
+    as_of: datetime.date | None
+    out: Path | None
+    """The folder that was asked for, which may hold corrections of addresses."""
+
+    @classmethod
+    def from_scenario(cls, scenario: CityScenario, options: OutbreakOptions) -> Self:
+        """Take from a scenario and from the options what concerns an outbreak."""
+        return cls(
+            place=PlaceRequest.from_scenario(scenario, options),
+            title=scenario.title,
+            note=scenario.note,
+            dengue=scenario.dengue,
+            traps=scenario.traps,
+            crews=scenario.crews,
+            weather=None if options.weather is None else source_of(options.weather, "weather"),
+            areas=None if options.areas is None else source_of(options.areas, "areas"),
+            as_of=as_date(options.as_of, "--as-of") if options.as_of else None,
+            out=options.folder_given,
+        )
+
+    @classmethod
+    def from_options(cls, options: OutbreakOptions, *, with_crews: bool = False) -> Self:
+        """Return what the options ask for. ``with_crews`` adds the usual crews by default."""
+        changes = scenario_changes(options)
+        if with_crews:
+            changes.setdefault("crews", {})
+        return cls.from_scenario(load_city_scenario(named(options.name), changes), options)
+
+    @property
+    def name(self) -> str:
+        """The name of the run, and of its folder."""
+        return self.place.name

@@ -1,4 +1,4 @@
-"""Which town a run is about, by what the user, the cases and the register say."""
+"""A list of cases says which town a run is about, and must agree with the user's choice."""
 
 import numpy as np
 import pandas as pd
@@ -24,11 +24,9 @@ def towns_of_rows(cases: Cases) -> Floats:
         known = known_towns(offline=True)
         index = TownIndex(known.index, known["name"])
         for text in texts[is_name].unique():
-            row = (
-                index.find(text, Message("cases.list"))
-                if len(index.states_with(text)) == 1
-                else None
-            )
+            if len(index.states_with(text)) != 1:
+                continue
+            row = index.find(text, Message("cases.list"))
             if row is not None:
                 codes[texts == text] = known.index[row]
     return codes
@@ -36,7 +34,8 @@ def towns_of_rows(cases: Cases) -> Floats:
 
 def commonest_town(codes: Floats) -> int | None:
     """Return the code that most rows have, if any has one."""
-    return next(map(int, pd.Series(codes).mode()), None)
+    commonest = pd.Series(codes).mode()
+    return int(commonest.iloc[0]) if len(commonest) else None
 
 
 def require_cases_of(town: int, named_by: str | Source, codes: Floats, file: Source) -> None:

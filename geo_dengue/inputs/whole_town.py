@@ -1,4 +1,4 @@
-"""Reading the `Place` of a whole town."""
+"""A whole town's maps, or the user's own areas, become its `Place`."""
 
 import geopandas as gpd
 import numpy as np
@@ -49,6 +49,7 @@ def _with_ids(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def _own_streets(maps: Maps) -> gpd.GeoDataFrame | None:
+    """Return the user's streets that are drawn as lines, if any layer of streets is given."""
     streets = maps.own("streets")
     if streets is None:
         return None
@@ -56,6 +57,7 @@ def _own_streets(maps: Maps) -> gpd.GeoDataFrame | None:
 
 
 def _population(maps: Maps) -> tuple[float, str] | None:
+    """Return the town's residents and where the figure is from, if it is known."""
     if not maps.town:
         return None
     known = known_towns(offline=maps.request.offline)
@@ -85,9 +87,11 @@ def read_town(maps: Maps, *, for_district: bool = False) -> Place | None:
     """
     ground = maps.faces.ground if maps.faces else None
     register = None if for_district and ground and ground.counts_homes else maps.register
-    blocks, streets = (None, None) if for_district else (maps.own("blocks"), _own_streets(maps))
+    blocks = None if for_district else maps.own("blocks")
+    streets = None if for_district else _own_streets(maps)
     if ground and ground.blocks.crs:
-        crs, extent = ground.blocks.crs, ground.blocks.total_bounds
+        crs = ground.blocks.crs
+        extent = ground.blocks.total_bounds
     elif register:
         crs = utm_crs(*register.addresses[["latitude", "longitude"]].median())
         points = in_metres(register.addresses, crs)
@@ -100,7 +104,8 @@ def read_town(maps: Maps, *, for_district: bool = False) -> Place | None:
     else:
         return None
 
-    census, neighbourhoods = maps.census, maps.neighbourhoods
+    census = maps.census
+    neighbourhoods = maps.neighbourhoods
     if census:
         near = gpd.GeoSeries([shapely.box(*extent)], crs=crs)
         polygons = _census_of_town(census.features, maps.town, near)
@@ -109,6 +114,7 @@ def read_town(maps: Maps, *, for_district: bool = False) -> Place | None:
         neighbourhoods = Outlines(neighbourhoods.features.to_crs(crs), neighbourhoods.origin)
     homes = register_homes(register.addresses, crs).query("homes > 0") if register else None
     people = maps.request.people
+    usual_people = packaged("city_tables")["people"]
     town_maps = TownMaps(
         crs=crs,
         town=town_of(maps.town),
@@ -120,9 +126,7 @@ def read_town(maps: Maps, *, for_district: bool = False) -> Place | None:
         census=census,
         population=None if census else _population(maps),
         per_home=people.per_home if people else None,
-        per_hectare=people.per_hectare
-        if people
-        else packaged("city_tables")["people"]["per_hectare"],
+        per_hectare=people.per_hectare if people else usual_people["per_hectare"],
     )
     return whole_town(town_maps)
 

@@ -1,4 +1,4 @@
-"""The work that crews have done, by the blocks of today's place."""
+"""The work that crews have done is read by the blocks of today's place."""
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,8 @@ def _rows_of_squares(ids: "pd.Series[str]", place: Place) -> Integers:
         return np.full(len(ids), -1)
     east, north = (place.dwellings[["x", "y"]].to_numpy() // _SQUARE).astype(int).astype(str).T
     squares = place.dwellings[["block"]].assign(id="Q" + pd.Series(east).to_numpy() + "-" + north)
-    commonest = squares.value_counts().reset_index().drop_duplicates("id").set_index("id")["block"]
+    by_homes = squares.value_counts().reset_index()
+    commonest = by_homes.drop_duplicates("id").set_index("id")["block"]
     return ids.map(commonest).fillna(-1).to_numpy(int)
 
 
@@ -34,9 +35,8 @@ def read_work(file: TableLike | None, columns: Choices, place: Place) -> pd.Data
     path = source_of(file, "done")
     done = read_work_done(path, columns)
     ids = place.blocks["id"]
-    with_zeros = dict(
-        zip(ids.str.lstrip("0"), ids, strict=True)
-    )  # a spreadsheet drops those of 007
+    # A spreadsheet turns the id 007 into 7.
+    with_zeros = dict(zip(ids.str.lstrip("0"), ids, strict=True))
     rows = place.rows_of(done["block"])
     rows = np.where(rows < 0, place.rows_of(done["block"].map(with_zeros)), rows)
     rows = np.where(rows < 0, _rows_of_squares(done["block"], place), rows)

@@ -1,4 +1,4 @@
-"""What `city` returns."""
+"""`city` returns a `CityResult`, which reads its maps and tables from memory or from disk."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
@@ -52,39 +52,42 @@ class CityResult(Result):
 
     @property
     def _layer_names(self) -> list[str]:
-        return list(
-            self._run.layers if self._run else gpd.list_layers(self._file(LAYERS_FILE))["name"]
-        )
+        if self._run:
+            return list(self._run.layers)
+        return list(gpd.list_layers(self._file(LAYERS_FILE))["name"])
 
     def layer(self, name: str) -> gpd.GeoDataFrame:
-        """A layer of ``layers.gpkg``, such as ``blocks``, ``streets`` or ``buildings``."""
+        """Return a layer of ``layers.gpkg``, such as ``blocks``, ``streets`` or ``buildings``."""
         require_choice(Message("results.layer"), name, self._layer_names)
         if self._run:
             return self._run.layers[name].reset_index(drop=True)
         return gpd.read_file(self._file(LAYERS_FILE), layer=name)
 
     def _folder_of(self, strategy: str) -> str:
+        """Return the name of the folder that holds a strategy's maps."""
         require_choice(Message("results.strategy"), strategy, list(self.summary["strategies"]))
         return str(self.summary["strategies"][strategy]["folder"])
 
     def _rasters_in(self, folder: str) -> list[str]:
+        """Return the names of a folder's rasters, without the strategy that may follow them."""
         files = map(Path, planes_by_file(self._run) if self._run else self.summary["files"])
-        return [
-            p.stem.split("_")[0] for p in files if (p.parent.name, p.suffix) == (folder, ".tif")
-        ]
+        rasters = [file for file in files if file.parent.name == folder and file.suffix == ".tif"]
+        return [file.stem.split("_")[0] for file in rasters]
 
     def _read(self, file: str, band: int | None = None) -> Raster:
+        """Return one band of a raster, counting from 1, or else all of them."""
         if self._run is None:
             with rasterio.open(self._file(file)) as raster:
                 return Raster(raster.read(band), raster.transform, raster.crs)
-        planes, district = planes_by_file(self._run)[file], self._run.district
+        planes = planes_by_file(self._run)[file]
+        district = self._run.district
         values = np.array(planes[band - 1] if band else planes, np.float32)
         return Raster(
             values, district.grid.transform, CRS.from_user_input(district.land_use.area.crs)
         )
 
     def raster(self, name: str, *, strategy: str = "baseline", day: int | None = None) -> Raster:
-        """A map of one day, as (rows, columns); or a field, as (bands, rows, columns).
+        """Return a map of one day, as (rows, columns); or a field, as (bands, rows, columns).
 
         Parameters
         ----------
@@ -97,20 +100,21 @@ class CityResult(Result):
         day : days, default: the last
             One of ``summary["saved_days"]``.
         """
-        folder, saved = self._folder_of(strategy), self.summary["saved_days"]
+        folder = self._folder_of(strategy)
+        saved = self.summary["saved_days"]
         maps = self._rasters_in(folder)
         require_choice(
             Message("results.raster"), name, dict.fromkeys(maps + self._rasters_in(FIELDS_FOLDER))
         )
         if name not in maps:
-            return self._read(f"{FIELDS_FOLDER}/{name}{f'_{folder}' * (name == 'insecticide')}.tif")
-        require_choice(
-            Message("results.saved_day"), day := saved[-1] if day is None else day, saved
-        )
+            stem = f"{name}_{folder}" if name == "insecticide" else name
+            return self._read(f"{FIELDS_FOLDER}/{stem}.tif")
+        day = saved[-1] if day is None else day
+        require_choice(Message("results.saved_day"), day, saved)
         return self._read(f"{folder}/{name}.tif", saved.index(day) + 1)
 
     def to_xarray(self, strategy: str = "baseline") -> "xarray.Dataset":
-        """Every map of a strategy on (time, y, x), as in its ``series.nc``.
+        """Return every map of a strategy on (time, y, x), as in its ``series.nc``.
 
         Parameters
         ----------
@@ -128,7 +132,7 @@ class CityResult(Result):
         )
 
     def map(self, *, day: int | None = None, lang: str = "pt") -> "folium.Map":
-        """A folium map of the run's layers, to show in a notebook and add to.
+        """Return a folium map of the run's layers, to show in a notebook and add to.
 
         Parameters
         ----------

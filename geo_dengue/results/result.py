@@ -1,4 +1,4 @@
-"""Where a study's results go: to a folder, or into memory until they are saved."""
+"""A study's results go to a folder, or stay in memory until they are saved."""
 
 import contextlib
 import copy
@@ -32,31 +32,39 @@ class Delivery:
     write_files: Callable[[Path], None] = field(repr=False)
     folder: Path | None = None
 
-    def save(self, out: PathLike | None) -> Path:
+    def save(self, out: PathLike | None) -> Self:
+        """Write the results to a folder, and return the delivery that names it."""
         folder = output_folder(out, self.name, self.summary["command"])
         with staged(folder) as staging:
             self.write_files(staging)
             write_summary(staging, self.summary)
-        return folder.resolve()
+        return replace(self, folder=folder.resolve())
 
 
 class Destination(contextlib.ExitStack):
-    """Entered before anything is computed, so that a folder that will not do is refused at once."""
+    """The folder that a study will write, if it writes one.
+
+    A study enters it before computing anything, so that a folder that will not do is refused at
+    once. Earlier results are replaced only when the new ones are whole.
+    """
 
     def __init__(
         self, options: OutputOptions, command: str, name: str, needed_bytes: int = 0
     ) -> None:
         super().__init__()
-        self._command, self._name, self._progress = command, name, options.report
-        self.folder = output_folder(options.out, name, command) if options.write else None
-        self._staging = self.folder and self.enter_context(
-            staged(self.folder, needed_bytes=needed_bytes)
-        )
+        self._command = command
+        self._name = name
+        self._progress = options.report
+        self.folder: Path | None = None
+        self._staging: Path | None = None
+        if options.write:
+            self.folder = output_folder(options.out, name, command)
+            self._staging = self.enter_context(staged(self.folder, needed_bytes=needed_bytes))
 
     def deliver(
         self, summary: Mapping[str, object], write_files: Callable[[Path], None]
     ) -> Delivery:
-        """``write_files`` fills a folder with everything but the summary."""
+        """Hand over the results. ``write_files`` fills a folder with all but the summary."""
         content = stamped(self._command, summary)
         if self._staging:
             self._progress(Message("results.writing_results"), 0.85)
@@ -64,30 +72,36 @@ class Destination(contextlib.ExitStack):
             content = write_summary(self._staging, content)
         self.close()
         self._progress(Message("results.done"), 1.0)
-        return Delivery(self._name, content, write_files, self.folder and self.folder.resolve())
+        folder = self.folder.resolve() if self.folder else None
+        return Delivery(self._name, content, write_files, folder)
 
 
 class Result:
-    """Read from its folder when a part is asked for, unless it is in memory."""
+    """What every study returns: a ``summary``, a ``folder`` and the study's own parts."""
 
-    _commands: ClassVar[tuple[str, ...]]
-    """Those whose folders it opens."""
-    _unsaved: Delivery | None = None
+    _commands: ClassVar[tuple[str, ...]] = ()
+    """The commands whose folders it opens. With none, its parts are small and stay in memory."""
+    _delivery: Delivery | None = None
 
     def __init__(self, folder: PathLike) -> None:
         self.folder: Path | None = Path(folder).resolve()
-        """None for a result that is in memory."""
+        """Where the files are, or None for a result that is in memory."""
         self.summary = read_summary(self.folder, *self._commands)
         """The content of ``summary.json``."""
 
     @classmethod
-    def _of(cls, delivery: Delivery, **in_memory: object) -> Self:
-        if delivery.folder:
+    def _from_delivery(cls, delivery: Delivery, /, **parts: object) -> Self:
+        """Return the result, which holds ``parts`` in memory unless it can read them from disk."""
+        if delivery.folder and cls._commands:
             return cls(delivery.folder)
         result = cls.__new__(cls)
-        result.folder, result.summary = None, copy.deepcopy(delivery.summary)
-        vars(result).update(in_memory, _unsaved=delivery)
+        summary = copy.deepcopy(delivery.summary)
+        vars(result).update(parts, folder=delivery.folder, summary=summary, _delivery=delivery)
         return result
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave out the means to write, which may hold functions that cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name != "_delivery"}
 
     def _file(self, name: str) -> Path:
         assert self.folder
@@ -101,35 +115,19 @@ class Result:
         out : dir, default: data/processed/NAME
             Where to write.
         """
-        if self._unsaved:
-            return type(self)(self._unsaved.save(out))
+        if self._delivery:
+            return self._from_delivery(self._delivery.save(out), **vars(self))
+        if not (self.folder and self._commands):
+            raise InputError(Message("results.copy_result"))
         folder = output_folder(out, self.summary["name"], self.summary["command"])
-        if self.folder and self.folder != folder.resolve():
+        if self.folder != folder.resolve():
             copy_results(self.folder, folder)
         return type(self)(folder)
 
-
-class SmallResult:
-    """For frozen dataclasses with a ``folder``, whose tables stay in memory once written."""
-
-    _delivery: Delivery | None = None
+    _of = _from_delivery
 
     def _from(self, delivery: Delivery) -> Self:
-        vars(self).update(folder=delivery.folder, _delivery=delivery)
-        return self
+        return self._from_delivery(delivery, **vars(self))
 
-    def __getstate__(self) -> dict[str, object]:
-        """The means to write may hold a user's functions, which cannot be pickled."""
-        return {name: value for name, value in vars(self).items() if name != "_delivery"}
 
-    def save(self, out: PathLike | None = None) -> Self:
-        """Write all that the command would have written, and return the result as saved.
-
-        Parameters
-        ----------
-        out : dir, default: data/processed/NAME
-            Where to write.
-        """
-        if self._delivery is None:
-            raise InputError(Message("results.copy_result"))
-        return copy.copy(self)._from(replace(self._delivery, folder=self._delivery.save(out)))
+SmallResult = Result

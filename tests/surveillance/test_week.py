@@ -1,3 +1,5 @@
+import io
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +19,27 @@ from geo_dengue.surveillance.situation import trap_indices
 @pytest.fixture
 def line_list(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (register := example.register()).to_csv("register.csv", index=False)
+    register = example.register()
+    register.to_csv("register.csv", index=False)
     return example.line_list(register).assign(NM_PACIENT="FULANA DE TAL")
+
+
+def unpacked(content):
+    """Yield the bytes, and those of every file inside if they are a zip, as XLSX and QGZ are."""
+    yield content
+    if zipfile.is_zipfile(io.BytesIO(content)):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            for name in archive.namelist():
+                yield from unpacked(archive.read(name))
+
+
+def files_that_say(words, folder):
+    return [
+        path.relative_to(folder).as_posix()
+        for path in folder.rglob("*")
+        if path.is_file()
+        and any(words.lower().encode() in part.lower() for part in unpacked(path.read_bytes()))
+    ]
 
 
 def test_the_example_prints_on_two_pages_and_fits_a_phone(line_list, open_page):
@@ -42,8 +63,8 @@ def test_next_week_needs_only_the_new_file_and_nobody_is_named(line_list):
     assert "rua " not in (second.folder / "bulletin.html").read_text().lower().replace(
         "pela rua", ""
     )
-    for path in filter(Path.is_file, second.folder.iterdir()):
-        assert b"FULANA" not in path.read_bytes()
+    assert files_that_say("FULANA", second.folder) == []
+    assert files_that_say("BECO DO POSTO", second.folder) == ["confidential/to_review.xlsx"]
 
     again = geo_dengue.week("vila", cases="second.csv", as_of="2025-02-15", write=False)
     pd.testing.assert_frame_equal(again.forecast, first.forecast)

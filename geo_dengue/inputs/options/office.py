@@ -1,9 +1,11 @@
 """The options that an office's commands share."""
 
 import datetime
+from dataclasses import dataclass
 from typing import Annotated, TypeAlias
 
 from geo_dengue.inputs.options.declaring import Option
+from geo_dengue.inputs.options.place import PlaceOptions
 from geo_dengue.scenarios.memory_table import TableLike
 
 AsOf: TypeAlias = Annotated[
@@ -43,3 +45,11 @@ Done: TypeAlias = Annotated[
     TableLike | None,
     Option("The blocks that crews have done, such as last week's orders.csv.", "FILE"),
 ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutbreakOptions(PlaceOptions):
+    """A place, and the day as of which its cases are mapped."""
+
+    areas: AreasFile = None
+    as_of: AsOf = None

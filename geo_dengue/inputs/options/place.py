@@ -11,6 +11,7 @@ from geo_dengue.scenarios.memory_table import PathLike, TableLike, source_of
 
 
 def as_layers(layers: Mapping[str, TableLike]) -> list[dict[str, object]]:
+    """Return files by kind as a scenario's ``[[layers]]`` tables."""
     return [{"kind": kind, "file": source_of(file, kind)} for kind, file in layers.items()]
 
 

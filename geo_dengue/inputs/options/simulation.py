@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from geo_dengue.inputs.options.declaring import Option, Scheduler
-from geo_dengue.inputs.options.place import (
-    PlaceOptions,
-)
+from geo_dengue.inputs.options.place import PlaceOptions
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.scenarios.memory_table import TableLike
@@ -16,6 +14,8 @@ from geo_dengue.sources.dates import as_date
 
 @dataclass(frozen=True, kw_only=True)
 class CityOptions(PlaceOptions):
+    """A place, and how to simulate it."""
+
     resolution: Annotated[
         float | None, Option("The cell size.", "METRES", default="chosen", key="solver.resolution")
     ] = None

@@ -1,4 +1,4 @@
-"""From a scenario and its files to a district that is ready to simulate."""
+"""A scenario and its files become a district that is ready to simulate."""
 
 from dataclasses import dataclass, replace
 
@@ -15,9 +15,10 @@ from geo_dengue.inputs.district import homes_factor_of, read_district
 from geo_dengue.inputs.maps import Maps
 from geo_dengue.inputs.options.simulation import CityOptions
 from geo_dengue.inputs.request import PlaceRequest
-from geo_dengue.inputs.simulation import notified as residents
-from geo_dengue.inputs.simulation import surveys
 from geo_dengue.inputs.simulation.conditions import read_conditions
+from geo_dengue.inputs.simulation.larvae import capacity_from_larvae
+from geo_dengue.inputs.simulation.notified import notified_by_block, points_on_land
+from geo_dengue.inputs.traps import read_traps
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify
 from geo_dengue.neighbourhood.district import District
@@ -33,6 +34,8 @@ from geo_dengue.sources import layers
 
 @dataclass(frozen=True)
 class CityInputs:
+    """All that a neighbourhood run is computed from."""
+
     district: District
     """Its scenario holds every value that was found or chosen on the way."""
     windows: list[Window]
@@ -46,6 +49,7 @@ def maps_for(scenario: CityScenario, options: CityOptions) -> Maps:
 
 
 def _read_drawings(scenario: CityScenario) -> Drawings:
+    """Read the files in which the user has drawn the start's zone and the controls'."""
     zones: list[Zone] = [scenario.start]
     for strategy in scenario.strategies:
         zones += [part for *_, part in strategy.parts]
@@ -59,17 +63,17 @@ def _read_drawings(scenario: CityScenario) -> Drawings:
     }
 
 
-def _naming_what_was_used(
+def _with_maps_used(
     scenario: CityScenario, maps: Maps, place: Place, points: pd.DataFrame | None
 ) -> CityScenario:
     """Return the scenario with every map that was found, so that it runs on the same ones again."""
     is_drawing = place.source == "schematic"
+    has_joined = scenario.area.joins_blocks is not False and place.has_joined_blocks
     used: dict[str, object] = {
         "area.source": place.source,
         "area.osm": maps.osm_file,
         "area.size": side_of_square(maps.outline, maps.request),
-        "area.joins_blocks": (scenario.area.joins_blocks is not False and place.has_joined_blocks)
-        or None,
+        "area.joins_blocks": has_joined or None,
         "area.marks": None if is_drawing else scenario.area.marks,
     }
     if place.uses_faces and maps.faces:
@@ -88,12 +92,16 @@ def _naming_what_was_used(
     return changed(scenario, used)
 
 
-def resolve(
+def read_city_inputs(
     scenario: CityScenario, options: CityOptions, maps: Maps, *, compare: bool = False
 ) -> CityInputs:
-    """The user's files are read before the map, so that a faulty one is refused at once."""
+    """Read all that a scenario names, and choose its grid. ``compare`` adds the usual controls.
+
+    The user's files are read before the map, so that a faulty one is refused at once.
+    """
     options.report(Message("simulation_inputs.reading_inputs"), 0.0)
-    drawings, traps = _read_drawings(scenario), surveys.read_traps_of(scenario)
+    drawings = _read_drawings(scenario)
+    traps = read_traps(scenario.traps, scenario.columns)
     scenario, conditions = read_conditions(scenario)
     scenario, grid = choose_grid(scenario, maps.area)
     if compare and grid.cells > MOST_AUTOMATIC_CELLS:
@@ -101,33 +109,40 @@ def resolve(
     elif compare:
         scenario = with_usual_controls(scenario)
     windows = choose_windows(scenario, grid, options.tile)
+
     place = read_district(maps)
-    land_use, homes = place.land_use, place.homes
+    land_use = place.land_use
     assert land_use
     points = locate_cases(maps, place, options.folder_given).table() if maps.cases else None
-    scenario = _naming_what_was_used(scenario, maps, place, points)
-    scenario, notified, known = residents.notified_by_block(scenario, points, land_use, homes)
-    start = scenario.start
+    scenario = _with_maps_used(scenario, maps, place, points)
+    scenario, notified, known = notified_by_block(scenario, points, land_use, place.homes)
+    plans = plans_from_scenario(scenario, land_use, drawings)
+    start_zone = capacity = trap_readings = None
+    if not scenario.start.established:
+        what = Message("simulation_inputs.start")
+        start_zone = ground_of(scenario.start, land_use, drawings, what).shapes
+    if scenario.larvae:
+        capacity = capacity_from_larvae(scenario.larvae, land_use, scenario.columns)
     district = District(
         scenario,
         place,
-        plans_from_scenario(scenario, land_use, drawings),
-        None
-        if start.established
-        else ground_of(start, land_use, drawings, Message("simulation_inputs.start")).shapes,
+        plans,
+        start_zone,
         grid,
         conditions,
-        surveys.capacity_from_larvae(scenario.larvae, land_use, scenario.columns)
-        if scenario.larvae
-        else None,
+        capacity,
         notified=notified,
         known_cases=known,
     )
-    return CityInputs(district, windows, surveys.readings_on_land(scenario, traps, land_use))
+    if traps:
+        trap_readings = points_on_land(
+            traps.table, land_use.area, traps.file, "traps", land_use.sea
+        )
+    return CityInputs(district, windows, trap_readings)
 
 
-def calibrated(inputs: CityInputs, progress: Progress) -> District:
-    """With the map of breeding sites that its traps imply, if it has any."""
+def fit_traps(inputs: CityInputs, progress: Progress) -> District:
+    """Return the district with the map of breeding sites that its traps imply, if it has any."""
     if inputs.trap_readings is None:
         return inputs.district
     from geo_dengue.calibration.trap_map import map_from_traps  # scipy's optimisers load slowly

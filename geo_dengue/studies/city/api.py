@@ -1,4 +1,4 @@
-"""The public call of the neighbourhood study."""
+"""`city` validates a scenario under the options, and runs it."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""The options of `city`, which `plan` has too."""
+"""`city` has the options of any simulation, and one of its own."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -9,6 +9,8 @@ from geo_dengue.inputs.options.simulation import CityOptions
 
 @dataclass(frozen=True, kw_only=True)
 class ComparisonOptions(CityOptions):
+    """What `city` takes."""
+
     compare: Annotated[
         bool,
         Option("Run a new place under the usual controls too, as the command does.", flag=False),

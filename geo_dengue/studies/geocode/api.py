@@ -1,4 +1,4 @@
-"""Geocoding, from top to bottom."""
+"""`geocode` reads a line list, places each row from its address, and writes the places."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,19 +11,20 @@ from geo_dengue.export.geocode import write_located
 from geo_dengue.inputs.cases import Cases
 from geo_dengue.inputs.geocoding import geocode_cases, geocode_folder, located_table
 from geo_dengue.inputs.maps import Maps
-from geo_dengue.inputs.options.declaring import scenario_changes, takes
+from geo_dengue.inputs.options.declaring import takes
 from geo_dengue.inputs.request import PlaceRequest
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import collecting
-from geo_dengue.results.result import Destination, SmallResult, Summary
+from geo_dengue.results.result import Destination, Result, Summary
 from geo_dengue.scenarios.memory_table import source_of
-from geo_dengue.scenarios.neighbourhood import load_city_scenario
 from geo_dengue.sources.case_table import read_case_table
 from geo_dengue.studies.geocode.options import GeocodeOptions
 
 
 @dataclass(frozen=True)
-class GeocodeResult(SmallResult):
+class GeocodeResult(Result):
+    """What `geocode` returns."""
+
     located: pd.DataFrame
     """``row``, ``lon``, ``lat``, ``precision`` and ``street``. It locates patients' homes."""
     summary: Summary
@@ -36,30 +37,29 @@ def geocode(options: GeocodeOptions) -> GeocodeResult:
     with collecting() as logbook:
         options.report(Message("geocode_study.reading_list"), 0.0)
         path = source_of(options.file, "file")
-        scenario = load_city_scenario("geocode", scenario_changes(options))
-        cases = read_case_table(path, scenario.columns)
+        request = PlaceRequest.from_options("geocode", options)
+        cases = Cases(read_case_table(path, request.columns), path)
         options.report(Message("geocode_study.placing_addresses"), 0.2)
-        listed = Cases(cases, path)
-        maps = Maps(PlaceRequest.from_scenario(scenario, options), listed, to_geocode=True)
-        located = geocode_cases(listed, maps, options.folder_given, is_whole_town=True)
-        is_case = (cases["left_out"] == "").to_numpy()
-        table = located_table(cases, located)
-        review = to_review(cases, located.placements, is_case & located.is_ours)
+        maps = Maps(request, cases, to_geocode=True)
+        geocoded = geocode_cases(cases, maps, options.folder_given, is_whole_town=True)
+        is_probable = (cases.table["left_out"] == "").to_numpy()
+        located = located_table(cases.table, geocoded)
+        review = to_review(cases.table, geocoded.placements, is_probable & geocoded.is_ours)
+        name = geocode_folder(geocoded.town)
         summary = {
-            "name": (name := geocode_folder(located.town)),
-            "town": located.town,
+            "name": name,
+            "town": geocoded.town,
             "register": maps.register_file.name if maps.register_file else None,
-            "rows": len(cases),
-            "precision": located.summary(np.ones(len(cases), bool)),
-            "probable_cases": located.summary(is_case),
+            "rows": len(cases.table),
+            "precision": geocoded.summary(np.ones(len(cases.table), bool)),
+            "probable_cases": geocoded.summary(is_probable),
             "to_review": len(review),
-            "corrections": len(located.corrections),
+            "corrections": len(geocoded.corrections),
         }
+
+        def write_files(folder: Path) -> None:
+            write_located(folder, located, review, geocoded.corrections, options.language)
+
         with Destination(options, "geocode", name) as destination:
-            delivery = destination.deliver(
-                summary | logbook.summary(),
-                lambda folder: write_located(
-                    folder, table, review, located.corrections, options.language
-                ),
-            )
-    return GeocodeResult(table, delivery.summary, None)._from(delivery)
+            delivery = destination.deliver(summary | logbook.summary(), write_files)
+    return GeocodeResult._from_delivery(delivery, located=located)

@@ -13,6 +13,8 @@ from geo_dengue.scenarios.memory_table import TableLike
 
 @dataclass(frozen=True)
 class GeocodeOptions(OutputOptions):
+    """What `geocode` takes."""
+
     file: Annotated[TableLike, Option("A line list, or a folder or zip of several.", "FILE")]
     _: KW_ONLY
     town: Town = None

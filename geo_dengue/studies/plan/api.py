@@ -1,9 +1,11 @@
-"""The public call of the planner."""
+"""`plan` makes a plan for crews on foot or for trucks, by which budget it is given."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from geo_dengue.computing.cluster import connected
 from geo_dengue.inputs.options.declaring import named, scenario_changes, takes
+from geo_dengue.inputs.request import OutbreakRequest
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import collecting
@@ -34,12 +36,16 @@ def plan(options: PlanOptions) -> "PlanResult | OrdersResult":
         # The studies are imported only now, so that a faulty scenario is refused at once.
         has_trucks = any(getattr(scenario.plan, key) is not None for key in BUDGETS[:3])
         if scenario.crews and not has_trucks:
-            from geo_dengue.studies.plan.crews import run_on_foot
+            from geo_dengue.studies.plan.crews import plan_crews
 
             shifts = scenario.plan.budget_shifts or scenario.crews.shifts
-            return run_on_foot(changed(scenario, {"crews.shifts": shifts}), options, logbook)
+            request = OutbreakRequest.from_scenario(scenario, options)
+            request = replace(request, crews=changed(scenario.crews, {"shifts": shifts}))
+            if options.start_date and not options.as_of:
+                request = replace(request, as_of=scenario.start_date)
+            return plan_crews(request, options, logbook)
         if options.crews or options.done is not None or options.areas is not None:
             raise InputError(Message("plan_study.crews_done_areas_work"))
-        from geo_dengue.studies.plan.trucks import run_plan
+        from geo_dengue.studies.plan.trucks import plan_trucks
 
-        return run_plan(scenario, options, logbook)
+        return plan_trucks(scenario, options, logbook)

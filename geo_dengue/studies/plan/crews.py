@@ -1,4 +1,4 @@
-"""A plan for crews on foot, from top to bottom."""
+"""A plan for crews on foot maps the risk, and gives each crew its blocks for each day."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,18 +8,18 @@ import geopandas as gpd
 from geo_dengue.control.crews.orders import make_orders
 from geo_dengue.export.plan.orders import write_orders
 from geo_dengue.export.risk.files import summary_of, write_risk
-from geo_dengue.inputs.outbreak import cases_as_of, resolve
+from geo_dengue.inputs.outbreak import read_risk_inputs
+from geo_dengue.inputs.request import OutbreakRequest
 from geo_dengue.inputs.work import read_work
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import Logbook
-from geo_dengue.results.result import Destination, SmallResult, Summary
-from geo_dengue.scenarios.neighbourhood import CityScenario
+from geo_dengue.results.result import Destination, Result, Summary
 from geo_dengue.studies.plan.options import PlanOptions
 from geo_dengue.surveillance.town import risk_map
 
 
 @dataclass(frozen=True)
-class OrdersResult(SmallResult):
+class OrdersResult(Result):
     """What `plan` returns for crews on foot. ``summary["orders"]`` has the headline figures."""
 
     orders: gpd.GeoDataFrame
@@ -28,23 +28,22 @@ class OrdersResult(SmallResult):
     folder: Path | None
 
 
-def run_on_foot(scenario: CityScenario, options: PlanOptions, logbook: Logbook) -> OrdersResult:
-    assert scenario.crews
-    options.report(Message("plan_study.placing_cases"), 0.0)
-    cases, as_of = cases_as_of(scenario, options.as_of or options.start_date)
-    inputs = resolve(scenario, cases, as_of, options.areas, options)
-    done = read_work(options.done, scenario.columns, inputs.place)
-    with Destination(options, "plan", scenario.name) as destination:
+def plan_crews(request: OutbreakRequest, options: PlanOptions, logbook: Logbook) -> OrdersResult:
+    """Read the inputs, make the crews' orders, and write them with the map of risk."""
+    assert request.crews
+    inputs = read_risk_inputs(request)
+    done = read_work(options.done, request.place.columns, inputs.place)
+    with Destination(options, "plan", request.name) as destination:
         options.report(Message("plan_study.choosing_blocks"), 0.4)
         risk = risk_map(inputs.place, inputs.known, inputs.abundance)
-        orders = make_orders(risk, inputs.known, scenario.crews, done)
-        title = scenario.title or inputs.place.title or scenario.name
+        orders = make_orders(risk, inputs.known, request.crews, done)
+        title = request.title or inputs.place.title or request.name
         language = options.language
 
-        def write(folder: Path) -> None:
+        def write_files(folder: Path) -> None:
             layer = write_orders(orders, risk, folder, title, language)
-            write_risk(risk, folder, scenario.name, title, language, logbook.notices, layer)
+            write_risk(risk, folder, request.name, title, language, logbook.notices, layer)
 
-        summary = {"name": scenario.name, "orders": orders.summary()} | summary_of(risk)
-        delivery = destination.deliver(summary | logbook.summary(), write)
-    return OrdersResult(orders.tasks, delivery.summary, None)._from(delivery)
+        summary = {"name": request.name, "orders": orders.summary()} | summary_of(risk)
+        delivery = destination.deliver(summary | logbook.summary(), write_files)
+    return OrdersResult._from_delivery(delivery, orders=orders.tasks)

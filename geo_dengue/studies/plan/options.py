@@ -5,23 +5,24 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from geo_dengue.inputs.options.declaring import Option
-from geo_dengue.inputs.options.office import Agents, AreasFile, AsOf, CrewCount, Done
+from geo_dengue.inputs.options.office import Agents, CrewCount, Done, OutbreakOptions
 from geo_dengue.inputs.options.simulation import CityOptions
 from geo_dengue.scenarios.memory_table import TableLike, source_of
 
 
-def _as_places(avoid: Sequence[TableLike] | TableLike) -> list[dict[str, object]]:
+def _avoid_tables(avoid: Sequence[TableLike] | TableLike) -> list[dict[str, object]]:
+    """Return one file, or several, as a scenario's ``[[plan.avoid]]`` tables."""
     files = avoid if isinstance(avoid, Sequence) and not isinstance(avoid, str) else [avoid]
     return [{"file": source_of(file, f"avoid{number}")} for number, file in enumerate(files, 1)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanOptions(CityOptions):
+class PlanOptions(OutbreakOptions, CityOptions):
+    """What `plan` takes."""
+
     crews: CrewCount = None
     agents: Agents = None
     done: Done = None
-    areas: AreasFile = None
-    as_of: AsOf = None
     budget_km: Annotated[
         float | None, Option("The length fogged, over all the days.", "KM", key="plan.budget_km")
     ] = None
@@ -73,7 +74,7 @@ class PlanOptions(CityOptions):
     ] = None
     avoid: Annotated[
         Sequence[TableLike] | TableLike,
-        Option("Places never to spray.", "FILE", key="plan.avoid", as_key=_as_places),
+        Option("Places never to spray.", "FILE", key="plan.avoid", as_key=_avoid_tables),
     ] = ()
     larvicide: Annotated[
         bool, Option("Let visits to blocks share the budget.", key="plan.larvicide")

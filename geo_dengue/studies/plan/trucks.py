@@ -1,4 +1,4 @@
-"""A plan, from top to bottom: a neighbourhood run whose strategies are the plan and its rivals."""
+"""A plan for trucks is a neighbourhood run whose strategies are the plan and its rivals."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ from geo_dengue.base.progress import part_of
 from geo_dengue.control.trucks.planning import make_plan
 from geo_dengue.export.city.summary import summary_of
 from geo_dengue.export.plan.files import write_plan
-from geo_dengue.inputs.simulation.district import calibrated, resolve
+from geo_dengue.inputs.simulation.district import fit_traps, read_city_inputs
 from geo_dengue.inputs.simulation.roads import plan_maps, read_streets
 from geo_dengue.language.notices import Logbook
 from geo_dengue.neighbourhood.strategies import simulate
@@ -16,12 +16,13 @@ from geo_dengue.studies.plan.options import PlanOptions
 from geo_dengue.studies.plan.result import PlanResult
 
 
-def run_plan(scenario: CityScenario, options: PlanOptions, logbook: Logbook) -> PlanResult:
+def plan_trucks(scenario: CityScenario, options: PlanOptions, logbook: Logbook) -> PlanResult:
+    """Read the inputs, choose the streets and routes, simulate them, and write the results."""
     scenario, maps = plan_maps(scenario, options)
-    inputs = resolve(scenario, options, maps)
+    inputs = read_city_inputs(scenario, options, maps)
     streets = read_streets(inputs.district.scenario, inputs.district.land_use)
     with CityDestination(options, "plan", inputs.district) as destination:
-        district = calibrated(inputs, options.report)
+        district = fit_traps(inputs, options.report)
         district, schedule = make_plan(district, streets, part_of(options.report, 0.05, 0.5))
         store = destination.store_for(district)
         run = simulate(district, inputs.windows, store, part_of(options.report, 0.5, 0.85))
@@ -30,4 +31,4 @@ def run_plan(scenario: CityScenario, options: PlanOptions, logbook: Logbook) -> 
             summary_of(run) | {"plan": schedule.summary(run)} | logbook.summary(),
             lambda folder: write_plan(run, schedule, folder, options.language, logbook.notices),
         )
-    return PlanResult._of(delivery, _run=run, _curve=schedule.curve)
+    return PlanResult._from_delivery(delivery, _run=run, _curve=schedule.curve)

@@ -1,4 +1,4 @@
-"""An invented town, with its register of addresses and four years of invented cases."""
+"""The example is an invented town, with a register of addresses and four years of cases."""
 
 from typing import Any
 
@@ -9,7 +9,9 @@ import shapely
 from numpy.typing import NDArray
 
 NAME = "exemplo"
-_SIDE, _BLOCK, _DOORS = 24, 110, 10  # streets; metres; on each side of a block
+_SIDE = 24  # streets
+_BLOCK = 110  # metres
+_DOORS = 10  # on each side of a block
 _TREES = "Ipês Jatobás Cedros Angicos Manacás Ingás Buritis Coqueiros Pinheiros Cajus Pequis Umbus"
 _BIRDS = "Sabiás Tucanos Canários Gaviões Pardais Curiós Jacus Mutuns Tuiuiús Socós Biguás Tizius"
 _NEIGHBOURHOODS = "Ribeira,Vila Nova,Aurora,Bela Vista,Centro,Esperança,Alvorada,Primavera,Mirante"
@@ -24,6 +26,7 @@ def _street_names(words: str) -> NDArray[np.str_]:
 
 
 def _in_degrees(east: Any, north: Any) -> tuple[Any, Any]:
+    """Return the longitude and latitude of so many metres from the town's south-west corner."""
     return -47.5 + east / 106_200, -17.5 + north / 110_700
 
 
@@ -39,9 +42,12 @@ def streets() -> gpd.GeoDataFrame:
 
 def register() -> pd.DataFrame:
     """Return the town's addresses, ten on each side of each block."""
-    eastward, northward = _street_names(_TREES), _street_names(_BIRDS)
+    eastward = _street_names(_TREES)
+    northward = _street_names(_BIRDS)
     column, row, side, door = np.indices((_SIDE - 1, _SIDE - 1, 4, _DOORS)).reshape(4, -1)
-    is_northward, along, edge = side >= 2, 10 + 10 * door, np.where(side % 2, _BLOCK - 10, 10)
+    is_northward = side >= 2
+    along = 10 + 10 * door
+    edge = np.where(side % 2, _BLOCK - 10, 10)
     east = _BLOCK * column + np.where(is_northward, edge, along)
     north = _BLOCK * row + np.where(is_northward, along, edge)
     longitude, latitude = _in_degrees(east, north)
@@ -60,7 +66,9 @@ def register() -> pd.DataFrame:
 
 
 def line_list(addresses: pd.DataFrame) -> pd.DataFrame:
-    random, seasons = np.random.default_rng(2025), []
+    """Return four seasons of cases at these addresses, with SINAN's columns."""
+    random = np.random.default_rng(2025)
+    seasons = []
     places = addresses[["longitude", "latitude"]].to_numpy()
     for peak, count in _SEASONS.items():
         foci = places[random.integers(len(places), size=3)]

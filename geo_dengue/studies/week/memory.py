@@ -1,4 +1,4 @@
-"""What an office's first run remembers, so that next week is the same command with a new file."""
+"""An office's options are remembered, so that next week is the same command with a new file."""
 
 import json
 import os
@@ -30,10 +30,12 @@ _LOCATION = ("place", "center", "boundary", "size")
 
 
 def home_of(name: str) -> Path:
+    """Return the folder that holds an office's weeks and its ``office.json``."""
     return Path("data/processed", file_name(name)).absolute()
 
 
-def _stored(name: str) -> dict[str, Any]:
+def _read_office(name: str) -> dict[str, Any]:
+    """Return the stored ``options`` and ``last_week``, which are empty before the first run."""
     path = home_of(name) / "office.json"
     try:
         stored: dict[str, Any] = json.loads(path.read_bytes())
@@ -48,53 +50,53 @@ def _stored(name: str) -> dict[str, Any]:
     return stored
 
 
-def recalled(name: str, options: WeekOptions) -> WeekOptions:
-    """With what was remembered wherever nothing is given, and last week's corrections."""
-    stored, values = _stored(name), {}
+def recall(name: str, options: WeekOptions) -> WeekOptions:
+    """Return the options with what was remembered wherever nothing is given.
+
+    Unless others are given, the corrections of addresses are those of last week's folder.
+    """
+    stored = _read_office(name)
+    remembered = {}
     is_moved = any(getattr(options, key) is not None for key in _LOCATION[:3])
     for key in {*_FILES, *_VALUES, "layers", "population"} & stored["options"].keys():
         given = getattr(options, key)
         is_left_out = given is None or (isinstance(given, bool | tuple | dict) and not given)
         if is_left_out and not (is_moved and key in _LOCATION):
-            values[key] = stored["options"][key]
-    if (
-        (last := stored["last_week"])
-        and options.corrections is None
-        and Path(last, REVIEW).exists()
-    ):
-        values["corrections"] = Path(last, REVIEW)
-    return replace(options, **values)
+            remembered[key] = stored["options"][key]
+    if stored["last_week"] and options.corrections is None:
+        review = Path(stored["last_week"], REVIEW)
+        if review.exists():
+            remembered["corrections"] = review
+    return replace(options, **remembered)
+
+
+def _absolute_path(file: object) -> str | None:
+    """Return a file's whole path, or None for a table in memory."""
+    if isinstance(file, str | os.PathLike):
+        return str(Path(file).expanduser().absolute())
+    return None
 
 
 def remember(name: str, options: WeekOptions, folder: Path) -> None:
-    """Tables that were given in memory are not remembered."""
-
-    def whole(file: object) -> str | None:
-        return (
-            str(Path(file).expanduser().absolute()) if isinstance(file, str | os.PathLike) else None
-        )
-
+    """Store the options and the week's folder. Tables that were given in memory are left out."""
     values = {key: getattr(options, key) for key in _VALUES}
-    values |= {key: whole(getattr(options, key)) for key in _FILES}
-    values["layers"] = {
-        kind: path for kind, file in (options.layers or {}).items() if (path := whole(file))
-    }
+    values |= {key: _absolute_path(getattr(options, key)) for key in _FILES}
+    layers = {kind: _absolute_path(file) for kind, file in (options.layers or {}).items()}
+    values["layers"] = {kind: path for kind, path in layers.items() if path}
     people = options.population
-    is_number = isinstance(people, int | float) or (
-        isinstance(people, str) and not Path(people).exists()
-    )
-    values["population"] = people if is_number else whole(people)
+    is_typed_number = isinstance(people, str) and not Path(people).exists()
+    is_number = isinstance(people, int | float) or is_typed_number
+    values["population"] = people if is_number else _absolute_path(people)
     stored = {
         "format": FORMAT,
-        "options": {k: v for k, v in values.items() if v},
+        "options": {key: value for key, value in values.items() if value},
         "last_week": str(folder),
     }
     home = home_of(name)
+    partial = home / ".office.partial"
     try:
         home.mkdir(parents=True, exist_ok=True)
-        (partial := home / ".office.partial").write_text(
-            json.dumps(stored, indent=2, ensure_ascii=False) + "\n", "utf-8"
-        )
+        partial.write_text(json.dumps(stored, indent=2, ensure_ascii=False) + "\n", "utf-8")
         partial.replace(home / "office.json")
     except OSError as error:
         raise InputError(

@@ -6,20 +6,20 @@ from typing import Annotated, Literal
 from geo_dengue.inputs.options.declaring import Option
 from geo_dengue.inputs.options.office import (
     Agents,
-    AreasFile,
-    AsOf,
     CrewCount,
     Done,
     DropLast,
+    OutbreakOptions,
     Population,
 )
-from geo_dengue.inputs.options.place import PlaceOptions
 from geo_dengue.language.errors import InputError, require_choice
 from geo_dengue.language.messages import Message
 
 
 @dataclass(frozen=True, kw_only=True)
-class WeekOptions(PlaceOptions):
+class WeekOptions(OutbreakOptions):
+    """What `week` takes."""
+
     crews: CrewCount = None
     agents: Agents = None
     shifts: Annotated[
@@ -27,8 +27,6 @@ class WeekOptions(PlaceOptions):
         Option("The days that each crew works.", "COUNT", default="5", key="crews.shifts"),
     ] = None
     done: Done = None
-    areas: AreasFile = None
-    as_of: AsOf = None
     population: Population = None
     drop_last: DropLast = 0
     limit: Annotated[
