@@ -1,4 +1,4 @@
-"""What Brazil's guidelines for dengue control ask (Ministério da Saúde 2009)."""
+"""This module holds what Brazil's dengue guidelines ask (Ministério da Saúde 2009)."""
 
 RING = 150.0
-"""The metres round a case within which it is blockaded."""
+"""The radius in metres of the blockade round a case."""

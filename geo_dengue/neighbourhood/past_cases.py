@@ -1,4 +1,4 @@
-"""The infections that the known cases imply, to be replayed before a run starts."""
+"""This module infers the infections behind the known cases, to be replayed before a run."""
 
 import geopandas as gpd
 import numpy as np
@@ -11,34 +11,41 @@ from geo_dengue.surveillance.outbreak import Areas, Outbreak
 
 
 def by_day(block: Integers, days: Integers, cases: Floats, blocks: int) -> dict[int, Floats]:
+    """Return the cases in each of so many ``blocks``, for each day that has any."""
+    case_days = sorted(set(days[cases > 0].tolist()))
     return {
-        day: np.bincount(block, cases * (days == day), blocks).astype(float)
-        for day in sorted(set(days[cases > 0].tolist()))
+        day: np.bincount(block, cases * (days == day), blocks).astype(float) for day in case_days
     }
 
 
 def implied_by(
     blocks: gpd.GeoDataFrame, homes: Homes, *rows: Floats | Integers, rules: Dengue
 ) -> dict[int, Floats]:
-    """By day of onset and block, in notified cases, of which each stands for 1/``reported``
-    infections. ``rows`` are the known cases' blocks, onsets, days of report and counts.
+    """Return the infections that the known cases imply, by day of onset and block.
 
-    One infection is the case itself. The others, and the cases still to be reported, are where the
-    map of risk expects cases.
+    The unit is the notified case, which stands for 1/``reported`` infections. ``rows`` are the
+    known cases' blocks, onsets, days of report and counts.
+
+    One infection is the case itself. The others, and the cases still to be reported, are placed
+    where the map of risk expects cases.
     """
     from geo_dengue.surveillance.risk import shipped  # scipy.stats loads slowly
 
     block, onsets, reports = (np.asarray(each, int) for each in rows[:3])
-    is_lived_in, counts = homes.by_block > 0, np.asarray(rows[3], float)
-    areas = Areas(
-        shapely.get_coordinates(blocks.centroid)[is_lived_in], homes.by_block[is_lived_in]
-    )
-    known = Outbreak(areas, is_lived_in.cumsum()[block] - 1, onsets, reports, counts)
-    shares = np.zeros(len(blocks))
-    shares[is_lived_in] = shipped().model.predict(known).expected
-    counts = counts * (onsets >= -rules.recent_days)
-    own, everyone = (
-        by_day(block, onsets, counts * each, len(blocks))
-        for each in (rules.reported, known.late_weights)
-    )
-    return {day: own[day] + (everyone[day] - own[day]).sum() * shares / shares.sum() for day in own}
+    counts = np.asarray(rows[3], float)
+    is_lived_in = homes.by_block > 0
+    centres = shapely.get_coordinates(blocks.centroid)
+    areas = Areas(centres[is_lived_in], homes.by_block[is_lived_in])
+    area_of_block = is_lived_in.cumsum() - 1
+    known = Outbreak(areas, area_of_block[block], onsets, reports, counts)
+    risk = np.zeros(len(blocks))
+    risk[is_lived_in] = shipped().model.predict(known).expected
+
+    recent = counts * (onsets >= -rules.recent_days)
+    located = by_day(block, onsets, recent * rules.reported, len(blocks))
+    everyone = by_day(block, onsets, recent * known.late_weights, len(blocks))
+    implied = {}
+    for day in located:
+        unlocated = (everyone[day] - located[day]).sum()
+        implied[day] = located[day] + unlocated * risk / risk.sum()
+    return implied

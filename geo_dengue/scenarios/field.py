@@ -1,4 +1,8 @@
-"""The tables that describe a real district. ``city_tables.toml`` has their defaults."""
+"""This module defines the scenario's tables that describe a real district.
+
+``city_tables.toml`` and ``city_field.toml`` hold their defaults. The docstrings of the tables and
+their keys are printed in the manual's page of scenario keys.
+"""
 
 from typing import Annotated, Self
 

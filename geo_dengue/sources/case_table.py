@@ -1,4 +1,4 @@
-"""The one case table, which line lists, points and counts by area all become.
+"""This module makes the one case table from line lists, points and counts by area.
 
 ========================  ======================================================================
 ``row``                   1 for the file's first row of data
@@ -20,6 +20,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from geo_dengue.brazil.diseases import CHIKUNGUNYA_CLASSIFICATION, DENGUE
 from geo_dengue.brazil.town_names import examples
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
@@ -31,15 +32,17 @@ from geo_dengue.sources.tables.sheet import Sheet
 from geo_dengue.sources.town_tables import town_texts
 
 ADDRESS = ("neighbourhood", "street", "house_number", "postcode")
-_OF_A_PERSON = ("notification", "classification", "street", "house_number", "latitude")
+_PERSONAL_COLUMNS = ("notification", "classification", "street", "house_number", "latitude")
 _LONGEST_DELAY = pd.Timedelta(days=365)  # a longer one is a birth date typed as the onset
-_DISCARDED = r"(?i)^(?:0?5(?:[.,]0+)?(?:\D|$)|descart|discard)"
-_CHIKUNGUNYA = r"(?i)^(?:13(?:[.,]0+)?(?:\D|$)|.*chik)"
-_OTHER_DISEASE = r"(?i)^(?:(?!A9[017])[A-Z]\d\d|.*(?:chik|zika))"
+_END_OF_CODE = r"(?:[.,]0+)?(?:\D|$)"  # a spreadsheet may write 5 as 5.0
+_DISCARDED = rf"(?i)^(?:0?{DENGUE.discarded_code}{_END_OF_CODE}|descart|discard)"
+_CHIKUNGUNYA = rf"(?i)^(?:{CHIKUNGUNYA_CLASSIFICATION}{_END_OF_CODE}|.*chik)"
+_DENGUE_CODES = "|".join(DENGUE.icd_codes)
+_OTHER_DISEASE = rf"(?i)^(?:(?!{_DENGUE_CODES})[A-Z]\d\d|.*(?:chik|zika))"
 
 
 def is_a_list(sheet: Sheet) -> bool:
-    """Whether its rows are people or places within a town, and not towns' counts."""
+    """Return whether the rows are people or places within a town, and not towns' counts."""
     if sheet.has("periods"):
         return False
     if sheet.has("cases"):
@@ -50,35 +53,38 @@ def is_a_list(sheet: Sheet) -> bool:
             or sheet.has("classification")
             or (sheet.has("latitude", "area", "neighbourhood") and not is_of_towns)
         )
-    return sheet.has(*_OF_A_PERSON, "neighbourhood", "onset", "notified")
+    return sheet.has(*_PERSONAL_COLUMNS, "neighbourhood", "onset", "notified")
 
 
 def _matches(texts: "pd.Series[str]", pattern: str) -> "pd.Series[bool]":
+    """Return whether each text matches, trying each distinct text only once."""
     distinct = pd.Series(texts.unique(), dtype=object)
     return texts.isin(distinct[distinct.str.contains(pattern)])
 
 
-def _dated(sheet: Sheet) -> pd.DataFrame:
-    """With ``is_impossible`` for a row whose dates cannot be."""
+def _read_dates(sheet: Sheet) -> pd.DataFrame:
+    """Return each row's dates, and ``is_impossible`` where they cannot be true."""
     first = "onset" if sheet.has("onset") or not sheet.has("date") else "date"
     onset, notified, entered = sheet.days(first, "notified", "entered")
-    is_impossible = onset.isna() & (sheet.texts(first) != "")
-    if is_impossible.sum() > (sheet.texts(first) != "").sum() / 2:
+    is_written = sheet.texts(first) != ""
+    is_impossible = onset.isna() & is_written
+    if is_impossible.sum() > is_written.sum() / 2:
         cause = Message("cases.not_date_like_most")
         raise sheet.fault(is_impossible.idxmax(), sheet.heading(first), cause)
     weekly = next(filter(sheet.has, ("onset_week", "week")), None)
     if weekly and not sheet.has(first):
         onset = sheet.sundays(weekly)
     is_impossible |= (onset > notified) | (notified - onset > _LONGEST_DELAY)
-    is_late = onset.isna() & notified.notna() & ~is_impossible
-    notify("cases_without_onset", count=int(is_late.sum()), file=sheet.path.name)
-    dates = {"onset": onset.mask(is_late, notified), "notified": notified}
+    lacks_onset = onset.isna() & notified.notna() & ~is_impossible
+    notify("cases_without_onset", count=int(lacks_onset.sum()), file=sheet.path.name)
+    dates = {"onset": onset.mask(lacks_onset, notified), "notified": notified}
     dates["entered"] = entered.mask(entered < notified)
     return pd.DataFrame(dates).astype("datetime64[s]").assign(is_impossible=is_impossible)
 
 
-def _rows_of(sheet: Sheet) -> pd.DataFrame:
-    table = _dated(sheet).join(coordinates_of(sheet))
+def _read_rows(sheet: Sheet) -> pd.DataFrame:
+    """Return one sheet's rows in the case table's columns, with the ``line`` of each."""
+    table = _read_dates(sheet).join(coordinates_of(sheet))
     for name in ("disease", "classification", "area", *ADDRESS, "notification", "notifying_town"):
         table[name] = sheet.texts(name)
     if sheet.has("street_type"):
@@ -90,8 +96,11 @@ def _rows_of(sheet: Sheet) -> pd.DataFrame:
     return table.rename_axis("line").reset_index()
 
 
-def _reasons(table: pd.DataFrame) -> dict[str, "pd.Series[bool]"]:
-    """The first that applies counts. Of a notification's copies, the last is the newest."""
+def _reasons_to_leave_out(table: pd.DataFrame) -> dict[str, "pd.Series[bool]"]:
+    """Return the rows to which each reason applies, in order of precedence.
+
+    Of a notification's copies, the last is taken as the newest and is kept.
+    """
     number = table["notification"].str.replace(r"^0+|[.,]0+$", "", regex=True)
     key = table[["notifying_town", "notified", "disease"]].assign(number=number)
     if table["notified"].isna().all():  # numbers start again each year
@@ -107,10 +116,10 @@ def _reasons(table: pd.DataFrame) -> dict[str, "pd.Series[bool]"]:
 
 
 def case_table_of(sheets: Sequence[Sheet]) -> pd.DataFrame:
-    """Of one list, or of several years' together."""
-    table = pd.concat(map(_rows_of, sheets), keys=range(len(sheets)), names=["sheet", None])
+    """Return the case table of one list, or of several years' lists together."""
+    table = pd.concat(map(_read_rows, sheets), keys=range(len(sheets)), names=["sheet", None])
     table = table.reset_index("sheet").reset_index(drop=True)
-    reasons = _reasons(table)
+    reasons = _reasons_to_leave_out(table)
     table["left_out"] = np.select(list(reasons.values()), list(reasons), "")
     for number, sheet in enumerate(sheets):
         record(sheet.reading)
@@ -119,14 +128,18 @@ def case_table_of(sheets: Sequence[Sheet]) -> pd.DataFrame:
             sheet.reading.left_out[str(reason)] += len(lines)
             values = {"file": sheet.reading.file, "lines": examples(lines[:6])}
             notify(f"rows_{reason}", count=len(lines), **values)
-    firsts = np.array([sheet.first_line for sheet in sheets])
-    before = np.cumsum([0, *(sheet.cells.index[-1] + 1 - sheet.first_line for sheet in sheets)])
-    table.insert(0, "row", table["line"] + 1 + (before[:-1] - firsts)[table["sheet"]])
+    first_lines = np.array([sheet.first_line for sheet in sheets])
+    lengths = [sheet.cells.index[-1] + 1 - sheet.first_line for sheet in sheets]
+    rows_before = np.cumsum([0, *lengths[:-1]])
+    offsets = rows_before - first_lines + 1
+    table.insert(0, "row", table["line"] + offsets[table["sheet"]])
     return table.drop(columns=["sheet", "line", "notification", "notifying_town", "is_impossible"])
 
 
 def probable(table: pd.DataFrame, path: Source) -> pd.DataFrame:
-    if not (is_case := table["left_out"] == "").any():
+    """Return the probable cases of dengue, and refuse a table that has none."""
+    is_case = table["left_out"] == ""
+    if not is_case.any():
         reasons = table["left_out"].value_counts().items()
         listing = ", ".join(f"{count} {reason}".replace("_", " ") for reason, count in reasons)
         raise InputError(Message("cases.no_probable_case_dengue", path=path, listing=listing))
@@ -134,12 +147,12 @@ def probable(table: pd.DataFrame, path: Source) -> pd.DataFrame:
 
 
 def reported_on(cases: pd.DataFrame) -> "pd.Series[pd.Timestamp]":
-    """The day from which the office could use each case: of entry, notification or onset."""
+    """Return the day each case became known: that of entry, else notification, else onset."""
     return cases["entered"].fillna(cases["notified"]).fillna(cases["onset"])
 
 
 def read_case_table(
     path: Source, choices: Choices = None, layer: str | None = None, crs: str | None = None
 ) -> pd.DataFrame:
-    """Every row, with those that are no case marked."""
+    """Read every row of a file, marking in ``left_out`` those that are no case."""
     return case_table_of(sheets_of_points(path, ["cases"], choices, layer, crs))

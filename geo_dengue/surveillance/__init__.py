@@ -1,1 +1,1 @@
-"""Predictions of cases, and the back-tests that score them."""
+"""This package predicts cases, and scores the predictions in back-tests."""

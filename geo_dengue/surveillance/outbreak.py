@@ -1,4 +1,4 @@
-"""A town's areas and its cases, and what was known of them on a day."""
+"""This module holds a town's areas and cases, and what was known of them on a day."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,29 +10,37 @@ import pandas as pd
 from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.surveillance.smoothing import Smoother
 
-HORIZON = 14
-_FEWEST_DELAYS, _LEAST_SHARE_KNOWN = 30, 0.25
+HORIZON = 14  # days ahead for which risk is predicted
+_FEWEST_DELAYS = 30  # cases from which the delays of reports can be estimated
+_LONGEST_DELAY = 28  # days; longer ones count as this
+_LEAST_SHARE_KNOWN = 0.25
 
 
 def day_numbers(dates: "pd.Series[pd.Timestamp]") -> Integers:
+    """Return the dates as days since 1 January 1970."""
     return np.asarray(dates.to_numpy("datetime64[D]").astype(int))
 
 
 def late_report_weights(ages: Integers, delays: Integers, counts: Floats) -> Floats:
-    """1 / P(delay ≤ age): how many cases each known one stands for. Ages and delays are in days
-    from the onset, and P is from the cases old enough to have nearly all been reported."""
+    """Return how many cases each known one stands for, 1 / P(delay ≤ age).
+
+    Ages and delays are in days from the onset. P comes from the cases that are old enough to have
+    nearly all been reported.
+    """
     is_settled = (ages >= 21) & (ages < 120)
     if counts[is_settled].sum() < _FEWEST_DELAYS:
         is_settled = ages >= 7
     if counts[is_settled].sum() < _FEWEST_DELAYS:
         return np.ones(len(ages))
-    known = np.bincount(delays[is_settled].clip(0, 28), counts[is_settled], 29).cumsum()
-    return np.asarray(1 / np.maximum(known / known[-1], _LEAST_SHARE_KNOWN)[ages.clip(0, 28)])
+    settled_delays = delays[is_settled].clip(0, _LONGEST_DELAY)
+    known_by_age = np.bincount(settled_delays, counts[is_settled], _LONGEST_DELAY + 1).cumsum()
+    share_known = np.maximum(known_by_age / known_by_age[-1], _LEAST_SHARE_KNOWN)
+    return np.asarray(1 / share_known[ages.clip(0, _LONGEST_DELAY)])
 
 
 @dataclass(frozen=True)
 class Areas:
-    """Blocks or tracts, all with residents."""
+    """The areas are a town's blocks or tracts, all of which have residents."""
 
     centres: Floats
     """In metres."""
@@ -40,24 +48,28 @@ class Areas:
     _smoothers: dict[float, tuple[Smoother, Floats]] = field(default_factory=dict, repr=False)
 
     def _smoother(self, sigma: float) -> tuple[Smoother, Floats]:
+        """Return the smoother of ``sigma`` metres and the smoothed residents, made only once."""
         if sigma not in self._smoothers:
             smoother = Smoother(self.centres, sigma)
             self._smoothers[sigma] = smoother, smoother(self.residents)
         return self._smoothers[sigma]
 
     def neighbours(self, sigma: float) -> Floats:
-        """The residents round each, weighted by a Gaussian of ``sigma`` metres."""
+        """Return the residents round each area, weighted by a Gaussian of ``sigma`` metres."""
         return self._smoother(sigma)[1]
 
     def spread(self, cases: Floats, sigma: float) -> Floats:
-        """Per resident, when each area's cases are shared among its `neighbours`."""
+        """Return the cases per resident when each area's are shared among its `neighbours`."""
         smoother, neighbours = self._smoother(sigma)
         return smoother((cases.T / neighbours).T)
 
 
 @dataclass(frozen=True)
 class Outbreak:
-    """A row of cases may be a share of one. Days are numbered from 1970."""
+    """An outbreak is rows of cases, each with its area, day of onset and day of report.
+
+    A row may hold a share of a case. Days are numbered from 1970.
+    """
 
     areas: Areas
     area: Integers
@@ -67,33 +79,38 @@ class Outbreak:
     temperatures: "pd.Series[float] | None" = None
     """Daily means, by the day's number."""
     day: int = 0
-    """Of `known_on`."""
+    """The day on which this was known; see `known_on`."""
 
     def known_on(self, day: int) -> Self:
+        """Return the outbreak without the cases and weather that were unknown on ``day``."""
         rows = (self.reported <= day) & (self.onset <= day)
         kept = {name: getattr(self, name)[rows] for name in ("area", "onset", "reported", "cases")}
         weather = None if self.temperatures is None else self.temperatures.loc[:day]
         return replace(self, **kept, temperatures=weather, day=day)
 
     def next_cases(self, day: int) -> Floats:
-        """By area, with onset in the `HORIZON` days after ``day``."""
+        """Return each area's cases with onset in the `HORIZON` days after ``day``."""
         return self.by_area((self.onset > day) & (self.onset <= day + HORIZON))
 
     def by_area(self, weights: Floats | np.typing.NDArray[np.bool_]) -> Floats:
+        """Return each area's cases, with each row multiplied by its weight."""
         return np.bincount(self.area, self.cases * weights, len(self.areas.residents)).astype(float)
 
     @cached_property
     def ages(self) -> Integers:
+        """Return the days since each row's onset."""
         return self.day - self.onset
 
     @cached_property
     def late_weights(self) -> Floats:
+        """Return how many cases each known one stands for, counting late reports."""
         return late_report_weights(self.ages, self.reported - self.onset, self.cases)
 
     @cached_property
     def weeks_before(self) -> list[Self]:
-        """What was known one to six weeks ago."""
+        """Return what was known one to six weeks ago."""
         return [self.known_on(self.day - 7 * weeks) for weeks in range(1, 7)]
 
     def recent(self, days: int) -> float:
+        """Return the number of known cases with onset in the last ``days``."""
         return float(self.cases[self.ages < days].sum())

@@ -1,4 +1,4 @@
-"""Towns' last weeks and their next ones, as quantiles."""
+"""This module gives towns' last weeks and their next ones, as quantiles."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -14,13 +14,15 @@ from geo_dengue.surveillance.forecast import shipped_forecaster
 from geo_dengue.surveillance.nowcast import WEEKS_BACK, Nowcaster, Reports
 from geo_dengue.surveillance.weekly import QUANTILE_COLUMNS, QUANTILES, Weeks
 
-_DRAWS, _PATHS = 400, 16
+_DRAWS = 400  # of a nowcast
+_PATHS = 16  # of those draws, from each of which a forecast is made
 _FEWEST_DELAYS = 200  # cases in half a year, with which a town's own delays are used
-_LEAST_PAST, _MOST_ORIGINS = 26, 156  # weeks
+_LEAST_PAST = 26  # weeks before the first forecast that is scored
+_MOST_ORIGINS = 156  # weeks whose forecasts are scored
 
 
 class Delays(NamedTuple):
-    """Rows of cases, with their weeks numbered from 0."""
+    """Delays are rows of cases with their weeks of onset and report, numbered from 0."""
 
     town: Integers
     onset: Integers
@@ -28,22 +30,24 @@ class Delays(NamedTuple):
     cases: Floats
 
     def only(self, rows: np.typing.NDArray[np.bool_]) -> "Delays":
+        """Return only these rows."""
         return Delays(self.town[rows], self.onset[rows], self.reported[rows], self.cases[rows])
 
     def reports(self, now: int) -> Reports:
+        """Return the counts by onset and delay that were known in week ``now``."""
         return Reports.of(self.onset, self.reported, self.cases, now)
 
 
 @dataclass(frozen=True)
 class Series:
-    """Weekly cases as they are known, and when each was reported if the file says."""
+    """A series is weekly cases as they are known, and when each was reported if the file says."""
 
     weeks: Weeks
     names: list[str]
     delays: Delays | None = None
 
     def known_in(self, count: int) -> Self:
-        """As it was when it had so many weeks."""
+        """Return the series as it was known when it had ``count`` weeks."""
         if not self.delays:
             return replace(self, weeks=self.weeks.until(count))
         known = self.delays.only(np.maximum(self.delays.onset, self.delays.reported) < count)
@@ -52,11 +56,16 @@ class Series:
         return replace(self, weeks=replace(self.weeks, cases=cases), delays=known)
 
     def final_counts(self) -> Floats:
-        """Draws of them, by week, town and draw. Without delays the one draw is the counts."""
+        """Return draws of the final counts, by week, town and draw.
+
+        Without delays, the one draw is the known counts.
+        """
         if not self.delays:
             return self.weeks.cases[:, :, None]
-        now, count = len(self.weeks.cases) - 1, _DRAWS if len(self.names) < 50 else 2 * _PATHS
-        pooled, draws = self.delays.reports(now), []
+        now = len(self.weeks.cases) - 1
+        count = _DRAWS if len(self.names) < 50 else 2 * _PATHS
+        pooled = self.delays.reports(now)
+        draws = []
         for town in range(len(self.names)):
             own = self.delays.only(self.delays.town == town).reports(now)
             has_enough = own.counts[-26:].sum() >= _FEWEST_DELAYS
@@ -66,6 +75,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Outlook:
+    """An outlook is the quantiles of each town's past and coming weeks."""
+
     series: Series
     past: Floats
     """The final counts, by town, week and quantile."""
@@ -73,7 +84,7 @@ class Outlook:
     """By town, horizon and quantile."""
 
     def table(self) -> pd.DataFrame:
-        """With the nowcasts, where there are any, at horizons of 0 and below."""
+        """Return the rows of ``forecast.csv``, with any nowcasts at horizons of 0 and below."""
         weeks = self.series.weeks
         back = min(WEEKS_BACK, len(weeks.cases)) if self.series.delays else 0
         values = np.concatenate([self.past[:, len(weeks.cases) - back :], self.ahead], axis=1)
@@ -87,31 +98,41 @@ class Outlook:
         return table.assign(name=np.repeat(self.series.names, values.shape[1]))
 
 
-def _mixed(forecasts: Floats) -> Floats:
-    """The quantiles of an even mixture, over the first axis, of distributions given by theirs."""
-    known, wanted = stats.norm.ppf(QUANTILES), stats.norm.ppf((np.arange(99) + 0.5) / 99)
-    upper = np.searchsorted(known, wanted).clip(1, len(known) - 1)
-    share, logs = (wanted - known[upper - 1]) / np.diff(known)[upper - 1], np.log1p(forecasts)
+def _mix_forecasts(forecasts: Floats) -> Floats:
+    """Return the quantiles of an even mixture of the forecasts along the first axis."""
+    known = stats.norm.ppf(QUANTILES)
+    drawn_at = stats.norm.ppf((np.arange(99) + 0.5) / 99)
+    upper = np.searchsorted(known, drawn_at).clip(1, len(known) - 1)
+    share = (drawn_at - known[upper - 1]) / np.diff(known)[upper - 1]
+    logs = np.log1p(forecasts)
     draws = np.expm1(logs[..., upper - 1] * (1 - share) + logs[..., upper] * share).clip(0)
     return np.asarray(np.moveaxis(np.quantile(draws, QUANTILES, axis=(0, -1)), 0, -1).round())
 
 
 def outlook_of(series: Series) -> Outlook:
-    """Where the last weeks are in doubt, the forecast is made from a range of their values."""
-    draws, model = series.final_counts(), shipped_forecaster()
+    """Return the nowcast and the forecast.
+
+    Where the last weeks are in doubt, the forecast is made from a range of their values.
+    """
+    draws = series.final_counts()
+    model = shipped_forecaster()
     if not series.delays:
-        past = np.broadcast_to(draws.transpose(1, 0, 2), (*draws.shape[1::-1], len(QUANTILES)))
+        weeks, towns, _ = draws.shape
+        past = np.broadcast_to(draws.transpose(1, 0, 2), (towns, weeks, len(QUANTILES)))
         return Outlook(series, past, model.predict(series.weeks))
     paths = ((np.arange(_PATHS) + 0.5) * draws.shape[2] / _PATHS).astype(int)
     forecasts = [model.predict(replace(series.weeks, cases=draws[:, :, each])) for each in paths]
     past = np.quantile(draws, QUANTILES, axis=2).transpose(2, 1, 0).round()
-    return Outlook(series, past, _mixed(np.array(forecasts)))
+    return Outlook(series, past, _mix_forecasts(np.array(forecasts)))
 
 
 def scores_of(series: Series) -> pd.DataFrame:
-    """Of the forecast and the baseline on the last three years' counts, as they are now known.
-    Empty if there are too few weeks."""
-    weeks = series.weeks.until(len(series.weeks.cases) - WEEKS_BACK * bool(series.delays))
+    """Score the forecast and the baseline on the last three years' counts, as they are now known.
+
+    The table is empty if there are too few weeks.
+    """
+    unsettled = WEEKS_BACK if series.delays else 0
+    weeks = series.weeks.until(len(series.weeks.cases) - unsettled)
     origins = range(_LEAST_PAST, len(weeks.cases) - weekly.WEEKS_AHEAD + 1)[-_MOST_ORIGINS:]
     if not origins:
         return pd.DataFrame()

@@ -1,4 +1,4 @@
-"""Each area's cases over the next 14 days: the town's total, and each area's share of it.
+"""This module predicts the town's cases over the next 14 days, and each area's share of them.
 
 Area i, with Nᵢ residents, gets a share in proportion to::
 
@@ -28,13 +28,16 @@ from geo_dengue.surveillance.backtest import Example
 from geo_dengue.surveillance.outbreak import Outbreak
 
 _DISTANCES = (40, 80, 160, 320, 640, 1280, 2560)  # metres
-_FADING, _SEASON = 14, 240  # days
+_FADING = 14  # days
+_SEASON = 240  # days
 SOURCES = ("background", "mosquitoes", *(f"movement {metres} m" for metres in _DISTANCES))
 EFFECTS = ("immunity", "past seasons", "crowding nearby", "crowding at home")
 _RIDGE = 2e-4, 2e-4
 # An outbreak's own weights are thought to be within a factor e of the fitted ones, and its other
-# values within 0.2. Each case is in two windows, and cases come in clusters.
-_FIRMNESS, _EVIDENCE, _FEWEST_TO_LEARN_FROM = (1.0, 25.0), 0.25, 5
+# values within 0.2.
+_FIRMNESS = 1.0, 25.0
+_EVIDENCE = 0.25  # the weight of a case, as each is in two windows and cases come in clusters
+_FEWEST_TO_LEARN_FROM = 5  # cases in four weeks
 _FULL_SEASON = 2000  # scored cases, each counted twice, at which a season has its whole weight
 INTERVAL = 0.05, 0.95
 
@@ -42,13 +45,22 @@ OutbreakExample = Example[Outbreak, Floats]
 
 
 class Risk(NamedTuple):
+    """A risk is the cases expected in each area over the next 14 days."""
+
     expected: Floats
     """Cases by area."""
     total: tuple[float, float] = (np.nan, np.nan)
     """The `INTERVAL` of their sum."""
 
 
-class _Signs(NamedTuple):
+class _Features(NamedTuple):
+    """The features are what the model reads from the known cases.
+
+    ``sources`` and ``effects`` have a row for each area and a column for each of `SOURCES` and
+    `EFFECTS`. ``level`` is the last two weeks' cases, and ``growth`` is 1 and two logarithms of
+    growth.
+    """
+
     sources: Floats
     effects: Floats
     level: float
@@ -56,17 +68,22 @@ class _Signs(NamedTuple):
 
 
 def _temperature(known: Outbreak) -> float:
-    recent = (
-        None if known.temperatures is None else known.temperatures.loc[known.day - 20 :].dropna()
-    )
-    return USUAL_TEMPERATURE if recent is None or recent.empty else round(float(recent.mean()), 1)
+    """Return the mean °C of the last three weeks, or the usual value if it is unknown."""
+    if known.temperatures is None:
+        return USUAL_TEMPERATURE
+    recent = known.temperatures.loc[known.day - 20 :].dropna()
+    return USUAL_TEMPERATURE if recent.empty else round(float(recent.mean()), 1)
 
 
-def _signs(known: Outbreak) -> _Signs:
-    areas, ages, late = known.areas, known.ages, known.late_weights
+def _compute_features(known: Outbreak) -> _Features:
+    """Return the terms of the module's equation, from the known cases."""
+    areas = known.areas
+    ages = known.ages
+    late = known.late_weights
     people = areas.residents
 
     def relative(weights: Floats, *distances: float) -> list[Floats]:
+        """Return the weighted cases per resident over the town's mean, at each distance."""
         cases = known.by_area(weights * late * (ages < generation.LONGEST_AGE))
         return [
             areas.spread(cases, each) * people.sum() / max(cases.sum(), 1e-9) for each in distances
@@ -75,7 +92,8 @@ def _signs(known: Outbreak) -> _Signs:
     ahead = generation.offspring_ahead(_temperature(known))[ages.clip(0, generation.LONGEST_AGE)]
     sources = [np.ones(len(people)), *relative(ahead, generation.flight())]
     sources += relative(np.exp(-ages / _FADING), *_DISTANCES)
-    earlier, nearby = known.by_area(ages >= _SEASON), np.log(areas.neighbours(160))
+    earlier = known.by_area(ages >= _SEASON)
+    nearby = np.log(areas.neighbours(160))
     effects = [
         np.log1p(100 * areas.spread(known.by_area(ages < _SEASON), 160)),
         np.log((areas.spread(earlier, 640) * people.sum() + 30) / (earlier.sum() + 30)),
@@ -84,10 +102,10 @@ def _signs(known: Outbreak) -> _Signs:
         np.log(people / np.median(people)).clip(-1, 1),
     ]
     last, before, *older = np.bincount(ages // 7, known.cases * late, 4)[:4]
-    growth = np.log([(last + 2) / (before + 2), (last + before + 4) / (sum(older) + 4)]).clip(
-        -1.5, 1.5
-    )
-    return _Signs(
+    over_a_week = (last + 2) / (before + 2)
+    over_two_weeks = (last + before + 4) / (sum(older) + 4)
+    growth = np.log([over_a_week, over_two_weeks]).clip(-1.5, 1.5)
+    return _Features(
         np.column_stack(sources),
         np.column_stack(effects),
         last + before + 0.5,
@@ -95,27 +113,31 @@ def _signs(known: Outbreak) -> _Signs:
     )
 
 
-_remembered: dict[int, _Signs] = {}
+_features_by_id: dict[int, _Features] = {}
 
 
-def _signs_of(known: Outbreak) -> _Signs:
-    """A back-test asks for the same day's in every fold."""
-    if id(known) not in _remembered:
-        _remembered[id(known)] = _signs(known)
-        weakref.finalize(known, _remembered.pop, id(known), None)
-    return _remembered[id(known)]
+def _features_of(known: Outbreak) -> _Features:
+    """Return a day's features, computed once, since a back-test asks in every fold."""
+    if id(known) not in _features_by_id:
+        _features_by_id[id(known)] = _compute_features(known)
+        weakref.finalize(known, _features_by_id.pop, id(known), None)
+    return _features_by_id[id(known)]
 
 
 def _quantiles(means: Floats, size: float) -> Floats:
+    """Return the `INTERVAL` of negative binomial counts, as two rows."""
     return np.asarray(stats.nbinom.ppf(np.array(INTERVAL)[:, None], size, size / (size + means)))
 
 
 def _misfit(counts: Floats, means: Floats, size: float) -> float:
+    """Return minus the log-likelihood of negative binomial counts."""
     return -float(np.sum(stats.nbinom.logpmf(counts, size, size / (size + means))))
 
 
 @dataclass(frozen=True)
 class RiskModel:
+    """The model holds the fitted values of the module's equation: w, β and γ (``power``)."""
+
     without: Sequence[str] = ()
     """The starts of the names of `SOURCES` and `EFFECTS` to leave out, or ``learning``."""
     weights: dict[str, float] = field(default_factory=dict)
@@ -126,43 +148,43 @@ class RiskModel:
     area_size: float = 1.0
     """The negative binomial's k: the variance is mean + mean²/k."""
 
-    def _used(self, names: Sequence[str]) -> list[str]:
+    def _names_in_use(self, names: Sequence[str]) -> list[str]:
+        """Return the names that ``without`` does not leave out."""
         return [name for name in names if not name.startswith(tuple(self.without))]
 
     def predict(self, known: Outbreak) -> Risk:
-        model = self if "learning" in self.without else self._adapted_to(known)
-        signs = _signs_of(known)
-        rate = signs.sources @ [model.weights.get(name, 0) for name in SOURCES]
-        effect = signs.effects @ [model.effects.get(name, 0) for name in EFFECTS]
+        """Return the cases expected in each area, and the interval of their total."""
+        model = self if "learning" in self.without else self._adapt_to(known)
+        features = _features_of(known)
+        rate = features.sources @ [model.weights.get(name, 0) for name in SOURCES]
+        effect = features.effects @ [model.effects.get(name, 0) for name in EFFECTS]
         scores = known.areas.residents * rate**model.power * np.exp(effect)
-        total = signs.level * np.exp(signs.growth @ self.growth)
+        total = features.level * np.exp(features.growth @ self.growth)
         low, high = _quantiles(np.array([total]), self.total_size)[:, 0]
         return Risk(total * scores / scores.sum(), (float(low), float(high)))
 
     def intervals(self, expected: Floats) -> Floats:
-        """Two rows: the `INTERVAL` of each area's cases."""
+        """Return the `INTERVAL` of each area's cases, as two rows."""
         return _quantiles(expected, self.area_size)
 
-    def _with_shares_fitted(
+    def _fit_shares(
         self, examples: Sequence[OutbreakExample], importance: Floats, firmness: Sequence[float]
     ) -> Self:
-        """By the multinomial likelihood, with a pull towards the present values. Its ``firmness``
-        is given for the logarithms of the weights, and for the rest."""
-        sources, effects = self._used(SOURCES), self._used(EFFECTS)
-        columns = (
-            [SOURCES.index(name) for name in sources],
-            [EFFECTS.index(name) for name in effects],
-        )
-        parts = [
-            (
-                signs.sources[:, columns[0]],
-                signs.effects[:, columns[1]],
-                np.log(known.areas.residents),
-                cases * weight,
-            )
-            for (known, cases), weight in zip(examples, importance, strict=True)
-            for signs in [_signs_of(known)]
-        ]
+        """Return a copy with w, γ and β fitted by the multinomial likelihood.
+
+        They are pulled towards their present values. The pull's ``firmness`` is given for the
+        logarithms of the weights, and for the rest.
+        """
+        sources = self._names_in_use(SOURCES)
+        effects = self._names_in_use(EFFECTS)
+        source_columns = [SOURCES.index(name) for name in sources]
+        effect_columns = [EFFECTS.index(name) for name in effects]
+        parts = []
+        for (known, cases), weight in zip(examples, importance, strict=True):
+            features = _features_of(known)
+            rates = features.sources[:, source_columns]
+            covariates = features.effects[:, effect_columns]
+            parts.append((rates, covariates, np.log(known.areas.residents), cases * weight))
         count = len(sources)
         start = np.r_[
             np.log([max(self.weights.get(name, 1), 1e-4) for name in sources]),
@@ -172,17 +194,21 @@ class RiskModel:
         pull = np.repeat(firmness, [count, len(start) - count])
 
         def loss(values: Floats) -> tuple[float, Floats]:
-            weights, power, betas = np.exp(values[:count]), values[count], values[count + 1 :]
-            total, slope = pull @ (values - start) ** 2 / 2, pull * (values - start)
-            for rates, signs, people, cases in parts:
-                logs = np.log(rate := rates @ weights)
-                scores = people + power * logs + signs @ betas
+            """Return the penalised misfit of log w, γ and β, and its gradient."""
+            weights = np.exp(values[:count])
+            power = values[count]
+            betas = values[count + 1 :]
+            total = pull @ (values - start) ** 2 / 2
+            slope = pull * (values - start)
+            for rates, covariates, log_people, cases in parts:
+                rate = rates @ weights
+                logs = np.log(rate)
+                scores = log_people + power * logs + covariates @ betas
                 shares = np.exp(scores - scores.max())
                 total -= cases @ (scores - scores.max() - np.log(shares.sum()))
                 excess = cases.sum() * shares / shares.sum() - cases
-                slope += np.r_[
-                    power * weights * ((excess / rate) @ rates), excess @ logs, excess @ signs
-                ]
+                by_weight = power * weights * ((excess / rate) @ rates)
+                slope += np.r_[by_weight, excess @ logs, excess @ covariates]
             return total, slope
 
         bounds = [(each - 8, each + 8) for each in start]
@@ -195,54 +221,59 @@ class RiskModel:
             effects=dict(zip(effects, best[count + 1 :].tolist(), strict=True)),
         )
 
-    def _adapted_to(self, known: Outbreak) -> Self:
-        """Outbreaks differ in how tightly they cluster, and this one's last weeks tell how it
-        does."""
+    def _adapt_to(self, known: Outbreak) -> Self:
+        """Return a copy refitted to the last six weeks, as outbreaks differ in how they cluster."""
         examples = [
             Example(earlier, known.next_cases(earlier.day))
             for earlier in known.weeks_before
             if earlier.recent(28) >= _FEWEST_TO_LEARN_FROM
         ]
         importance = _EVIDENCE * np.exp([(each.known.day - known.day) / 28 for each in examples])
-        return self._with_shares_fitted(examples, importance, _FIRMNESS) if examples else self
+        return self._fit_shares(examples, importance, _FIRMNESS) if examples else self
 
     def fit(self, examples: Sequence[OutbreakExample]) -> Self:
-        signs = [_signs_of(known) for known, _ in examples]
-        levels, growths = (
-            np.array([each.level for each in signs]),
-            np.array([each.growth for each in signs]),
-        )
+        """Return a copy fitted in three steps: the total, the shares, and the areas' scatter."""
+        features = [_features_of(known) for known, _ in examples]
+        levels = np.array([each.level for each in features])
+        growths = np.array([each.growth for each in features])
         outcomes = np.rint([cases for _, cases in examples])
         totals = np.rint([cases.sum() for _, cases in examples])
 
-        def of_totals(values: Floats) -> float:
+        def misfit_of_totals(values: Floats) -> float:
             means = levels * np.exp(growths @ values[1:])
             return _misfit(totals, means, np.exp(values[0]))
 
-        size, *growth = optimize.minimize(of_totals, np.zeros(4), bounds=[(-3, 5)] * 4).x.tolist()
+        size, *growth = optimize.minimize(
+            misfit_of_totals, np.zeros(4), bounds=[(-3, 5)] * 4
+        ).x.tolist()
         # Seasons weigh alike, or the largest would decide alone.
         days = np.array([known.day for known, _ in examples])
-        of_season = (np.abs(days[:, None] - days) < _SEASON / 2) @ totals
-        model = self._with_shares_fitted(examples, 1 / np.maximum(of_season, _FULL_SEASON), _RIDGE)
+        season_cases = (np.abs(days[:, None] - days) < _SEASON / 2) @ totals
+        model = self._fit_shares(examples, 1 / np.maximum(season_cases, _FULL_SEASON), _RIDGE)
         model = replace(model, growth=growth, total_size=float(np.exp(size)))
         plain = replace(model, without=[*self.without, "learning"])
         expected = np.array([plain.predict(known).expected for known, _ in examples[::3]])
 
-        def of_areas(size: float) -> float:
+        def misfit_of_areas(size: float) -> float:
             return _misfit(outcomes[::3], expected, size)
 
-        best = optimize.minimize_scalar(of_areas, bounds=(0.05, 20), options={"xatol": 0.02})
+        best = optimize.minimize_scalar(misfit_of_areas, bounds=(0.05, 20), options={"xatol": 0.02})
         return replace(model, area_size=float(best.x))
 
 
 class Shipped(NamedTuple):
+    """This is a fitted model that comes with the package, and the town it was fitted to."""
+
     model: RiskModel
     fitted_on: dict[str, int]
     """The ``areas`` and ``residents`` of that town, by which to know it again."""
 
 
 def shipped(*, with_mosquitoes: bool = False) -> Shipped:
-    """The mosquitoes' term adds nothing in the back-test, so it is left out unless asked for."""
+    """Return the model that comes with the package.
+
+    The mosquitoes' term adds nothing in the back-test, so it is left out unless asked for.
+    """
     stored = json.loads((resources.files(__package__) / "risk.json").read_bytes())
     model = RiskModel(**stored["with_mosquitoes" if with_mosquitoes else "model"])
     return Shipped(model, stored["fitted_on"])

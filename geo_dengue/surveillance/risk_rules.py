@@ -1,4 +1,4 @@
-"""The rules of thumb that a map of risk has to beat, and how all are scored."""
+"""This module holds the rules of thumb that a map of risk has to beat, and scores them all."""
 
 from collections.abc import Callable, Mapping
 
@@ -7,18 +7,24 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from geo_dengue.base.arrays import Floats, Mask
+from geo_dengue.brazil.guidelines import RING
 from geo_dengue.surveillance.backtest import Example, Fold, Rule
 from geo_dengue.surveillance.outbreak import HORIZON, Outbreak
 from geo_dengue.surveillance.risk import OutbreakExample, Risk
 
 TOP_SHARE = 0.1
-FEWEST_TO_SCORE, _FEWEST_TO_FIT, _FEWEST_ORIGINS = 20, 10, 5
+FEWEST_TO_SCORE = 20  # cases, both in the four weeks before a day and in the two after it
+_FEWEST_TO_FIT = 10  # cases in the four weeks before a day
+_FEWEST_ORIGINS = 5  # days to score in a season
 _SATURDAY = 2  # of a day's number, modulo 7
 
 
-def _summed(known: Outbreak, cases: Floats, of_distance: Callable[[Floats], Floats]) -> Floats:
-    """Over the areas with cases, a few at a time so that memory stays small."""
-    centres, sources = known.areas.centres, np.flatnonzero(cases)
+def _sum_over_cases(
+    known: Outbreak, cases: Floats, of_distance: Callable[[Floats], Floats]
+) -> Floats:
+    """Return Σⱼ casesⱼ f(dᵢⱼ) for each area i, a few j at a time to spare memory."""
+    centres = known.areas.centres
+    sources = np.flatnonzero(cases)
     parts = np.array_split(sources, 1 + len(sources) * len(centres) // 2_000_000)
     return np.asarray(
         sum(cases[each] @ of_distance(cdist(centres[each], centres)) for each in parts)
@@ -26,20 +32,25 @@ def _summed(known: Outbreak, cases: Floats, of_distance: Callable[[Floats], Floa
 
 
 class RingRule(Rule):
-    """Half the risk is on those within 150 m of the last 14 days' cases, and half on everyone."""
+    """This rule puts half the risk within 150 m of the last 14 days' cases, half on everyone."""
 
     def predict(self, known: Outbreak) -> Risk:
+        """Return each area's risk, in no particular unit."""
         people = known.areas.residents
-        near = people * _summed(
-            known, known.by_area(known.ages < 14), lambda d: (d <= 150).astype(float)
-        )
+        cases = known.by_area(known.ages < 14)
+        rings = _sum_over_cases(known, cases, lambda metres: (metres <= RING).astype(float))
+        near = people * rings
         return Risk(near / max(near.sum(), 1e-9) + people / people.sum())
 
 
 class KernelRule(Rule):
-    """Each case of the last 28 days fades in 14, and is spread over 150 m, 600 m and the town."""
+    """This rule spreads the last 28 days' cases over 150 m, 600 m and the whole town.
+
+    A case's weight fades by a factor e in 14 days.
+    """
 
     def predict(self, known: Outbreak) -> Risk:
+        """Return each area's risk, in no particular unit."""
         people = known.areas.residents
 
         def spread(metres: Floats) -> Floats:
@@ -50,22 +61,30 @@ class KernelRule(Rule):
             )
 
         cases = known.by_area((known.ages < 28) * np.exp(-known.ages / 14))
-        return Risk(people * (_summed(known, cases, spread) + 0.1 * cases.sum() / people.sum()))
+        return Risk(
+            people * (_sum_over_cases(known, cases, spread) + 0.1 * cases.sum() / people.sum())
+        )
 
 
 def at_most_risk(expected: Floats, residents: Floats) -> Mask:
-    """The areas with the most expected cases per resident, as many as hold a tenth of the
-    people."""
+    """Mark the areas with the most expected cases per resident, up to a tenth of the people."""
     order = np.argsort(-expected / residents, kind="stable")
-    count = max(
-        1, int(np.searchsorted(residents[order].cumsum(), TOP_SHARE * residents.sum(), "right"))
-    )
+    people_so_far = residents[order].cumsum()
+    count = max(1, int(np.searchsorted(people_so_far, TOP_SHARE * residents.sum(), "right")))
     return np.isin(np.arange(len(order)), order[:count])
 
 
 def score(risk: Risk, example: OutbreakExample) -> dict[str, float]:
-    people, cases = example.known.areas.residents, example.outcome
-    shares, is_top = risk.expected / risk.expected.sum(), at_most_risk(risk.expected, people)
+    """Return one prediction's scores, as sums that `by_season` divides by the ``cases``.
+
+    ``caught`` and ``promised`` are the cases that came and that were expected in the areas at most
+    risk. ``bits`` is the information gained over an even risk, and ``covered`` says whether the
+    total fell within its interval.
+    """
+    people = example.known.areas.residents
+    cases = example.outcome
+    shares = risk.expected / risk.expected.sum()
+    is_top = at_most_risk(risk.expected, people)
     low, high = risk.total
     return {
         "cases": cases.sum(),
@@ -77,6 +96,7 @@ def score(risk: Risk, example: OutbreakExample) -> dict[str, float]:
 
 
 def by_season(scores: pd.DataFrame) -> pd.DataFrame:
+    """Return a back-test's scores for each season and method."""
     groups = scores.rename(columns={"fold": "season"}).groupby(["season", "method"], sort=False)
     sums = groups.sum()
     table = sums[["caught", "promised", "bits"]].div(sums["cases"], axis=0)
@@ -85,31 +105,42 @@ def by_season(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def examples_of(outbreak: Outbreak, last_day: int) -> list[OutbreakExample]:
-    """Every Saturday in an outbreak whose next two weeks are over by ``last_day``."""
+    """Return an example for each Saturday in an outbreak, whose outcome ends by ``last_day``."""
     first = int(outbreak.onset.min())
     saturdays = range(first + (_SATURDAY - first) % 7, last_day - HORIZON + 1, 7)
-    days = (outbreak.known_on(day) for day in saturdays)
-    return [Example(k, outbreak.next_cases(k.day)) for k in days if k.recent(28) >= _FEWEST_TO_FIT]
+    examples = []
+    for day in saturdays:
+        known = outbreak.known_on(day)
+        if known.recent(28) >= _FEWEST_TO_FIT:
+            examples.append(Example(known, outbreak.next_cases(day)))
+    return examples
+
+
+def _is_large(example: OutbreakExample) -> bool:
+    """Return whether there are enough cases to score, both before the day and after it."""
+    return bool(min(example.known.recent(28), example.outcome.sum()) >= FEWEST_TO_SCORE)
 
 
 def seasons_left_out(
     examples: list[OutbreakExample], *, is_southern: bool
 ) -> Mapping[str, Fold[Outbreak, Floats]]:
-    """Each season to be scored, with all the others to fit on. South of the equator a season starts
-    in October of the year before. Only the days to be scored are chosen by their outcome."""
+    """Return a fold for each season, which is scored on it and fitted to the others.
+
+    South of the equator a season starts in October of the year before. Only the days to be scored
+    are chosen by their outcome.
+    """
     days = np.array([known.day + 92 * is_southern for known, _ in examples], "datetime64[D]")
     seasons = days.astype("datetime64[Y]").astype(str).tolist()
     folds = {}
     for season in dict.fromkeys(seasons):
         own = [each for each, name in zip(examples, seasons, strict=True) if name == season]
-        large = [
-            each
-            for each in own
-            if min(each.known.recent(28), each.outcome.sum()) >= FEWEST_TO_SCORE
-        ]
-        if len(large) >= _FEWEST_ORIGINS:
-            # What is fitted must not reach into the days that are scored.
-            first, last = large[0].known.day - HORIZON, large[-1].known.day + HORIZON
-            others = [e for e, name in zip(examples, seasons, strict=True) if name != season]
-            folds[season] = Fold([e for e in others if not first < e.known.day < last], large)
+        to_score = [each for each in own if _is_large(each)]
+        if len(to_score) < _FEWEST_ORIGINS:
+            continue
+        # What is fitted must not reach into the days that are scored.
+        first = to_score[0].known.day - HORIZON
+        last = to_score[-1].known.day + HORIZON
+        others = [each for each, name in zip(examples, seasons, strict=True) if name != season]
+        to_fit = [each for each in others if not first < each.known.day < last]
+        folds[season] = Fold(to_fit, to_score)
     return folds

@@ -1,4 +1,4 @@
-"""What a week's bulletin says of one town."""
+"""This module works out what a week's bulletin says of one town."""
 
 import datetime
 from dataclasses import dataclass
@@ -12,13 +12,19 @@ from geo_dengue.surveillance.outbreak import Outbreak
 from geo_dengue.surveillance.outlook import Outlook, Series, outlook_of
 from geo_dengue.surveillance.town import RiskMap
 
-_LOW, _MIDDLE, _HIGH = 1, 3, 5  # the quantiles of the 80% interval, and the median
-_CLEAR_CHANGE, _FEW_CASES = 1.2, 5
+# These are places in `QUANTILES`: the median, and the ends of the 80% interval.
+_LOW = 1
+_MIDDLE = 3
+_HIGH = 5
+_CLEAR_CHANGE = 1.2  # the least factor that counts as a trend
+_FEW_CASES = 5  # the least difference that does
 _CHECKED = 4  # weeks of past forecasts
 
 
 @dataclass(frozen=True)
 class Situation:
+    """A situation is one town's recent weeks, its forecast and its control diagram."""
+
     as_of: datetime.date
     outlook: Outlook
     diagram: ControlDiagram | None
@@ -27,22 +33,27 @@ class Situation:
 
     @property
     def population(self) -> float:
+        """Return the town's residents, or NaN if they are unknown."""
         return float(self.outlook.series.weeks.population[0])
 
     @property
     def estimated(self) -> Floats:
-        """Each week's cases, with those still to be reported."""
+        """Return each week's cases, with those still to be reported."""
         return np.asarray(self.outlook.past[0, :, _MIDDLE])
 
     @property
     def trend(self) -> str:
-        """The next two weeks against the last two: ``rising``, ``falling`` or ``steady``."""
-        last, coming = self.estimated[-2:].sum(), self.outlook.ahead[0, :2, _MIDDLE].sum()
+        """Return ``rising``, ``falling`` or ``steady``, for the next two weeks against the last
+        two.
+        """
+        last = self.estimated[-2:].sum()
+        coming = self.outlook.ahead[0, :2, _MIDDLE].sum()
         if abs(coming - last) < _FEW_CASES or last / _CLEAR_CHANGE < coming < last * _CLEAR_CHANGE:
             return "steady"
         return "rising" if coming > last else "falling"
 
     def summary(self) -> dict[str, object]:
+        """Return the figures for ``summary.json``."""
         weeks = self.outlook.series.weeks
         return {
             "as_of": str(self.as_of),
@@ -59,21 +70,26 @@ class Situation:
 
 
 def situation_of(series: Series, as_of: datetime.date, limit: str) -> Situation:
-    """The past forecasts are made again, from what was known then."""
-    outlook, weeks = outlook_of(series), len(series.weeks.cases)
-    estimated, checks = outlook.past[0, :, _MIDDLE], []
+    """Return a town's situation, with past forecasts made again from what was known then."""
+    outlook = outlook_of(series)
+    weeks = len(series.weeks.cases)
+    estimated = outlook.past[0, :, _MIDDLE]
+    checks = []
     for week in range(max(weeks - _CHECKED - 1, 4), weeks - 1):
         forecast = outlook_of(series.known_in(week)).ahead[0, 0, [_LOW, _MIDDLE, _HIGH]]
         checks.append((series.weeks.sundays[week].date(), *forecast, estimated[week]))
     table = pd.DataFrame(checks, columns=["week_start", "low", "middle", "high", "cases"])
-    return Situation(
-        as_of, outlook, control_diagram(estimated, series.weeks.population[0], limit), table
-    )
+    diagram = control_diagram(estimated, series.weeks.population[0], limit)
+    return Situation(as_of, outlook, diagram, table)
 
 
 def by_neighbourhood(risk: RiskMap, known: Outbreak, population: float) -> pd.DataFrame:
-    """The last four weeks' ``cases`` and ``incidence``, the highest first, and the cases expected
-    in the ``urgent`` blocks. Residents are scaled to the town's ``population``, if it is known."""
+    """Return each neighbourhood's last four weeks, the highest incidence first.
+
+    The columns are ``residents``, ``cases``, ``incidence`` per 100,000, and ``urgent``, the cases
+    expected in the blocks at most risk. Residents are scaled to the town's ``population``, if it is
+    known.
+    """
     table = pd.DataFrame(risk.table[["neighbourhood", "residents"]])
     table = table.assign(
         cases=known.by_area(known.ages < 28),
@@ -82,15 +98,18 @@ def by_neighbourhood(risk: RiskMap, known: Outbreak, population: float) -> pd.Da
     if risk.place.is_whole_town and not np.isnan(population):
         table["residents"] *= population / table["residents"].sum()
     sums = table[table["neighbourhood"] != ""].groupby("neighbourhood").sum()
-    return sums.assign(incidence=1e5 * sums["cases"] / sums["residents"]).sort_values(
-        "incidence", ascending=False
-    )
+    sums["incidence"] = 1e5 * sums["cases"] / sums["residents"]
+    return sums.sort_values("incidence", ascending=False)
 
 
 def trap_indices(readings: pd.DataFrame) -> dict[str, float]:
-    """Of the last seven days with readings: the per cent positive (IPO), and the catch of each
-    positive trap (IDO) and of each trap read (IDV)."""
-    counts = readings["count"][~(readings["date"] <= readings["date"].max() - pd.Timedelta(days=7))]
+    """Return the traps' indices over the seven days up to the last reading.
+
+    IPO is the per cent of traps that are positive, IDO the catch per positive trap, and IDV the
+    catch per trap read.
+    """
+    is_old = readings["date"] <= readings["date"].max() - pd.Timedelta(days=7)
+    counts = readings["count"][~is_old]
     positive = int((counts > 0).sum())
     return {
         "traps": len(counts),

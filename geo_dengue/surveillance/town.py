@@ -1,4 +1,4 @@
-"""A place's risk on one day."""
+"""This module maps a place's risk on one day, and scores the method on the place's past."""
 
 import datetime
 from dataclasses import dataclass
@@ -15,12 +15,15 @@ from geo_dengue.surveillance.outbreak import HORIZON, Outbreak
 from geo_dengue.surveillance.risk import Risk, RiskModel, shipped
 from geo_dengue.surveillance.smoothing import Smoother
 
-_TRAP_REACH, _PRIOR_CATCH = 250.0, 10.0  # metres; mosquitoes or eggs expected
-_FEWEST_EXAMPLES = 12
+_TRAP_REACH = 250.0  # metres
+_PRIOR_CATCH = 10.0  # mosquitoes or eggs that the belief in an even abundance is worth
+_FEWEST_EXAMPLES = 12  # to refit the model on
 
 
 @dataclass(frozen=True)
 class RiskMap:
+    """A map of risk gives each of a place's areas its cases over the next 14 days."""
+
     place: Place
     as_of: datetime.date
     table: gpd.GeoDataFrame
@@ -31,11 +34,14 @@ class RiskMap:
 
     @property
     def until(self) -> datetime.date:
+        """Return the last day that the map covers."""
         return self.as_of + datetime.timedelta(HORIZON)
 
     @property
     def top(self) -> dict[str, float]:
-        """Of the areas at most risk: how many, and their shares of residents and expected cases."""
+        """Return the number of areas at most risk, and their shares of residents and expected
+        cases.
+        """
         rows = self.table[self.table["at_most_risk"]]
         shares = {
             f"{key}_share": float(rows[key].sum() / self.table[key].sum())
@@ -45,25 +51,24 @@ class RiskMap:
 
 
 def abundance_from_traps(centres: Floats, traps: Floats, catches: Floats) -> Floats:
-    """The catch round each area over the town's mean, drawn towards 1 where traps are few."""
+    """Return the catch round each area over the town's mean, drawn to 1 where traps are few."""
     values = np.zeros((len(centres) + len(traps), 2))
     values[len(centres) :] = np.column_stack([catches, np.full(len(traps), catches.mean())])
-    caught, usual = Smoother(np.concatenate([centres, traps]), _TRAP_REACH)(values)[
-        : len(centres)
-    ].T
+    smoother = Smoother(np.concatenate([centres, traps]), _TRAP_REACH)
+    caught, usual = smoother(values)[: len(centres)].T
     prior = max(_PRIOR_CATCH, 4 * catches.mean())
     return np.asarray((caught + prior) / (usual + prior))
 
 
 def risk_map(place: Place, known: Outbreak, abundance: Floats | None = None) -> RiskMap:
-    model, people = (
-        shipped(with_mosquitoes=known.temperatures is not None).model,
-        known.areas.residents,
-    )
+    """Return the map of risk. ``abundance`` moves risk between areas and keeps the total."""
+    model = shipped(with_mosquitoes=known.temperatures is not None).model
+    people = known.areas.residents
     expected, total = model.predict(known)
     if abundance is not None:
         expected = expected * abundance * expected.sum() / (expected @ abundance)
-    (low, high), rates = model.intervals(expected), expected / people
+    low, high = model.intervals(expected)
+    rates = expected / people
     table = place.inhabited.assign(
         expected=expected,
         low=low.astype(int),
@@ -82,17 +87,17 @@ def risk_map(place: Place, known: Outbreak, abundance: Floats | None = None) -> 
 
 
 def scores_on(known: Outbreak, *, is_southern: bool) -> pd.DataFrame:
-    """The rules of thumb and the model on the town's own past seasons; empty if it has none.
+    """Return the scores of the rules of thumb and the model on the town's own past seasons.
 
-    ``shipped`` is the model as `risk` uses it, unless it was fitted to this very town. ``refitted``
-    is fitted to the town's other seasons, where there are enough."""
+    The table is empty if there are none. ``shipped`` is the model as `risk` uses it, unless it was
+    fitted to this very town. ``refitted`` is fitted to the town's other seasons, where there are
+    enough.
+    """
     folds = risk_rules.seasons_left_out(
         risk_rules.examples_of(known, known.day), is_southern=is_southern
     )
-    (model, fitted_on), people = (
-        shipped(with_mosquitoes=known.temperatures is not None),
-        known.areas.residents,
-    )
+    model, fitted_on = shipped(with_mosquitoes=known.temperatures is not None)
+    people = known.areas.residents
     predictors: dict[str, Predictor[Outbreak, Floats, Risk]] = {
         "ring": risk_rules.RingRule(),
         "kernel": risk_rules.KernelRule(),
@@ -100,8 +105,8 @@ def scores_on(known: Outbreak, *, is_southern: bool) -> pd.DataFrame:
     if fitted_on != {"areas": len(people), "residents": round(people.sum())}:
         predictors["shipped"] = AsItIs[Outbreak, Floats, Risk](model)
     tables = [backtest(predictors, folds, risk_rules.score)]
-    rich = {name: fold for name, fold in folds.items() if len(fold.to_fit) >= _FEWEST_EXAMPLES}
-    tables.append(backtest({"refitted": RiskModel(model.without)}, rich, risk_rules.score))
+    fittable = {name: fold for name, fold in folds.items() if len(fold.to_fit) >= _FEWEST_EXAMPLES}
+    tables.append(backtest({"refitted": RiskModel(model.without)}, fittable, risk_rules.score))
     if not folds:
         return pd.DataFrame()
     return risk_rules.by_season(pd.concat(tables)).sort_values("season", kind="stable")

@@ -1,4 +1,4 @@
-"""Towns' weekly cases, the baseline that a forecast has to beat, and how both are scored."""
+"""This module holds towns' weekly cases, the baseline forecast, and the scores of forecasts."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -12,15 +12,19 @@ from geo_dengue.surveillance.backtest import Example, Rule
 
 QUANTILES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 QUANTILE_COLUMNS = [f"q{round(1000 * each):03}" for each in QUANTILES]
-WEEKS_AHEAD, WEEKS_A_YEAR = 4, 52.18
+WEEKS_AHEAD = 4
+WEEKS_A_YEAR = 52.18
 
 
 def week_number(sunday: pd.Timestamp) -> int:
+    """Return the number of the epidemiological week that starts on a Sunday."""
     return int(Week.fromdate(sunday.date()).week)
 
 
 @dataclass(frozen=True)
 class Weeks:
+    """This holds the weekly cases of one or more towns."""
+
     cases: Floats
     """A row for each week and a column for each town, with no gaps."""
     first: pd.Timestamp
@@ -32,12 +36,15 @@ class Weeks:
 
     @property
     def sundays(self) -> pd.DatetimeIndex:
+        """Return the first day of each week."""
         return pd.date_range(self.first, periods=len(self.cases), freq="7D")
 
     def until(self, weeks: int) -> Self:
+        """Return only the first ``weeks``."""
         return replace(self, cases=self.cases[:weeks])
 
     def of(self, towns: np.typing.NDArray[np.bool_] | Integers) -> Self:
+        """Return only these towns."""
         return replace(
             self,
             cases=self.cases[:, towns],
@@ -46,18 +53,25 @@ class Weeks:
         )
 
     def example(self, weeks: int) -> Example["Weeks", Floats]:
-        """The outcome has a row for each town, and NaN for the weeks past the last."""
+        """Return the first ``weeks`` as known, and the next four as the outcome.
+
+        The outcome has a row for each town, and NaN for the weeks past the last.
+        """
         outcome = np.full((WEEKS_AHEAD, len(self.codes)), np.nan)
         outcome[: len(self.cases) - weeks] = self.cases[weeks : weeks + WEEKS_AHEAD]
         return Example(self.until(weeks), outcome.T)
 
 
 class LogFlat(Rule):
-    """The last week's count, give or take the town's own changes in log(1 + count) over two years.
-    A forecast is by town, horizon and quantile."""
+    """This baseline forecasts the last week's count again.
+
+    Its spread is that of the town's own changes in log(1 + count) over two years.
+    """
 
     def predict(self, known: Weeks) -> Floats:
-        logs, spreads = np.log1p(known.cases[-104:]), []
+        """Return the cases by town, horizon and quantile."""
+        logs = np.log1p(known.cases[-104:])
+        spreads = []
         for ahead in range(1, WEEKS_AHEAD + 1):
             changes = logs[ahead:] - logs[:-ahead] if len(logs) > ahead else 0 * logs
             spreads.append(np.quantile(np.concatenate([changes, -changes]), QUANTILES, axis=0))
@@ -65,7 +79,7 @@ class LogFlat(Rule):
 
 
 def interval_score(quantiles: Floats, outcomes: Floats) -> Floats:
-    """The weighted interval score, as twice the mean pinball loss over the last axis.
+    """Return the weighted interval score (WIS), twice the quantiles' mean pinball loss.
 
     >>> float(interval_score(np.full(7, 3.0), np.array(5.0)).round(9))
     2.0
@@ -75,12 +89,12 @@ def interval_score(quantiles: Floats, outcomes: Floats) -> Floats:
 
 
 def is_covered(quantiles: Floats, outcomes: Floats) -> np.typing.NDArray[np.bool_]:
-    """By the 95% interval."""
+    """Return whether each outcome is within its 95% interval."""
     return np.asarray((quantiles[..., 0] <= outcomes) & (outcomes <= quantiles[..., -1]))
 
 
 def score(forecast: Floats, example: Example[Weeks, Floats]) -> dict[str, float]:
-    """Sums over the towns, for each horizon."""
+    """Return each horizon's WIS, outcomes covered and outcomes scored, summed over the towns."""
     parts = {
         "wis": interval_score(forecast, example.outcome),
         "covered": is_covered(forecast, example.outcome),
@@ -94,15 +108,17 @@ def score(forecast: Floats, example: Example[Weeks, Floats]) -> dict[str, float]
 
 
 def by_horizon(scores: pd.DataFrame) -> pd.DataFrame:
-    """Of the method ``model``, with its WIS relative to the ``baseline``'s."""
+    """Return the scores of the method ``model``, with its WIS over the ``baseline``'s."""
     sums = scores.drop(columns=["fold", "origin"]).groupby("method").sum().T
-    ours, theirs = (sums[name].to_numpy(float).reshape(3, -1) for name in ("model", "baseline"))
+    wis, covered, scored = sums["model"].to_numpy(float).reshape(3, -1)
+    baseline = sums["baseline"].to_numpy(float).reshape(3, -1)
+    baseline_wis, baseline_covered, baseline_scored = baseline
     return pd.DataFrame(
         {
             "horizon": np.arange(WEEKS_AHEAD) + 1,
-            "forecasts": ours[2].astype(int),
-            "relative_wis": ours[0] / np.maximum(theirs[0], 1e-9),
-            "coverage": ours[1] / np.maximum(ours[2], 1),
-            "baseline_coverage": theirs[1] / np.maximum(theirs[2], 1),
+            "forecasts": scored.astype(int),
+            "relative_wis": wis / np.maximum(baseline_wis, 1e-9),
+            "coverage": covered / np.maximum(scored, 1),
+            "baseline_coverage": baseline_covered / np.maximum(baseline_scored, 1),
         }
     )

@@ -21,7 +21,8 @@ def towns(cases, codes=None, people=1e5):
 def test_the_slopes_are_those_of_the_pinball_loss():
     random = np.random.default_rng(0)
     network = [random.normal(size=shape) for shape in ((4, 5), (6, WEEKS_AHEAD * len(QUANTILES)))]
-    inputs, changes = random.normal(size=(7, 3)), random.normal(size=(7, WEEKS_AHEAD))
+    inputs = random.normal(size=(7, 3))
+    changes = random.normal(size=(7, WEEKS_AHEAD))
 
     def loss(first, second):
         outputs = np.maximum(inputs @ first[:-1] + first[-1], 0) @ second[:-1] + second[-1]
@@ -45,7 +46,8 @@ def test_what_a_file_lacks_gives_signals_of_zero():
 
 
 def test_the_shipped_model_follows_growth_and_leaves_a_quiet_town_quiet():
-    rising, quiet = 20 * 1.3 ** np.maximum(np.arange(60) - 50, 0), np.zeros(60)
+    rising = 20 * 1.3 ** np.maximum(np.arange(60) - 50, 0)
+    quiet = np.zeros(60)
     falling = rising[-1] ** 2 / rising  # to the same last week
     quantiles = forecast.shipped_forecaster().predict(towns(np.c_[rising, quiet, falling]))
     assert (np.diff(quantiles) >= 0).all()

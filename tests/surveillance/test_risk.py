@@ -28,7 +28,8 @@ def risk(cases, **options):
 
 def test_the_smoother_is_a_gaussian_sum():
     random = np.random.default_rng(0)
-    points, values = random.uniform(0, 1000, (300, 2)), random.random(300)
+    points = random.uniform(0, 1000, (300, 2))
+    values = random.random(300)
     exact = np.exp(-cdist(points, points, "sqeuclidean") / (2 * 80**2)) @ values
     assert Smoother(points, 80)(values) == pytest.approx(exact, rel=0.03)
 
@@ -42,14 +43,16 @@ def test_the_wait_between_cases_matches_a_simulation():
 
 
 def test_a_fresh_case_stands_for_those_still_to_be_reported():
-    ages, delays = np.array([30, 30, 2, 6]), np.array([1, 5, 0, 0])
+    ages = np.array([30, 30, 2, 6])
+    delays = np.array([1, 5, 0, 0])
     assert list(late_report_weights(ages, delays, np.array([40.0, 40, 1, 1]))) == [1, 1, 2, 1]
 
 
 def test_the_risk_is_where_the_next_cases_are_and_adds_up():
     cases = outbreak()
     result = risk(cases, as_of=AS_OF)
-    table, total = result.areas.set_index("id"), result.summary["total"]
+    table = result.areas.set_index("id")
+    total = result.summary["total"]
     coming = cases[(cases["onset"] > AS_OF) & (cases["onset"] <= "2023-03-18")]
     assert table.loc[coming["area"], "at_most_risk"].mean() > 0.8
     assert total["low"] < len(coming) < total["high"]
@@ -60,7 +63,8 @@ def test_the_risk_is_where_the_next_cases_are_and_adds_up():
 
 
 def test_what_was_notified_later_changes_nothing():
-    cases, elsewhere = outbreak(), outbreak(focus=(15, 15), seed=1)
+    cases = outbreak()
+    elsewhere = outbreak(focus=(15, 15), seed=1)
     late = elsewhere.assign(notified=elsewhere["notified"].clip(lower=pd.Timestamp("2023-03-05")))
     weather = pd.DataFrame({"date": pd.date_range("2023-01-01", periods=200), "temp": 28.0})
     heat = weather.assign(temp=weather["temp"].mask(weather["date"] > AS_OF, 19))
