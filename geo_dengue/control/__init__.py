@@ -1,1 +1,1 @@
-"""Choosing where control goes."""
+"""This package chooses where control goes."""

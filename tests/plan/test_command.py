@@ -71,8 +71,10 @@ def test_feeble_fog_is_said_to_achieve_little(open_page):
 
 def test_cheap_larvicide_takes_a_part_of_the_budget(open_page):
     costs = "costs.larvicide = { per_hectare = 5, per_dose = 0 }"
-    result, alone = plan(costs, budget_km=1, larvicide=True), plan(budget_km=1, out="alone")
-    figures, visits = result.summary["plan"], result.layer("larvicide_visits")
+    result = plan(costs, budget_km=1, larvicide=True)
+    alone = plan(budget_km=1, out="alone")
+    figures = result.summary["plan"]
+    visits = result.layer("larvicide_visits")
     assert len(visits) == visits["block_id"].nunique() == figures["larvicide_visits"] > 0
     assert figures["fogged_km"] < figures["spent_km"] <= 1
     both, fog = (each.summary["strategies"]["planned"] for each in (result, alone))
@@ -87,8 +89,15 @@ def test_with_cases_it_minimises_cases_and_its_rival_sprays_round_them():
     assert list(result.summary["strategies"])[1:4] == ["planned", "all_streets", "around_cases"]
     averted, gain = (result.summary["plan"][key] for key in ("averted_percent", "gain_over_best"))
     assert {"ring", "newest_first", "highest_risk"} < set(averted)
-    assert averted[gain["rival"]] == max(v for name, v in averted.items() if name != "planned")
-    assert gain["low"] <= gain["median"] <= gain["high"]
+    assert result.routes.query("fogging").distance(point(75, 75)).min() < 40
+    # The rival is picked on the search's cells, and the gain comes from runs with other parameters.
+    # The full simulation of each strategy has to agree with both.
+    _, planned, *rivals = (
+        each["averted_percent"] for each in result.summary["strategies"].values()
+    )
+    strongest = result.summary["strategies"][gain["rival"]]["averted_percent"]
+    assert strongest == pytest.approx(max(rivals), rel=0.01)
+    assert gain["median"] == pytest.approx(planned / strongest, rel=0.05)
     assert "planned" in result.summary["uncertainty"]["strategies"]
 
 
@@ -166,7 +175,8 @@ def test_the_command_plans_the_thesis_s_district(tmp_path):
 def test_copacabana_s_square_is_served_by_way_of_the_streets_round_it(real_data):
     options = {"osm": real_data / "osm/copacabana.osm", "days": 7, "resolution": 10}
     result = geo_dengue.plan("copacabana", budget_km=3, **options)
-    area, routes = result.layer("area").union_all().buffer(0.1), result.routes
+    area = result.layer("area").union_all().buffer(0.1)
+    routes = result.routes
     assert routes[routes["fogging"]].within(area).all()
     assert not routes.within(area).all()
     assert not illegal_moves(routes, options["osm"])

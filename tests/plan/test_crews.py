@@ -11,12 +11,13 @@ from click.testing import CliRunner
 
 import geo_dengue
 from geo_dengue import InputError
+from geo_dengue.brazil.diseases import DENGUE
 from geo_dengue.cli import main
-from geo_dengue.control.crews import scoring_model as worlds
-from geo_dengue.control.crews.shifts import TASK_COLUMNS
+from geo_dengue.control.crews import scoring_model, shifts
+from geo_dengue.control.gain import gain_over_best
 from geo_dengue.scenarios.files import packaged
 from geo_dengue.scenarios.planning import Crews
-from geo_dengue.surveillance.outbreak import Areas
+from geo_dengue.surveillance.outbreak import Areas, Outbreak
 from toy_outbreak import areas, outbreak
 from toy_town import AWKWARD_NAMES, point
 
@@ -47,7 +48,59 @@ def test_the_orders_keep_the_shifts_the_cycles_and_sundays():
     assert orders.distance(point(450, 450)).median() < 200
     facts = result.summary["orders"]
     assert facts["averted_percent"]["planned"] > facts["averted_percent"]["all_streets"] > 0
-    assert facts["gain_over_best"]["rule_is_as_good"] == (facts["gain_over_best"]["median"] < 1.05)
+
+
+def test_the_gain_is_over_the_rival_that_comes_closest_in_most_runs():
+    planned = np.array([10.0, 12, 30])
+    rivals = {"lucky_once": np.array([1.0, 2, 90]), "steady": np.array([8.0, 6, 20])}
+    assert gain_over_best(planned, rivals).summary() == {
+        "rival": "steady",
+        "median": 1.5,
+        "low": 1.25,
+        "high": 2,
+        "rule_is_as_good": False,
+    }
+    close = gain_over_best(planned, {"close": np.array([9.8, 11.9, 0])})
+    assert close.summary()["rule_is_as_good"]
+    assert close.high == pytest.approx(1.0204, abs=1e-4)
+    assert gain_over_best(planned, {"idle": np.zeros(3)}) is None
+
+
+def test_one_crews_days_match_a_timetable_worked_by_hand():
+    """A door takes 3 minutes, so 100 doors and setting up take 5.2 hours of a shift's 6."""
+    usual = packaged("city_tables")["crews"]
+    rules = Crews.model_validate(usual | {"count": 1, "visits": 30, "travel_minutes": 0})
+    work = shifts.Work(
+        centres=np.array([[0.0, 0], [2000, 0]]),
+        doors=np.array([100.0, 100]),
+        infections=np.array([1.0, 5]),
+        may_spray=np.array([True, True]),
+        cycles_done=np.zeros(2, int),
+        last_day=np.full(2, -np.inf),
+    )
+    tasks = shifts.schedule_tasks(work, rules, np.arange(4), shifts.best_per_hour, 2)
+    assert tasks[["day", "block", "cycle"]].to_numpy().tolist() == [[0, 1, 1], [1, 0, 1], [3, 1, 2]]
+    assert tasks["hours"].tolist() == pytest.approx([5.2, 5.2, 2.075])
+
+
+def test_killing_mosquitoes_averts_infections_and_more_kills_avert_more():
+    town = Areas(np.array([[0.0, 0], [100, 0]]), np.array([50.0, 150]))
+    known = Outbreak(town, np.array([0]), np.array([-9]), np.array([-9]), np.array([5.0]))
+    rules = Crews.model_validate(packaged("city_tables")["crews"])
+
+    def tasks(share, is_sprayed):
+        rows = [(0, 1, block, 1, is_sprayed, share, 1, 0) for block in (0, 1)]
+        return pd.DataFrame(rows, columns=shifts.TASK_COLUMNS)
+
+    plans = {"whole": tasks(1, True), "half": tasks(0.5, True), "visit": tasks(0.5, False)}
+    averted = scoring_model.averted_in_worlds(known, rules, plans, 1).iloc[0]
+    assert 100 > averted["whole"] > averted["half"] > averted["visit"] > 0
+
+
+def test_the_scenarios_default_periods_are_those_of_dengue():
+    defaults = packaged("city_tables")["dengue"]
+    assert defaults["incubation_days"] == DENGUE.incubation_days
+    assert defaults["infectious_days"] == DENGUE.infectious_days
 
 
 def test_what_was_done_is_continued_and_not_done_again():
@@ -68,7 +121,8 @@ def test_each_crews_day_prints_on_one_sheet(open_page, in_qgis):
     outbreak().to_csv("cases.csv", index=False)
     command = "plan vila --cases cases.csv --areas areas.gpkg --as-of 2023-03-03 --crews 2 --out o"
     assert "in 10 shifts" in CliRunner().invoke(main, command.split()).stdout
-    page, orders = open_page(Path("o/orders.html").resolve()), pd.read_csv("o/orders.csv")
+    page = open_page(Path("o/orders.html").resolve())
+    orders = pd.read_csv("o/orders.csv")
     sheets = [
         each.get_textpage().get_text_range()
         for each in pypdfium2.PdfDocument(page.pdf(format="A4"))
@@ -99,9 +153,9 @@ def test_the_scoring_model_has_its_reproduction_number():
         "flight": 30,
         "trip": 640,
     }
-    rules, nothing = (
-        Crews.model_validate(packaged("city_tables")["crews"]),
-        pd.DataFrame(columns=TASK_COLUMNS, dtype=int),
+    rules = Crews.model_validate(packaged("city_tables")["crews"])
+    nothing = pd.DataFrame(columns=shifts.TASK_COLUMNS, dtype=int)
+    (total,) = scoring_model._count_infections(
+        town, onsets, rates | {"kill": 1, "removal": 1}, rules, [nothing]
     )
-    (total,) = worlds._infections(town, onsets, rates | {"kill": 1, "removal": 1}, rules, [nothing])
     assert total == pytest.approx(1e-3, rel=0.01)

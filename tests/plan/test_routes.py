@@ -25,7 +25,9 @@ life.warm_up_days = 10
 solver.resolution = 10
 plan = { trucks = 2, shift_hours = 0.3, km_per_outing = 3 }
 """
-SCHOOL, POND, OWN = (120, 120, 150, 150), (-180, -180, -150, -150), (-180, 120, -140, 160)
+SCHOOL = (120, 120, 150, 150)
+POND = (-180, -180, -150, -150)
+OWN = (-180, 120, -140, 160)
 DEPOT = (300, -300)
 
 
@@ -61,7 +63,8 @@ def test_every_route_is_one_line_from_the_depot_and_back(planned):
 
 
 def test_every_metre_is_on_a_road_and_goes_the_way_that_it_may(planned):
-    town, lanes = drawn(), []
+    town = drawn()
+    lanes = []
     places = {number: complex(*place) for place, number in town.nodes.items()}
     for nodes, tags in town.ways:
         if tags.get("highway") == "residential" and "access" not in tags:
@@ -78,7 +81,8 @@ def test_every_metre_is_on_a_road_and_goes_the_way_that_it_may(planned):
 
 
 def test_the_budget_the_shifts_and_the_interval_are_kept(planned):
-    legs, figures = planned.routes, planned.summary["plan"]
+    legs = planned.routes
+    figures = planned.summary["plan"]
     hours = legs.length / 1000 / np.where(legs["fogging"], 10, 20)
     assert 0.2 < hours.groupby(legs["shift"]).sum().max() <= 0.3
     fogged = legs[legs["fogging"]]
@@ -90,7 +94,8 @@ def test_the_budget_the_shifts_and_the_interval_are_kept(planned):
 
 
 def test_the_routes_fog_just_what_was_simulated(planned):
-    fogged, treated = planned.routes.query("fogging"), planned.layer("treated")
+    fogged = planned.routes.query("fogging")
+    treated = planned.layer("treated")
     simulated = treated[treated["strategy"] == "planned"].union_all()
     swaths = fogged.buffer(-30, single_sided=True).union_all()
     assert swaths.symmetric_difference(simulated).area < 0.002 * simulated.area
@@ -111,7 +116,8 @@ def test_rivals_get_the_same_budget_and_dose(planned):
     _, *strategies = planned.summary["strategies"].values()
     for each in strategies:
         assert 3 < sum(part["street_km"] for part in each["treatments"]) <= 6
-        assert {part["rate"] for part in each["treatments"]} == {-np.log1p(-0.3) / (0.3 / 24)}
+        for part in each["treatments"]:  # 70% survive the 18 minutes of a shift
+            assert np.exp(-part["rate"] * 18 / 1440) == pytest.approx(0.7)
         assert 0 < each["averted_percent"] <= 1.05 * strategies[0]["averted_percent"]
     curve = planned.benefit
     assert curve["planned"].is_monotonic_increasing
@@ -134,7 +140,8 @@ def test_gdal_reads_the_same_routes_from_the_gpx_and_the_kml(planned):
 
 
 def test_the_page_shows_each_route_the_gain_and_the_curve(planned, open_page):
-    page, figures = open_page(planned.folder / "map.html"), planned.summary["plan"]
+    page = open_page(planned.folder / "map.html")
+    figures = planned.summary["plan"]
     assert page.input_value("#strategy") == "planned"
     assert f"{figures['gain_over_best']['median']:.2f}" in page.inner_text("#answer")
     assert page.locator("#benefit svg[role=img]").is_visible()
@@ -171,7 +178,8 @@ def test_its_scenario_gives_the_same_plan_again(planned):
 
 
 def test_awkward_names_stay_text(open_page):
-    town, names = Town(), itertools.cycle(AWKWARD_NAMES)
+    town = Town()
+    names = itertools.cycle(AWKWARD_NAMES)
     for _, tags in town.lattice(range(-150, 151, 100)).ways:
         tags["name"] = next(names)
     title = f"title = {json.dumps(' '.join(AWKWARD_NAMES))}\ndays = 2\nsolver.resolution = 10"
@@ -197,7 +205,8 @@ def test_a_block_is_fogged_from_every_face_that_the_nozzle_can_turn_to(nozzle):
         )
     scenario = town.scenario("days = 1\nsolver.resolution = 20\n", size=210)
     result = geo_dengue.plan(scenario, budget_km=9, nozzle=nozzle, write=False)
-    fogged, blocks = result.routes.query("fogging"), result.layer("blocks").set_index("block_id")
+    fogged = result.routes.query("fogging")
+    blocks = result.layer("blocks").set_index("block_id")
     assert fogged.length.sum() == pytest.approx(1400, abs=1)
     for leg in fogged.itertuples():
         beside = leg.geometry.offset_curve(15 if nozzle == "left" else -15)
@@ -233,10 +242,8 @@ def test_barriers_and_banned_turns_are_obeyed_and_the_checker_notices_when_not()
 
 
 def test_santa_marias_routes_are_legal_and_mostly_fog(real_data):
-    path, place = (
-        real_data / "osm/santamaria.osm.pbf",
-        {"center": (-29.696, -53.8165), "size": 1000},
-    )
+    path = real_data / "osm/santamaria.osm.pbf"
+    place = {"center": (-29.696, -53.8165), "size": 1000}
     result = geo_dengue.plan(
         "sm", osm=path, **place, budget_km=3, days=3, resolution=20, write=False
     )

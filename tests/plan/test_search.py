@@ -9,7 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geo_dengue.base.progress import no_progress
-from geo_dengue.control.trucks.choices import TreatmentSlots, filled, in_turn, nothing, spent
+from geo_dengue.control.trucks.choices import (
+    TreatmentSlots,
+    empty_choice,
+    fill_budget,
+    in_turn,
+    spent,
+)
 from geo_dengue.control.trucks.planner import Planner
 from geo_dengue.domain.coverage import coverage
 from geo_dengue.inputs.simulation.roads import read_streets
@@ -67,7 +73,8 @@ def test_the_plan_averts_within_five_per_cent_of_the_best_of_all_plans(measure, 
     scenario = town.scenario(FIELD + "days = 4")
     tables = uneven(measure, tmp_path) | {"area": {"joins_blocks": False}}
     with planner_of(scenario, rules, **tables) as planner:
-        (slots,), burdens = planner.all_slots, []
+        (slots,) = planner.all_slots
+        burdens = []
         items = list(np.ndindex(4, len(slots.cost)))
         for picks in itertools.chain(*(itertools.combinations(items, n) for n in (2, 3, 4))):
             left = 0.75 - sum(slots.cost[site] for _, site in picks)
@@ -75,7 +82,7 @@ def test_the_plan_averts_within_five_per_cent_of_the_best_of_all_plans(measure, 
             if 0 <= left < slots.cost.min() and all(
                 a[1] != b[1] or b[0] - a[0] >= 3 for a, b in itertools.combinations(picks, 2)
             ):
-                choice = nothing([slots])
+                choice = empty_choice([slots])
                 choice[0][*np.transpose(picks)] = True
                 burdens.append(planner.evaluator.burden(choice))
         ours = planner.evaluator.burden(planner.choose(no_progress).strategies["planned"].choice)
@@ -84,14 +91,15 @@ def test_the_plan_averts_within_five_per_cent_of_the_best_of_all_plans(measure, 
     assert 0.95 <= share <= 1.0001
 
 
-def test_free_to_drive_idle_the_plan_beats_the_habits_and_100_random_plans():
+def test_free_to_drive_idle_the_plan_beats_the_rules_of_thumb_and_100_random_plans():
     options = {"days": 10, "preset": "field", "area": {"source": "schematic"}}
     with planner_of("juizdefora", {"budget_km": 3, "most_idle": 0.95}, **options) as planner:
-        all_slots, random = planner.all_slots, np.random.default_rng(0)
+        all_slots = planner.all_slots
+        random = np.random.default_rng(0)
         planned, *rivals = (each.choice for each in planner.choose(no_progress).strategies.values())
         for _ in range(100):
             benefit = all_slots[0].cost * random.random(planned[0].shape)
-            rivals.append(filled(all_slots, nothing(all_slots), [benefit], 3))
+            rivals.append(fill_budget(all_slots, empty_choice(all_slots), [benefit], 3))
         assert min(map(planner.spent, rivals[2:])) > 2
         assert planner.evaluator.burden(planned) <= min(map(planner.evaluator.burden, rivals))
 
@@ -99,10 +107,11 @@ def test_free_to_drive_idle_the_plan_beats_the_habits_and_100_random_plans():
 @given(st.integers(0, 10**6), st.floats(0, 30))
 def test_every_way_of_filling_a_plan_keeps_the_limits(seed, budget):
     random = np.random.default_rng(seed)
-    times, cost = np.sort(random.uniform(0, 20, 9)), random.uniform(0.1, 1.5, 12)
+    times = np.sort(random.uniform(0, 20, 9))
+    cost = random.uniform(0.1, 1.5, 12)
     slots = TreatmentSlots(cost, times, *random.uniform(0.5, 6, 3))
-    half = filled([slots], nothing([slots]), [random.normal(size=(9, 12))], budget / 2)
-    whole = filled([slots], half, [random.random((9, 12))], budget)
+    half = fill_budget([slots], empty_choice([slots]), [random.normal(size=(9, 12))], budget / 2)
+    whole = fill_budget([slots], half, [random.random((9, 12))], budget)
     assert (whole[0] >= half[0]).all()
     for choice in (whole, in_turn([slots], random.permutation(12), budget)):
         assert spent([slots], choice) <= budget + 1e-6

@@ -1,1 +1,1 @@
-"""Which towns to control, so as to protect the rest."""
+"""This package chooses which towns to control, so as to protect the rest."""

@@ -1,4 +1,4 @@
-"""The scenario's belt, and how it compares with the obvious choices."""
+"""This module finds the scenario's belt, and compares it with the obvious choices."""
 
 from typing import NamedTuple
 
@@ -16,13 +16,16 @@ from geo_dengue.towns.geography import Geography
 
 
 class ChosenBelt(NamedTuple):
+    """This is a belt's towns, and its figures beside those of its rivals."""
+
     towns: TownSet
     summary: dict[str, object]
 
 
 def check_belt(scenario: NetworkScenario, geography: Geography) -> None:
-    """Refuse what can be refused before anything is computed."""
-    keys, count = scenario.belt, len(geography.towns)
+    """Refuse a belt with unknown towns, too many towns or too little money."""
+    keys = scenario.belt
+    count = len(geography.towns)
     for key in ("towns", "protect"):
         for town in getattr(keys, key) or ():
             geography.town_index.require(town, f"belt.{key}")
@@ -42,15 +45,20 @@ def belt_of(
     start: Floats,
     progress: Progress,
 ) -> ChosenBelt | None:
-    keys, people = scenario.belt, geography.people
+    """Return the belt that the scenario names or asks to have chosen, or None if it has none."""
+    keys = scenario.belt
+    people = geography.people
     if not keys.is_given:
         return None
 
-    def places(names: list[str] | None) -> TownSet:
+    def find_towns(names: list[str] | None) -> TownSet:
         return frozenset(geography.town_index.require(name, "belt") for name in names or ())
 
-    protected, given = places(keys.protect), places(keys.towns)
-    weights = np.isin(np.arange(len(people)), list(protected), invert=not protected).astype(float)
+    protected = find_towns(keys.protect)
+    given = find_towns(keys.towns)
+    weights = np.ones(len(people))
+    if protected:
+        weights = np.isin(np.arange(len(people)), list(protected)).astype(float)
     money = keys.cost_per_town + keys.cost_per_person * people
     day = keys.day or scenario.days
     costs = money if keys.budget else np.ones(len(people))
@@ -60,20 +68,22 @@ def belt_of(
     flows = geography.links.totals(len(people))
     degrees = geography.links.degrees(len(people))
     rivals = {
-        "largest": problem.filled(np.argsort(-people, kind="stable")),
-        "most_links": problem.filled(np.lexsort((-flows, -degrees))),
-        "most_traffic": problem.filled(np.argsort(-flows, kind="stable")),
+        "largest": problem.fill(np.argsort(-people, kind="stable")),
+        "most_links": problem.fill(np.lexsort((-flows, -degrees))),
+        "most_traffic": problem.fill(np.argsort(-flows, kind="stable")),
     }
     if scenario.towns.shipped and not given:
-        thesis = places(packaged("network/saopaulo60-s6")["belt"]["towns"])
-        rivals |= {"thesis": thesis} if problem.left(thesis) >= 0 else {}
+        thesis = find_towns(packaged("network/saopaulo60-s6")["belt"]["towns"])
+        if problem.left(thesis) >= 0:
+            rivals["thesis"] = thesis
     belt = given or choose_belt(
         problem,
         rivals.values(),
         lambda share: progress(Message("control.choosing_belt"), 0.2 + 0.4 * share),
     )
 
-    def figures(towns: TownSet) -> dict[str, object]:
+    def summarise(towns: TownSet) -> dict[str, object]:
+        """Return a belt's towns, its cost, and the protected people infected under it."""
         model = controlled(network, start, towns, keys)
         counts = infected(simulate(*model, np.unique([0, day, scenario.days]))) @ weights
         return {
@@ -89,6 +99,6 @@ def belt_of(
         "chosen": not given,
         "protect": sorted(geography.towns.index[list(protected)].tolist()),
         "currency": keys.currency,
-        "comparison": {name: figures(towns) for name, towns in compared.items()},
+        "comparison": {name: summarise(towns) for name, towns in compared.items()},
     }
     return ChosenBelt(belt, summary)

@@ -1,1 +1,1 @@
-"""Which blocks the crews on foot do on each day."""
+"""This package chooses which blocks the crews on foot do on each day."""

@@ -1,4 +1,4 @@
-"""A week's work orders for crews on foot, and what they gain over the rules of thumb."""
+"""This module makes a week's work orders for crews on foot, beside the rules of thumb."""
 
 import datetime
 import functools
@@ -9,36 +9,40 @@ from dataclasses import dataclass
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from geo_dengue.base.arrays import Floats, Integers, Mask
 from geo_dengue.brazil.guidelines import RING
-from geo_dengue.control.crews import shifts as crews
+from geo_dengue.control.crews import shifts
 from geo_dengue.control.crews.scoring_model import averted_in_worlds
-from geo_dengue.control.gain import ALL_STREETS, PLANNED, Gain, gain_over_best
+from geo_dengue.control.gain import PLANNED, Gain, gain_over_best
+from geo_dengue.control.rankings import ALL_STREETS, nearness_to_cases, sweep_ranks
 from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.planning import Crews
 from geo_dengue.surveillance.outbreak import Outbreak
 from geo_dengue.surveillance.town import RiskMap
 
-_FRESH, _SPRAYED_WITHIN = 21, 2 * RING  # days; metres
+_FRESH = 21  # days for which a case calls for a blockade
+_SPRAYED_WITHIN = 2 * RING  # metres from a fresh case
 _LEEWAYS = 1, 9, 40
-_WORLDS = 9
+_SCORING_RUNS = 9
 _MOST_BLOCKS = 6000
 _SUNDAY = 6
 
 
 @dataclass(frozen=True)
 class Orders:
+    """The orders are the crews' tasks, and what they avert beside the rules of thumb."""
+
     rules: Crews
     tasks: gpd.GeoDataFrame
     """In the order done: ``date``, ``crew``, ``block``, ``name``, ``neighbourhood``, ``work``,
     ``cycle``, ``doors``, ``hours``, ``travel_hours``, ``share`` of the block, and ``averted``."""
     averted_percent: dict[str, float]
-    """By the plan and each rival: the median over the worlds."""
+    """By the plan and each rival: the median over the scoring model's runs."""
     gain: Gain | None
 
     def summary(self) -> dict[str, object]:
+        """Return the figures for ``summary.json``."""
         tasks = self.tasks
         return {
             "crews": self.rules.count,
@@ -53,25 +57,23 @@ class Orders:
 
 
 def working_days(first: datetime.date, count: int) -> Integers:
-    """From that day on, but for Sundays."""
+    """Return the first ``count`` days that are not Sundays, numbered from ``first``."""
     days = (day for day in itertools.count() if (first.weekday() + day) % 7 != _SUNDAY)
     return np.array(list(itertools.islice(days, count)))
 
 
 def _nearness(known: Outbreak, days: int) -> tuple[Floats, Floats]:
-    """Each area's metres from the cases of the last ``days``, and the age of the newest within the
-    ring. A case that is spread thinly over a neighbourhood counts for no area."""
+    """Return `nearness_to_cases` for the cases of the last ``days``.
+
+    A case that is spread thinly over a neighbourhood counts for no area.
+    """
     centres = known.areas.centres
-    metres, ages = np.full((2, len(centres)), np.inf)
-    for age in range(days - 1, -1, -1):
-        if (is_ill := known.by_area(known.ages == age) >= 0.1).any():
-            distances = KDTree(centres[is_ill]).query(centres)[0]
-            metres, ages = np.minimum(metres, distances), np.where(distances <= RING, age, ages)
-    return metres, ages
+    cases_by_age = {age: centres[known.by_area(known.ages == age) >= 0.1] for age in range(days)}
+    return nearness_to_cases(centres, cases_by_age)
 
 
-def _habits(known: Outbreak, risk: Floats) -> Iterator[tuple[str, Floats]]:
-    """The ranks of each rule of thumb, in each way that it may be set."""
+def _ranks_by_rule_of_thumb(known: Outbreak, risk: Floats) -> Iterator[tuple[str, Floats]]:
+    """Yield each rule's name and ranks, in each way that it may be set."""
     for days in (7, 14, _FRESH):
         metres, ages = _nearness(known, days)
         metres = np.minimum(metres, 1e5)
@@ -80,10 +82,8 @@ def _habits(known: Outbreak, risk: Floats) -> Iterator[tuple[str, Floats]]:
         yield "ring", np.where(np.isfinite(ages), -ages, 1) + metres / 1e6
     yield "newest_first", np.minimum(ages, 99) + metres / 1e6
     yield "highest_risk", -risk / known.areas.residents
-    for along in known.areas.centres.T:
-        yield from (
-            (ALL_STREETS, way * along + 1e8 * (metres > _SPRAYED_WITHIN)) for way in (1, -1)
-        )
+    for ranks in sweep_ranks(known.areas.centres):
+        yield ALL_STREETS, ranks + 1e8 * (metres > _SPRAYED_WITHIN)
 
 
 def plans_for(
@@ -95,56 +95,63 @@ def plans_for(
     done: pd.DataFrame | None = None,
     is_rural: Mask | None = None,
 ) -> tuple[dict[str, pd.DataFrame], Floats]:
-    """The plan and its rivals, as `crews.scheduled` gives them; and what each of the plan's tasks
-    averts. Each rival is the version that does best by the planner's own estimate. ``done`` has
-    ``cycle`` and ``day`` by the block's position. No crew is sent to walk a rural area."""
-    history = (done if done is not None else pd.DataFrame(columns=["cycle", "day"])).reindex(
-        range(len(risk))
-    )
+    """Return the tasks of the plan and its rivals, and what each of the plan's tasks averts.
+
+    Each rival is the version that does best by the planner's own estimate. ``done`` has ``cycle``
+    and ``day`` by the block's position. No crew is sent to walk a rural area.
+    """
+    if done is None:
+        done = pd.DataFrame(columns=["cycle", "day"])
+    history = done.reindex(range(len(risk)))
     cycles_done = np.asarray(history["cycle"].astype(float).fillna(0), int)
     may_spray = (_nearness(known, _FRESH)[0] <= _SPRAYED_WITHIN) | (cycles_done > 0)
     last = np.asarray(history["day"].astype(float).fillna(-np.inf), float)
-    work = crews.Work(
+    work = shifts.Work(
         known.areas.centres, doors, risk / rules.reported, may_spray, cycles_done, last
     )
 
-    def planned(ranks: Floats, leeway: int | None, cycles: int) -> pd.DataFrame:
+    def tasks_for(ranks: Floats, leeway: int | None, cycles: int) -> pd.DataFrame:
+        """Return the tasks in order of rank, or with no ``leeway`` by their worth per hour."""
         # No week reaches beyond the first few thousand blocks, and leaving the rest out is faster.
         count = min(_MOST_BLOCKS, 100 + 15 * rules.count * len(days))
         blocks = np.union1d(np.argsort(ranks, kind="stable")[:count], np.flatnonzero(cycles_done))
         blocks = blocks if is_rural is None else blocks[~is_rural[blocks]]
-        choose = crews.in_order(ranks[blocks], leeway) if leeway else crews.best_per_hour
-        tasks = crews.scheduled(work.of(blocks), rules, days, choose, cycles)
+        choose = shifts.in_order(ranks[blocks], leeway) if leeway else shifts.best_per_hour
+        tasks = shifts.schedule_tasks(work.of(blocks), rules, days, choose, cycles)
         return tasks.assign(block=blocks[tasks["block"]])
 
-    worth = functools.partial(crews.estimate, work, rules)
-    values = crews.averted_by(work, rules, cycles_done * 0, 0) / (doors + 5)
-    plans = {PLANNED: planned(-values, None, rules.cycles)}
-    for name, ranks in _habits(known, risk):
+    worth = functools.partial(shifts.averted_by_tasks, work, rules)
+    values = shifts.averted_by(work, rules, cycles_done * 0, 0) / (doors + 5)
+    plans = {PLANNED: tasks_for(-values, None, rules.cycles)}
+    for name, ranks in _ranks_by_rule_of_thumb(known, risk):
         for leeway, cycles in itertools.product(_LEEWAYS, {1, rules.cycles}):
-            tasks = planned(ranks, leeway, cycles)
+            tasks = tasks_for(ranks, leeway, cycles)
             if name not in plans or worth(tasks).sum() > worth(plans[name]).sum():
                 plans[name] = tasks
     return plans, worth(plans[PLANNED])
 
 
 def make_orders(risk: RiskMap, known: Outbreak, rules: Crews, done: pd.DataFrame | None) -> Orders:
-    """They start on the day after the map's. ``done`` has ``block``, ``date`` and ``cycle``."""
-    table, first = risk.table, risk.as_of + datetime.timedelta(1)
+    """Return the orders from the day after the map's.
+
+    ``done`` is the work already done, with ``block``, ``date`` and ``cycle``.
+    """
+    table = risk.table
+    first = risk.as_of + datetime.timedelta(1)
     if done is not None:
         done = done.assign(day=(done["date"] - pd.Timestamp(first)).dt.days)
         done = done[done["day"] >= -_FRESH].groupby("block")[["cycle", "day"]].max()
-        done = done.set_axis(pd.Index(table["id"]).get_indexer(done.index)).drop(
-            -1, errors="ignore"
-        )
-    doors, days = table["homes"].to_numpy(float).clip(1), working_days(first, rules.shifts)
+        positions = pd.Index(table["id"]).get_indexer(done.index)
+        done = done.set_axis(positions).drop(-1, errors="ignore")
+    doors = table["homes"].to_numpy(float).clip(1)
+    days = working_days(first, rules.shifts)
     is_rural = table["is_rural"].to_numpy()
     notify(
         "rural_cases", count=round(known.by_area(known.ages < _FRESH)[is_rural].sum()), days=_FRESH
     )
     expected = table["expected"].to_numpy()
     plans, averted = plans_for(known, expected, doors, rules, days, done, is_rural)
-    worlds = averted_in_worlds(known, rules, plans, _WORLDS)
+    runs = averted_in_worlds(known, rules, plans, _SCORING_RUNS)
     own = plans[PLANNED]
     blocks = table.iloc[own["block"]].reset_index(drop=True)
     tasks = gpd.GeoDataFrame(
@@ -164,6 +171,6 @@ def make_orders(risk: RiskMap, known: Outbreak, rules: Crews, done: pd.DataFrame
         },
         geometry=blocks.geometry,
     )
-    rivals = {name: worlds[name].to_numpy() for name in list(plans)[1:]}
-    medians = {name: round(float(worlds[name].median()), 3) for name in plans}
-    return Orders(rules, tasks, medians, gain_over_best(worlds[PLANNED].to_numpy(), rivals))
+    rivals = {name: runs[name].to_numpy() for name in list(plans)[1:]}
+    medians = {name: round(float(runs[name].median()), 3) for name in plans}
+    return Orders(rules, tasks, medians, gain_over_best(runs[PLANNED].to_numpy(), rivals))

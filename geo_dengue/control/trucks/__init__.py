@@ -1,1 +1,1 @@
-"""Which blocks the trucks fog on each shift, and by what route."""
+"""This package chooses which blocks the trucks fog on each shift, and by what route."""

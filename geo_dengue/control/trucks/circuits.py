@@ -1,4 +1,4 @@
-"""Trading some of an outing's blocks for their neighbours, so that its faces join into circuits.
+"""This module trades an outing's blocks for neighbours, so that its faces join into circuits.
 
 On one-way streets, the faces of the best blocks can be far apart by road. The driving between them
 is estimated by matching the end of each face to the start of another, which is quick enough to
@@ -12,14 +12,14 @@ from scipy.optimize import linear_sum_assignment
 
 from geo_dengue.base.arrays import Floats, Integers, Mask
 
-_STEPS = 4000
+_STEPS = 4000  # of the annealing, at most
 _KEPT = 0.85  # of an outing's km, so that it never drives less by doing nothing
 _PRICE = 0.1  # of a km of idle driving, in the benefit of a km of fog
 
 
 @dataclass(frozen=True)
 class Outing:
-    """The blocks that it may have. Lengths are in km."""
+    """An outing has the blocks that it may fog, and the ways between them, in km."""
 
     cost: Floats
     benefit: Floats
@@ -28,50 +28,59 @@ class Outing:
     between_faces: Floats
 
     def idle(self, chosen: Mask) -> float:
-        faces, blocks = np.flatnonzero(chosen[self.block_of_face]), np.flatnonzero(chosen)
+        """Return an estimate of the km driven idle among the chosen blocks."""
+        faces = np.flatnonzero(chosen[self.block_of_face])
+        blocks = np.flatnonzero(chosen)
         ways = self.between_faces[faces][:, faces]
         # Matched faces may close into several circuits, which a spanning tree of the blocks joins.
-        gaps, joining = self.gaps[blocks][:, blocks], 0.0
-        nearest = np.where(np.arange(len(blocks)), gaps[0], np.inf)
+        gaps = self.gaps[blocks][:, blocks]
+        joining = 0.0
+        nearest = gaps[0].copy()
+        nearest[0] = np.inf  # marks the blocks that are already joined
         for _ in range(len(blocks) - 1):
-            joining += nearest[block := nearest.argmin()]
+            block = nearest.argmin()
+            joining += nearest[block]
             nearest = np.where(np.isinf(nearest), np.inf, np.minimum(nearest, gaps[block]))
             nearest[block] = np.inf
         return float(ways[linear_sum_assignment(ways)].sum() + joining)
 
-    def joined(self, chosen: Mask, room: float, most_idle: float, penalty: float) -> Mask:
-        """The most benefit within ``room``, with about the share ``most_idle`` driven idle at most.
-        Each km past that costs the benefit of ``penalty`` km of fog."""
-        a_km, random = self.benefit @ chosen / (self.cost @ chosen), np.random.default_rng(0)
+    def anneal(self, chosen: Mask, room: float, most_idle: float, penalty: float) -> Mask:
+        """Return the blocks with the most benefit in ``room`` km, about ``most_idle`` of it idle.
+
+        Each idle km past that share costs the benefit of ``penalty`` km of fog.
+        """
+        benefit_per_km = self.benefit @ chosen / (self.cost @ chosen)
+        if not benefit_per_km > 0:
+            return chosen
+        random = np.random.default_rng(0)
         seen: dict[bytes, float] = {}
 
         def merit(blocks: Mask) -> float:
-            if (key := blocks.tobytes()) not in seen:
-                idle, allowed = (
-                    self.idle(blocks),
-                    float(self.cost @ blocks) * most_idle / (1 - most_idle),
-                )
-                seen[key] = (
-                    float(self.benefit @ blocks / a_km)
-                    - _PRICE * idle
-                    - penalty * max(idle - allowed, 0)
-                )
+            """Return the blocks' benefit less the price of their idle driving, in km of fog."""
+            key = blocks.tobytes()
+            if key not in seen:
+                idle = self.idle(blocks)
+                allowed = float(self.cost @ blocks) * most_idle / (1 - most_idle)
+                worth = float(self.benefit @ blocks / benefit_per_km)
+                seen[key] = worth - _PRICE * idle - penalty * max(idle - allowed, 0)
             return seen[key]
 
-        best, now, steps = chosen, chosen, min(_STEPS, 3 * len(chosen) ** 2)
-        for heat in (
-            self.cost[chosen].mean() * np.geomspace(penalty / 2, 0.02, steps) if a_km > 0 else ()
-        ):
-            trial = now.copy()
-            near = np.flatnonzero(~now & (self.gaps[now].min(axis=0) < 0.3))
+        best = chosen
+        current = chosen
+        steps = min(_STEPS, 3 * len(chosen) ** 2)
+        for heat in self.cost[chosen].mean() * np.geomspace(penalty / 2, 0.02, steps):
+            trial = current.copy()
+            near = np.flatnonzero(~current & (self.gaps[current].min(axis=0) < 0.3))
             if len(near) and random.random() < 0.9:
-                trial[near[random.integers(len(near), size=random.integers(1, 3))]] = True
+                count = random.integers(1, 3)
+                trial[near[random.integers(len(near), size=count)]] = True
             else:
-                trial[random.choice(np.flatnonzero(now))] = False
-            for block in random.permutation(np.flatnonzero(now)):
+                trial[random.choice(np.flatnonzero(current))] = False
+            # Blocks are dropped in a random order until the rest fit.
+            for block in random.permutation(np.flatnonzero(current)):
                 trial[block] &= self.cost @ trial <= room
             is_possible = _KEPT * (self.cost @ chosen) <= self.cost @ trial <= room
-            if is_possible and merit(trial) > merit(now) + heat * np.log(random.random()):
-                now = trial
-                best = max(best, now, key=merit)
+            if is_possible and merit(trial) > merit(current) + heat * np.log(random.random()):
+                current = trial
+                best = max(best, current, key=merit)
         return best

@@ -1,4 +1,4 @@
-"""The work that a plan may choose from: blocks to fog by shift, and to visit by day."""
+"""This module lists the work open to a plan: blocks to fog by shift, and to visit by day."""
 
 import math
 from dataclasses import dataclass
@@ -25,13 +25,18 @@ from geo_dengue.neighbourhood.conditions import Conditions
 from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.scenarios.planning import Plan
 
-_WINDING, _ACROSS_A_STREET = 1.3, 35.0  # the way by road over the straight line; metres
+_WINDING = 1.3  # the way by road over the straight line
+_ACROSS_A_STREET = 35.0  # metres between blocks that count as touching
 _WET_DAY = 10.0  # times a shift's limit of rain, where only the day's total is known
 
 
 @dataclass(frozen=True)
 class Intervention:
-    """Costs in the ``slots`` are in kilometres of fogging."""
+    """An intervention is one kind of work: where and when it can be done, and its dose.
+
+    Costs in the ``slots`` are in km of fogging. A dose kills at ``rate`` per day for ``duration``
+    days.
+    """
 
     kind: str
     slots: TreatmentSlots
@@ -41,9 +46,11 @@ class Intervention:
     duration: float
 
     def timing(self, times: Any = slice(None)) -> Timing:
+        """Return when the doses at these positions among the times act; by default, at all."""
         return Timing(tuple(self.slots.times[times].tolist()), self.duration, None)
 
     def applications(self, chosen: NDArray[np.bool_]) -> list[Application]:
+        """Return an application for each time at which sites are chosen."""
         applications = []
         for time in np.flatnonzero(chosen.any(axis=1)):
             km = float(self.slots.cost @ chosen[time]) if self.kind == "fogging" else 0.0
@@ -56,25 +63,28 @@ class Intervention:
 
 
 def fleet_of(plan: Plan) -> Fleet:
+    """Return the plan's trucks, with their hours and speeds."""
     return Fleet(plan.trucks, plan.shift_hours, plan.fogging_speed, plan.driving_speed)
 
 
 def _km_a_shift(plan: Plan) -> float:
-    """Until they are routed, trucks are taken to drive half a kilometre idle for each one
-    fogged."""
+    """Return the km that all trucks fog in a shift, if each km takes half a km of idle driving."""
     return float(plan.trucks * 3600 * plan.shift_hours / fleet_of(plan).seconds(1000, 500))
 
 
 def _dose_per_hectare(plan: Plan) -> float:
+    """Return one pass's rate × days, −ln(1 − kill)."""
     return -math.log1p(-plan.kill)
 
 
 def price_per_km(scenario: CityScenario, plan: Plan) -> float:
+    """Return the cost of fogging one side of a km of street, which is swath/20 hectares."""
     price = scenario.costs.fogging
     return plan.swath / 20 * (price.per_hectare + price.per_dose * _dose_per_hectare(plan))
 
 
 def budget_km(scenario: CityScenario, plan: Plan) -> float:
+    """Return the budget in km of fogging, whether it is given in money, litres, shifts or km."""
     if (plan.budget_money is not None or plan.larvicide) and not price_per_km(scenario, plan):
         raise InputError(Message("control.budget_money_shared_larvicide"))
     if plan.budget_money is not None:
@@ -89,19 +99,21 @@ def budget_km(scenario: CityScenario, plan: Plan) -> float:
 
 
 def _is_fair(begins: Floats, plan: Plan, conditions: Conditions) -> NDArray[np.bool_]:
-    """Whether each shift is dry and calm enough. One whose weather is unknown counts as fair."""
-    records, is_fair, unknown = conditions.records, [], 0
+    """Return whether each shift is dry and calm enough. Unknown weather counts as fair."""
+    records = conditions.records
+    is_fair = []
+    unknown = 0
     is_hourly = records.index.to_series().diff().median() <= pd.Timedelta(hours=1)
     for begin in begins:
         if is_hourly:  # a record closes the hour before it
-            hours = records[
-                begin + pd.Timedelta(seconds=1) : begin
-                + pd.Timedelta(hours=plan.shift_hours + 0.99)
-            ]
-            rain, wind = hours["rain_mm"].sum(min_count=1), hours["wind_speed_ms"].mean()
+            end = begin + pd.Timedelta(hours=plan.shift_hours + 0.99)
+            hours = records[begin + pd.Timedelta(seconds=1) : end]
+            rain = hours["rain_mm"].sum(min_count=1)
+            wind = hours["wind_speed_ms"].mean()
         else:
             day = records.reindex([begin.normalize()]).iloc[0]
-            rain, wind = day["rain_mm"] / _WET_DAY, day["wind_speed_ms"]
+            rain = day["rain_mm"] / _WET_DAY
+            wind = day["wind_speed_ms"]
         unknown += math.isnan(rain)
         is_fair.append(not (rain > plan.most_rain or wind > plan.most_wind))
     notify("shifts_unfit", count=is_fair.count(False), total=len(is_fair))
@@ -110,6 +122,7 @@ def _is_fair(begins: Floats, plan: Plan, conditions: Conditions) -> NDArray[np.b
 
 
 def _shift_times(scenario: CityScenario, plan: Plan, conditions: Conditions | None) -> Any:
+    """Return the starts, in days, of the shifts that end within the run and have fair weather."""
     of_day = (np.array(plan.shift_starts) - DAWN) % 24 / 24
     times = np.sort(np.add.outer(np.arange(scenario.days), of_day).ravel())
     times = times[times + plan.shift_hours / 24 <= scenario.days]
@@ -120,21 +133,25 @@ def _shift_times(scenario: CityScenario, plan: Plan, conditions: Conditions | No
 
 
 def blocks_in_reach(streets: Streets) -> Integers:
-    """Those with a face that a truck can fog. They are the sites of `fogging`."""
+    """Return the blocks with a face that a truck can fog, which are the sites of `fogging`."""
     return np.unique(streets.faces[streets.faces >= 0])
 
 
 def fogging(
     scenario: CityScenario, streets: Streets, outlines: Shapes, conditions: Conditions | None
 ) -> Intervention:
-    """A block is fogged from all the faces that the nozzle can be turned to, with the same dose for
-    every kilometre. ``outlines`` are those of all the blocks."""
-    plan, arcs, blocks = scenario.plan, streets.arcs, blocks_in_reach(streets)
+    """Return the fogging of whole blocks, with the same dose for every kilometre.
+
+    A block is fogged from all the faces that the nozzle can be turned to. ``outlines`` are those of
+    all the blocks.
+    """
+    plan = scenario.plan
+    arcs = streets.arcs
+    blocks = blocks_in_reach(streets)
     assert plan
-    reach, faces = (
-        plan.swath / 2 * (1 if plan.nozzle == "left" else -1),
-        [streets.faces == each for each in blocks],
-    )
+    side = 1 if plan.nozzle == "left" else -1
+    reach = side * plan.swath / 2
+    faces = [streets.faces == block for block in blocks]
     strips = [
         shapely.get_parts(shapely.buffer(arcs.lines[each], reach, single_sided=True))
         for each in faces
@@ -143,13 +160,11 @@ def fogging(
     apart = shapely.distance(outlines[blocks, None], outlines[blocks])
     gaps = 2 * _WINDING * np.maximum(apart - _ACROSS_A_STREET, 0) / 1000
     # The faces that cannot be fogged may still have to be driven, to close the circuit.
-    np.fill_diagonal(
-        gaps, np.clip(shapely.length(shapely.convex_hull(outlines[blocks])) / 1000 - km, 0, 2 * km)
-    )
+    perimeters = shapely.length(shapely.convex_hull(outlines[blocks])) / 1000
+    np.fill_diagonal(gaps, np.clip(perimeters - km, 0, 2 * km))
     times = _shift_times(scenario, plan, conditions)
-    outings = plan.budget_shifts
     slots = TreatmentSlots(
-        km, times, plan.interval, _km_a_shift(plan), plan.km_per_outing, gaps, outings
+        km, times, plan.interval, _km_a_shift(plan), plan.km_per_outing, gaps, plan.budget_shifts
     )
     shapes = np.array([shapely.geometrycollections(each) for each in strips], object)
     days = plan.shift_hours / 24
@@ -157,12 +172,17 @@ def fogging(
 
 
 def larvicide(scenario: CityScenario, blocks: gpd.GeoDataFrame) -> Intervention:
-    """A visit treats a whole block, so one too large for a day's work is never chosen."""
-    plan, price = scenario.plan, scenario.costs.larvicide
+    """Return the visits with larvicide, each of which treats a whole block.
+
+    So a block too large for a day's work is never chosen.
+    """
+    plan = scenario.plan
+    price = scenario.costs.larvicide
     assert plan
     per_hectare = price.per_hectare + price.per_dose * plan.larvicide_rate * plan.larvicide_days
     km = max(per_hectare / price_per_km(scenario, plan), 1e-9)
-    times, capacity = np.arange(float(scenario.days)), km * plan.larvicide_hectares_a_day
+    times = np.arange(float(scenario.days))
+    capacity = km * plan.larvicide_hectares_a_day
     slots = TreatmentSlots(km * blocks["hectares"].to_numpy(), times, plan.larvicide_days, capacity)
     shapes = np.asarray(blocks.geometry.array)
     return Intervention("larvicide", slots, shapes, plan.larvicide_rate, plan.larvicide_days)

@@ -1,8 +1,9 @@
-"""Tours as a driver reads them: a leg for each street, and for each switch of the fog."""
+"""This module cuts tours into a driver's legs, at each turn and each switch of the fog."""
 
 import datetime
 import itertools
 import math
+from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
@@ -29,33 +30,54 @@ _COLUMNS = [
     "geometry",
 ]
 _SIGHT = 10.0  # metres along a street by which its direction is judged
-_STRAIGHT, _BACK = 35, 165  # degrees
+_STRAIGHT = 35  # degrees within which a way goes straight on
+_BACK = 165  # degrees beyond which it turns back
+
+
+@dataclass
+class _Leg:
+    """A leg runs straight along one street, with the fog on or off all the way."""
+
+    turn: str
+    street: str
+    is_fogging: bool
+    points: list[Any]
+    blocks: list[str] = field(default_factory=list)
+
+    def row(self) -> tuple[Any, ...]:
+        """Return the last five of `_COLUMNS`."""
+        blocks = ", ".join(dict.fromkeys(self.blocks))
+        return self.turn, self.street, self.is_fogging, blocks, shapely.LineString(self.points)
 
 
 def turn_between(before: shapely.LineString, after: shapely.LineString) -> str:
+    """Return the turn from one line into the next: straight, left, right or back."""
     ends = before.interpolate(-_SIGHT), before.interpolate(before.length)
     points = *ends, after.interpolate(0), after.interpolate(_SIGHT)
     coming, _, going = np.diff([complex(point.x, point.y) for point in points])
     angle = math.degrees(np.angle(going * coming.conjugate()))
     if abs(angle) < _STRAIGHT:
         return "straight"
-    return "back" if abs(angle) > _BACK else "left" if angle > 0 else "right"
+    if abs(angle) > _BACK:
+        return "back"
+    return "left" if angle > 0 else "right"
 
 
-def _legs(tour: Tour, streets: Streets, ids: list[str]) -> list[tuple[Any, ...]]:
-    arcs, names = streets.arcs, streets.graph.links["name"]
+def _legs(tour: Tour, streets: Streets, block_ids: list[str]) -> list[_Leg]:
+    """Return a tour's legs, in the order driven."""
+    arcs = streets.arcs
+    names = streets.graph.links["name"]
     lines = [arcs.lines[step.arc] for step in tour]
     turns = ["start", *itertools.starmap(turn_between, itertools.pairwise(lines))]
-    legs: list[tuple[str, str, bool, dict[str, None], list[Any]]] = []
-    for (arc, is_fogging), shape, turn in zip(tour, lines, turns, strict=True):
-        kind = names[arcs.link[arc]], is_fogging
-        if turn != "straight" or legs[-1][1:3] != kind:
-            legs.append((turn, *kind, {}, [shape.coords[0]]))
-        legs[-1][3].update({ids[streets.faces[arc]]: None} if is_fogging else {})
-        legs[-1][4].extend(shape.coords[1:])
-    return [
-        (*facts, ", ".join(blocks), shapely.LineString(points)) for *facts, blocks, points in legs
-    ]
+    legs: list[_Leg] = []
+    for (arc, is_fogging), line, turn in zip(tour, lines, turns, strict=True):
+        street = names[arcs.link[arc]]
+        if turn != "straight" or (legs[-1].street, legs[-1].is_fogging) != (street, is_fogging):
+            legs.append(_Leg(turn, street, is_fogging, [line.coords[0]]))
+        legs[-1].points.extend(line.coords[1:])
+        if is_fogging:
+            legs[-1].blocks.append(block_ids[streets.faces[arc]])
+    return legs
 
 
 def instructions(legs: gpd.GeoDataFrame) -> pd.DataFrame:
@@ -70,14 +92,15 @@ def instructions(legs: gpd.GeoDataFrame) -> pd.DataFrame:
 
 
 def calendar(time: float, start: datetime.date | None) -> tuple[int, str | None, str]:
-    """The day, date and hour on the clock of a time in the run.
+    """Return the day, the date and the hour on the clock of a time in the run.
 
     >>> calendar(2 + 23 / 24, datetime.date(2024, 1, 1))
     (3, '2024-01-04', '05:00')
     """
     day, minutes = divmod(round(60 * (24 * time + DAWN)), 24 * 60)
     date = (start + datetime.timedelta(day)).isoformat() if start else None
-    return day, date, "{:02}:{:02}".format(*divmod(minutes, 60))
+    hour, minute = divmod(minutes, 60)
+    return day, date, f"{hour:02}:{minute:02}"
 
 
 def legs_table(
@@ -87,9 +110,10 @@ def legs_table(
     block_ids: list[str],
     start: datetime.date | None,
 ) -> gpd.GeoDataFrame:
+    """Return a row for each leg of each tour, with the tours numbered as shifts from 1."""
     shifts = [(time, *each) for time in sorted(tours) for each in enumerate(tours[time], 1)]
     rows = [
-        (shift, *calendar(times[time], start), truck, step, *leg)
+        (shift, *calendar(times[time], start), truck, step, *leg.row())
         for shift, (time, truck, tour) in enumerate(shifts, 1)
         for step, leg in enumerate(_legs(tour, streets, block_ids), 1)
     ]

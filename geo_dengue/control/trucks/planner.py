@@ -1,4 +1,4 @@
-"""Choosing a plan and its rivals, all within the same budget, hours and trucks' reach."""
+"""This module chooses a plan and its rivals, all within the same budget, hours and reach."""
 
 import functools
 from collections.abc import Iterator
@@ -10,16 +10,16 @@ import pandas as pd
 
 from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.base.progress import Progress, part_of
-from geo_dengue.control.gain import ALL_STREETS, PLANNED
-from geo_dengue.control.trucks import rules_of_thumb as habits
+from geo_dengue.control.gain import PLANNED
+from geo_dengue.control.rankings import ALL_STREETS
 from geo_dengue.control.trucks import search
 from geo_dengue.control.trucks.choices import (
     Benefit,
     Choice,
     TreatmentSlots,
-    filled,
+    empty_choice,
+    fill_budget,
     in_turn,
-    nothing,
     spent,
 )
 from geo_dengue.control.trucks.evaluator import AdjointEvaluator, applications_of
@@ -31,6 +31,7 @@ from geo_dengue.control.trucks.interventions import (
     larvicide,
 )
 from geo_dengue.control.trucks.outings import Driven, Trucks
+from geo_dengue.control.trucks.rules_of_thumb import orders_by_rule
 from geo_dengue.control.trucks.streets import Streets
 from geo_dengue.domain.blocks import block_means
 from geo_dengue.domain.control import Application
@@ -41,12 +42,15 @@ from geo_dengue.neighbourhood.district import District
 
 # Effort is counted in updates of one field in one cell, never in seconds, so that a plan is the
 # same on every machine.
-_EFFORT, _EFFORT_PER_DAY = 1e10, 4e6
-_TRIES = 6, 150
+_EFFORT = 1e10
+_EFFORT_PER_DAY = 4e6
+_TRIES = 6, 150  # the fewest and the most changes that the search tries
 _ROUGH = 1.05  # a rival's tours are less polished, so they are allowed so much longer
 
 
-class Chosen(NamedTuple):
+class Comparison(NamedTuple):
+    """A comparison holds the plan and its rivals, and what each averts."""
+
     strategies: dict[str, Driven]
     """The plan, and then every rival."""
     averted: dict[str, float]
@@ -56,13 +60,14 @@ class Chosen(NamedTuple):
 
 
 class Planner:
+    """The planner searches a coarse model of one district, which it holds until it is closed."""
+
     def __init__(self, district: District, streets: Streets) -> None:
-        scenario, self._district = district.scenario, district
+        scenario = district.scenario
+        self._district = district
         assert scenario.plan
-        self.blocks, outlines = (
-            blocks_in_reach(streets),
-            np.asarray(district.land_use.blocks.geometry.array),
-        )
+        self.blocks = blocks_in_reach(streets)
+        outlines = np.asarray(district.land_use.blocks.geometry.array)
         self.budget = budget_km(scenario, scenario.plan)
         self._most_idle = scenario.plan.most_idle
         self.interventions = [fogging(scenario, streets, outlines, district.conditions)]
@@ -70,10 +75,11 @@ class Planner:
             self.interventions.append(larvicide(scenario, district.land_use.blocks))
         self.all_slots = [each.slots for each in self.interventions]
         self._trucks = Trucks(streets, self.blocks, fleet_of(scenario.plan))
-        cuts, kinds = zip(*((each.timing(), each.kind) for each in self.interventions), strict=True)
+        cuts = [each.timing() for each in self.interventions]
+        kinds = [each.kind for each in self.interventions]
         self._coarse = CoarseModel(district, coarse_grid_of(district), cuts, kinds)
         self.evaluator = AdjointEvaluator(self._coarse, self.interventions)
-        self.baseline = self.evaluator.burden(nothing(self.all_slots))
+        self.baseline = self.evaluator.burden(empty_choice(self.all_slots))
         patch = self._coarse.patch
         self._adults = block_means(patch.census()[1], patch.survey().block_cells)
         effort = patch.engine.updates * len(patch.engine.reaction.fields)
@@ -87,73 +93,90 @@ class Planner:
 
     @property
     def cell_size(self) -> float:
+        """Return the side of the search's cells, in metres."""
         return self._coarse.grid.cell_size
 
     def applications(self, choice: Choice) -> list[Application]:
+        """Return the doses that a choice applies, as the simulation takes them."""
         return applications_of(self.interventions, choice)
 
-    def _tuned_habits(self, budget: float) -> dict[str, Integers]:
-        """Of each habit's orders, the one that does best in the simulation that the search uses."""
+    def _tune_rules(self, budget: float) -> dict[str, Integers]:
+        """Return the order of each rule of thumb that does best in the search's simulation."""
 
         def burden(order: Integers) -> float:
             return self.evaluator.burden(in_turn(self.all_slots, order, budget))
 
-        orders = habits.orders_of(
+        orders = orders_by_rule(
             self._district, self.blocks, self._adults, self.all_slots[0], budget
         )
         return {name: min(each, key=burden) for name, each in orders.items()}
 
-    def _as_driven(self, order: Integers, budget: float, benefit: Benefit, hours: float) -> Driven:
-        """With less of the budget, if all of it would take more ``hours`` than the plan does."""
+    def _drive_rule(self, order: Integers, budget: float, benefit: Benefit, hours: float) -> Driven:
+        """Route a rule's order, with less of the budget if it takes more than the plan's ``hours``.
 
-        def again(less: list[TreatmentSlots], _: Choice, budget: float) -> Choice:
-            return in_turn(less, order, budget)
+        With ``hours`` of 0 there is no such limit.
+        """
+
+        def choose_again(tighter: list[TreatmentSlots], _: Choice, budget: float) -> Choice:
+            return in_turn(tighter, order, budget)
 
         for _ in range(3):
             driven = self._trucks.drive(
                 self.all_slots,
                 in_turn(self.all_slots, order, budget),
-                functools.partial(again, budget=budget),
+                functools.partial(choose_again, budget=budget),
                 benefit,
                 is_rough=True,
             )
-            if not hours or (taken := self._trucks.hours(driven)) <= _ROUGH * hours:
+            taken = self._trucks.hours(driven)
+            if not hours or taken <= _ROUGH * hours:
                 break
             budget = self.spent(driven.choice) * _ROUGH * hours / taken
         return driven
 
-    def _joined(self, slots: TreatmentSlots, choice: Choice, budget: float) -> Choice:
-        """Each outing in turn, by what blocks are worth without it."""
-        fogged, others = choice[0].copy(), choice[1:]
+    def _join_outings(self, slots: TreatmentSlots, choice: Choice, budget: float) -> Choice:
+        """Return the choice with each outing's blocks joined, by what they are worth without it."""
+        fogged = choice[0].copy()
+        others = choice[1:]
         for time in np.flatnonzero(fogged.any(axis=1)).tolist():
-            without = [fogged * (np.arange(len(fogged)) != time)[:, None], *others]
+            without = [fogged.copy(), *others]
+            without[0][time] = False
             room = max(min(budget - self.spent(without), slots.capacity), slots.cost @ fogged[time])
-            benefit = self.evaluator.benefit(without)[1][0][time]
-            fogged[time] = self._trucks.joined(slots, fogged, time, benefit, room, self._most_idle)
+            _, benefits = self.evaluator.benefit(without)
+            benefit = benefits[0][time]
+            fogged[time] = self._trucks.join_blocks(
+                slots, fogged, time, benefit, room, self._most_idle
+            )
         return [fogged, *others]
 
-    def _routed(self, choice: Choice, budget: float) -> Driven:
-        def refilled(less: list[TreatmentSlots], kept: Choice) -> Choice:
-            return filled(less, kept, self.evaluator.benefit(kept)[1], budget)
+    def _route_plan(self, choice: Choice, budget: float) -> Driven:
+        """Return a choice joined into circuits and routed, refilled where shifts run over."""
 
-        choice = self._joined(self.all_slots[0], choice, budget)
-        return self._trucks.drive(
-            self.all_slots, choice, refilled, self.evaluator.benefit(choice)[1]
-        )
+        def refill(tighter: list[TreatmentSlots], kept: Choice) -> Choice:
+            return fill_budget(tighter, kept, self.evaluator.benefit(kept)[1], budget)
+
+        choice = self._join_outings(self.all_slots[0], choice, budget)
+        return self._trucks.drive(self.all_slots, choice, refill, self.evaluator.benefit(choice)[1])
 
     def _second_tries(
         self, driven: dict[str, Driven], burdens: dict[str, float], budget: float
     ) -> Iterator[Choice]:
-        """While a habit does better: its blocks, and then fewer and larger outings round them,
-        whose faces join more easily."""
-        if (first := min(burdens, key=burdens.__getitem__)) == PLANNED:
+        """Yield other choices to route while a rule of thumb does better than the plan.
+
+        The first is that rule's blocks. The others have fewer and larger outings, whose faces join
+        more easily.
+        """
+        first = min(burdens, key=burdens.__getitem__)
+        if first == PLANNED:
             return
         yield driven[first].choice
-        slots, outings = self.all_slots[0], self.all_slots[0].outings(budget)
+        slots = self.all_slots[0]
+        outings = slots.outings(budget)
+        budgets = np.linspace(0, budget, 5).tolist()
         for fewer in {(outings + 1) // 2, (outings + 2) // 3} - {outings}:
             if burdens[first] < burdens[PLANNED]:
-                less = [replace(slots, most_outings=fewer), *self.all_slots[1:]]
-                *_, grown = search.growing(less, self.evaluator, np.linspace(0, budget, 5).tolist())
+                tighter = [replace(slots, most_outings=fewer), *self.all_slots[1:]]
+                *_, grown = search.grow_plans(tighter, self.evaluator, budgets)
                 yield grown.choice
 
     def _curve(
@@ -164,7 +187,10 @@ class Planner:
         averted: dict[str, float],
         here: int,
     ) -> pd.DataFrame:
-        """Other budgets are not routed, so each curve is scaled to meet its routed value."""
+        """Return the per cent that the plan and the sweep avert at each of the ``budgets``.
+
+        Only the budget at position ``here`` is routed, so each curve is scaled to meet its value.
+        """
         usual = [self.evaluator.burden(in_turn(self.all_slots, sweep, each)) for each in budgets]
         table = pd.DataFrame({"budget_km": budgets})
         for name, burdens in {PLANNED: [each.burden for each in grown], ALL_STREETS: usual}.items():
@@ -172,50 +198,71 @@ class Planner:
             table[name] = curve * (averted[name] / curve[here] if curve[here] > 0 else 1)
         return table
 
-    def choose(self, progress: Progress) -> Chosen:
-        all_slots, evaluator = self.all_slots, self.evaluator
-        budget = min(self.budget, sum(slots.most for slots in all_slots))
-        # The curve goes on to twice the budget; or if that buys nothing, to every block once.
-        is_token = budget < min(slots.cost.min(initial=np.inf) for slots in all_slots)
-        half = all_slots[0].cost.sum() / 2 if is_token else budget
-        budgets = half * np.append(np.linspace(0, 1, search.PARTS + 1), [1.25, 1.5, 1.75, 2])
-        grown = []
-        for each in search.growing(all_slots, evaluator, budgets.tolist()):
-            grown.append(each)
-            progress(Message("control.choosing_blocks"), 0.3 * len(grown) / len(budgets))
-        best = grown[here := 0 if is_token else search.PARTS]
+    def _search(
+        self, start: search.Scored, orders: dict[str, Integers], budget: float, progress: Progress
+    ) -> Choice:
+        """Return the best choice found from ``start``, or from a rule of thumb that beats it."""
+        best = start
+        for order in orders.values():
+            choice = in_turn(self.all_slots, order, budget)
+            is_compact = self.all_slots[0].is_compact(choice[0])
+            if is_compact and self.evaluator.burden(choice) < best.burden:
+                best = search.Scored(choice, *self.evaluator.benefit(choice))
+        report = functools.partial(progress, Message("control.improving_plan"))
+        best = search.improve_plan(
+            self.all_slots, self.evaluator, best, budget, self._tries, report
+        )
+        return best.choice
 
-        usual = self._tuned_habits(budget)
-        for choice in (in_turn(all_slots, order, budget) for order in usual.values()):
-            if all_slots[0].is_compact(choice[0]) and evaluator.burden(choice) < best.burden:
-                best = search.Scored(choice, *evaluator.benefit(choice))
-        report = functools.partial(part_of(progress, 0.3, 0.8), Message("control.improving_plan"))
-        best = search.improved(all_slots, evaluator, best, budget, self._tries, report)
-        progress(Message("control.routing"), 0.8)
-        driven = {PLANNED: self._routed(best.choice, budget)}
-        # Larvicide takes no truck's time, so the hours of a plan that has it are no measure.
-        hours = self._trucks.hours(driven[PLANNED]) * (len(all_slots) == 1)
-        driven |= {
-            name: self._as_driven(each, budget, grown[0].benefit, hours)
-            for name, each in usual.items()
-        }
-        burdens = {name: evaluator.burden(each.choice) for name, each in driven.items()}
-        for rough in self._second_tries(driven, burdens, budget):
-            other = self._routed(rough, budget)
-            if (burden := evaluator.burden(other.choice)) < burdens[PLANNED]:
-                driven[PLANNED], burdens[PLANNED] = other, burden
+    def _contest(self, driven: dict[str, Driven], budget: float) -> dict[str, float]:
+        """Return each strategy's burden, after putting the best plan found in ``driven``."""
+        burdens = {name: self.evaluator.burden(each.choice) for name, each in driven.items()}
+        for choice in self._second_tries(driven, burdens, budget):
+            other = self._route_plan(choice, budget)
+            burden = self.evaluator.burden(other.choice)
+            if burden < burdens[PLANNED]:
+                driven[PLANNED] = other
+                burdens[PLANNED] = burden
         first = min(burdens, key=burdens.__getitem__)
-        ours, theirs = (self._trucks.idle_share(driven[name]) for name in (PLANNED, first))
+        our_idle = self._trucks.idle_share(driven[PLANNED])
+        their_idle = self._trucks.idle_share(driven[first])
         # Only less idle driving excuses a loss, and not that of half the effect.
         is_feeble = self.baseline - burdens[PLANNED] < (self.baseline - burdens[first]) / 2
-        if is_feeble or not ours <= self._most_idle < theirs:
-            driven[PLANNED], burdens[PLANNED] = driven[first], burdens[first]
+        if is_feeble or not our_idle <= self._most_idle < their_idle:
+            driven[PLANNED] = driven[first]
+            burdens[PLANNED] = burdens[first]
+        return burdens
+
+    def choose(self, progress: Progress) -> Comparison:
+        """Return the plan and the rules of thumb, all routed, with what each averts."""
+        all_slots = self.all_slots
+        budget = min(self.budget, sum(slots.most for slots in all_slots))
+        # The curve goes on to twice the budget; or if that buys nothing, to every block once.
+        buys_nothing = budget < min(slots.cost.min(initial=np.inf) for slots in all_slots)
+        half = all_slots[0].cost.sum() / 2 if buys_nothing else budget
+        budgets = half * np.append(np.linspace(0, 1, search.PARTS + 1), [1.25, 1.5, 1.75, 2])
+        here = 0 if buys_nothing else search.PARTS
+        grown = []
+        for each in search.grow_plans(all_slots, self.evaluator, budgets.tolist()):
+            grown.append(each)
+            progress(Message("control.choosing_blocks"), 0.3 * len(grown) / len(budgets))
+
+        orders = self._tune_rules(budget)
+        choice = self._search(grown[here], orders, budget, part_of(progress, 0.3, 0.8))
+        progress(Message("control.routing"), 0.8)
+        driven = {PLANNED: self._route_plan(choice, budget)}
+        # Larvicide takes no truck's time, so the hours of a plan that has it are no measure.
+        hours = self._trucks.hours(driven[PLANNED]) if len(all_slots) == 1 else 0.0
+        for name, order in orders.items():
+            driven[name] = self._drive_rule(order, budget, grown[0].benefit, hours)
+
+        burdens = self._contest(driven, budget)
         averted = {
             name: -float(percent_change(each, self.baseline)) for name, each in burdens.items()
         }
-        return Chosen(
-            driven, averted, self._curve(budgets, grown, usual[ALL_STREETS], averted, here)
-        )
+        curve = self._curve(budgets, grown, orders[ALL_STREETS], averted, here)
+        return Comparison(driven, averted, curve)
 
     def spent(self, choice: Choice) -> float:
+        """Return what a choice costs, in km of fogging."""
         return spent(self.all_slots, choice)

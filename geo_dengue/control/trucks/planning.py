@@ -1,4 +1,4 @@
-"""A district's plan, as strategies to simulate and as a schedule for the crews."""
+"""This module makes a district's plan, as strategies to simulate and a schedule to drive."""
 
 from dataclasses import replace
 
@@ -21,57 +21,67 @@ from geo_dengue.scenarios.field import Uncertainty
 from geo_dengue.scenarios.files import changed, packaged
 from geo_dengue.scenarios.strategies import BASELINE
 
-_WORLDS, _CLEARLY = 5, 1.05
+_SCORING_RUNS = 5  # with other parameters, in which the gain is measured
+_CLEARLY = 1.05  # a rival that averts so many times as much is worth a word
 _UNSPENT = 0.9  # the share of a budget below which the rest is worth a word
 
 
 def _explain_budget(planner: Planner, choice: Choice) -> None:
-    streets, budget, used = planner.all_slots[0], planner.budget, planner.spent(choice)
-    if not streets.cost.size:
+    """Tell the user why, if the plan spends none or little of its budget."""
+    slots = planner.all_slots[0]
+    budget = planner.budget
+    used = planner.spent(choice)
+    if not slots.cost.size:
         notify("plan_no_streets")
-    elif not streets.times.size:
+    elif not slots.times.size:
         notify("plan_no_shifts")
     elif not budget:
         notify("budget_zero")
-    elif not used and budget < streets.cost.min():
-        notify("budget_too_small", metres=int(np.ceil(1000 * streets.cost.min())))
-    elif used < _UNSPENT * budget and budget - used > streets.cost.max():
+    elif not used and budget < slots.cost.min():
+        notify("budget_too_small", metres=int(np.ceil(1000 * slots.cost.min())))
+    elif used < _UNSPENT * budget and budget - used > slots.cost.max():
         notify("budget_unspent", used=round(used, 1), budget=round(budget, 1))
 
 
 def _visits(district: District, choice: Choice) -> gpd.GeoDataFrame:
+    """Return the blocks that get larvicide, with the day and date of each visit."""
     days, blocks = np.nonzero(choice[1] if len(choice) > 1 else np.zeros((0, 0)))
     table = district.land_use.blocks.iloc[blocks][["block_id", "name", "hectares", "geometry"]]
     dates = [calendar(day, district.scenario.start_date)[1] for day in days.tolist()]
     return table.assign(day=days, date=pd.array(dates, "string"))
 
 
-def _gain(
+def _measure_gain(
     district: District,
     planned: list[Application],
     name: str,
     rival: list[Application],
     progress: Progress,
 ) -> Gain | None:
+    """Return the plan's gain over one rival, in runs with other parameters."""
     if not (planned and rival):
         return None
-    rules = Uncertainty.model_validate(packaged("city_tables")["uncertainty"] | {"runs": _WORLDS})
+    rules = Uncertainty.model_validate(
+        packaged("city_tables")["uncertainty"] | {"runs": _SCORING_RUNS}
+    )
     scenario = changed(district.scenario, {"uncertainty": rules})
     plans = {BASELINE: [], PLANNED: planned, name: rival}
-    averted = run_ensemble(
+    ensemble = run_ensemble(
         replace(district, scenario=scenario, plans=plans), progress, redraw=True
-    ).averted
+    )
+    averted = ensemble.averted
     return gain_over_best(averted[PLANNED].to_numpy(), {name: averted[name].to_numpy()})
 
 
 def make_plan(
     district: District, streets: Streets, progress: Progress
 ) -> tuple[District, Schedule]:
-    """The district comes back with the plan and its rivals as strategies."""
+    """Return the district with the plan and its rivals as strategies, and the plan's schedule."""
     assert district.scenario.plan
     with Planner(district, streets) as planner:
         chosen, averted, curve = planner.choose(part_of(progress, 0, 0.8))
-    (choice, tours), graph = chosen[PLANNED], streets.graph
+    choice, tours = chosen[PLANNED]
+    graph = streets.graph
     _explain_budget(planner, choice)
     best = max(list(chosen)[1:], key=averted.__getitem__)
     # The two that every plan is shown beside, and the strongest.
@@ -97,6 +107,6 @@ def make_plan(
         curve=curve,
         cell_size=planner.cell_size,
         averted=averted,
-        gain=_gain(district, plans[PLANNED], best, plans[best], part_of(progress, 0.8, 1)),
+        gain=_measure_gain(district, plans[PLANNED], best, plans[best], part_of(progress, 0.8, 1)),
     )
     return replace(district, plans=district.plans | plans), schedule

@@ -1,4 +1,4 @@
-"""A finished plan: who goes where, and when."""
+"""This module holds a finished plan: who goes where, and when."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +13,8 @@ from geo_dengue.scenarios.planning import Plan
 
 @dataclass(frozen=True)
 class Schedule:
+    """A schedule is the trucks' legs and the larvicide visits, with what they achieve."""
+
     rules: Plan
     budget_km: float
     spent_km: float
@@ -35,18 +37,20 @@ class Schedule:
 
     @cached_property
     def shifts(self) -> pd.DataFrame:
-        legs, km = self.legs, self.legs["metres"] / 1000
+        """Return a row for each truck's tour, with its km, hours and litres."""
+        legs = self.legs
+        km = self.legs["metres"] / 1000
         table = legs.groupby("shift")[["day", "date", "start", "truck"]].first()
         table["fogged_km"] = (km * legs["fogging"]).groupby(legs["shift"]).sum()
         table["idle_km"] = (km * ~legs["fogging"]).groupby(legs["shift"]).sum()
         rules = self.rules
         hours = table["fogged_km"] / rules.fogging_speed + table["idle_km"] / rules.driving_speed
-        return table.assign(
-            hours=hours, litres=table["fogged_km"] * rules.litres_per_km
-        ).reset_index()
+        litres = table["fogged_km"] * rules.litres_per_km
+        return table.assign(hours=hours, litres=litres).reset_index()
 
     @property
     def layers(self) -> dict[str, gpd.GeoDataFrame]:
+        """Return the plan's map layers by name."""
         return {
             "routes": self.legs,
             "depot": self.depot,
@@ -57,35 +61,37 @@ class Schedule:
 
     @property
     def roads_in_view(self) -> gpd.GeoSeries:
-        return gpd.GeoSeries(
-            self.roads[self.roads.intersects(self.legs.union_all().envelope.buffer(100))]
-        )
+        """Return the roads that come within 100 m of the routes' bounding box."""
+        view = self.legs.union_all().envelope.buffer(100)
+        return gpd.GeoSeries(self.roads[self.roads.intersects(view)])
 
     @property
     def spared_on_land(self) -> gpd.GeoDataFrame:
-        """For drawing, since the sea speaks for itself."""
+        """Return the spared places to draw, which are all but the sea."""
         return self.spared[self.spared["kind"] != "sea"]
 
     @property
     def fogged_km(self) -> float:
+        """Return the km driven with the fog on."""
         return float(self.shifts["fogged_km"].sum())
 
     @property
     def idle_share(self) -> float:
-        """Of the distance driven."""
+        """Return the share of the distance that is driven with the fog off."""
         idle = float(self.shifts["idle_km"].sum())
         return idle / (idle + self.fogged_km) if idle else 0.0
 
     @property
     def idle_share_on_site(self) -> float:
-        """Without the ways from the depot and back to it."""
+        """Return the `idle_share` without the ways from the depot and back to it."""
         legs = self.legs
         has_begun = legs["fogging"].groupby(legs["shift"]).cummax()
-        on_site = legs[has_begun & legs["fogging"][::-1].groupby(legs["shift"]).cummax()]
+        has_more = legs["fogging"][::-1].groupby(legs["shift"]).cummax()
+        on_site = legs[has_begun & has_more]
         return float(on_site["metres"][~on_site["fogging"]].sum() / max(on_site["metres"].sum(), 1))
 
     def gains(self, run: CityRun) -> dict[str, float | None]:
-        """What the plan averts, over what each rival does; None if the rival averts nothing."""
+        """Return what the plan averts over what each rival does, or None if that averts nothing."""
         planned, *rivals = run.outcomes[1:]
         return {
             each.name: run.averted(planned) / run.averted(each) if run.averted(each) > 0 else None
@@ -93,6 +99,7 @@ class Schedule:
         }
 
     def summary(self, run: CityRun) -> dict[str, object]:
+        """Return the figures for ``summary.json``."""
         depot = self.depot.to_crs(4326).geometry.iloc[0].centroid
         return {
             "budget_km": self.budget_km,

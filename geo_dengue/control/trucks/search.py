@@ -1,4 +1,4 @@
-"""The plan that leaves the least burden, within a budget.
+"""This module searches for the plan that leaves the least burden, within a budget.
 
 The adjoint gives the benefit of every site at every time. It holds only near the plan at which it
 was taken, since neighbouring doses overlap. So the budget is spent a part at a time, with the
@@ -16,49 +16,57 @@ from geo_dengue.control.trucks.choices import (
     Benefit,
     Choice,
     TreatmentSlots,
-    filled,
-    nothing,
+    empty_choice,
+    fill_budget,
     spent,
 )
 
-PARTS = 8
+PARTS = 8  # in which a budget is spent
 # Changes in a row that gain next to nothing. The fewer a plan's treatments, the more each matters.
-_LEAST_PATIENCE, _MOST_PATIENCE, _PATIENCE_FOR_ONE = 9, 60, 900
+_LEAST_PATIENCE = 9
+_MOST_PATIENCE = 60
+_PATIENCE_FOR_ONE = 900
 _NEXT_TO_NOTHING = 1e-3  # of a plan's benefit
 _SHARES = (0.3, 0.15, 0.05)  # of a plan's treatments that are torn out
 
 
 class Evaluator(Protocol):
-    def burden(self, choice: Choice) -> float: ...
+    """An evaluator is all that the search knows of the simulation."""
+
+    def burden(self, choice: Choice) -> float:
+        """Return the burden that is left under a choice."""
 
     def benefit(self, choice: Choice) -> tuple[float, Benefit]:
-        """The burden too."""
+        """Return the burden under a choice, and what each further treatment would avert."""
 
 
 class Scored(NamedTuple):
+    """This is a choice with its burden and the benefit of further treatments."""
+
     choice: Choice
     burden: float
     benefit: Benefit
     """At this choice, or near it."""
 
 
-def growing(
+def grow_plans(
     all_slots: Sequence[TreatmentSlots], evaluator: Evaluator, budgets: Sequence[float]
 ) -> Iterator[Scored]:
-    """A plan for each of the ascending ``budgets``, each holding the one before."""
-    choice = nothing(all_slots)
+    """Yield a plan for each of the ascending ``budgets``, each holding the one before."""
+    choice = empty_choice(all_slots)
     burden, benefit = evaluator.benefit(choice)
     for budget in budgets:
-        larger = filled(all_slots, choice, benefit, budget)
+        larger = fill_budget(all_slots, choice, benefit, budget)
         if spent(all_slots, larger) > spent(all_slots, choice):
-            burden, benefit = evaluator.benefit(choice := larger)
+            choice = larger
+            burden, benefit = evaluator.benefit(choice)
         yield Scored(choice, burden, benefit)
 
 
-def _torn(
+def _tear_out(
     all_slots: Sequence[TreatmentSlots], plan: Scored, turn: int, random: np.random.Generator
 ) -> Choice:
-    """In turn without its poorest treatments, without one outing, and without a few by chance."""
+    """Return the plan without, by turns, its poorest treatments, one outing, or a few by chance."""
     choice = [chosen.copy() for chosen in plan.choice]
     items = [(kind, *at) for kind, chosen in enumerate(choice) for at in np.argwhere(chosen)]
     if turn % 3 == 1:
@@ -70,17 +78,15 @@ def _torn(
     )
     count = math.ceil(_SHARES[turn // 3 % len(_SHARES)] * len(items))
     if turn % 3 == 2:
-        values, count = (
-            values * random.lognormal(0, 0.3, len(items)),
-            count + int(random.integers(3)),
-        )
+        values *= random.lognormal(0, 0.3, len(items))
+        count += int(random.integers(3))
     for index in np.argsort(values)[:count]:
         kind, time, site = items[index]
         choice[kind][time, site] = False
     return choice
 
 
-def improved(
+def improve_plan(
     all_slots: Sequence[TreatmentSlots],
     evaluator: Evaluator,
     plan: Scored,
@@ -88,19 +94,27 @@ def improved(
     tries: int,
     report: Callable[[float], None],
 ) -> Scored:
-    """Never worse than ``plan``. The same arguments give the same result."""
-    random, failures, seen = np.random.default_rng(0), 0, set[bytes]()
+    """Return a plan no worse than ``plan``, after up to ``tries`` changes.
+
+    The same arguments give the same result.
+    """
+    random = np.random.default_rng(0)
+    failures = 0
+    seen = set[bytes]()
     values = np.concatenate(
-        [w[chosen] for w, chosen in zip(plan.benefit, plan.choice, strict=True)]
+        [each[chosen] for each, chosen in zip(plan.benefit, plan.choice, strict=True)]
     )
-    patience = np.clip(_PATIENCE_FOR_ONE // max(len(values), 1), _LEAST_PATIENCE, _MOST_PATIENCE)
-    for turn in range(tries if len(values) else 0):
+    if not len(values):
+        return plan
+    patience = np.clip(_PATIENCE_FOR_ONE // len(values), _LEAST_PATIENCE, _MOST_PATIENCE)
+    for turn in range(tries):
         report(turn / tries)
-        _, benefit = evaluator.benefit(rest := _torn(all_slots, plan, turn, random))
+        rest = _tear_out(all_slots, plan, turn, random)
+        _, benefit = evaluator.benefit(rest)
         # Chance lets it out of a plan that the best values keep leading back to.
         noise = min(0.02 * (failures // 3), 0.3)
         blurred = [each * random.lognormal(0, noise, each.shape) for each in benefit]
-        choice = filled(all_slots, rest, blurred, budget)
+        choice = fill_budget(all_slots, rest, blurred, budget)
         key = b"".join(np.packbits(chosen).tobytes() for chosen in choice)
         is_new = key not in seen and all_slots[0].is_compact(choice[0])
         burden = evaluator.burden(choice) if is_new else plan.burden

@@ -1,4 +1,4 @@
-"""Where the trucks can go, where they start, and where they must not spray."""
+"""This module finds where the trucks can go, where they start, and where they must not spray."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,12 +20,15 @@ from geo_dengue.scenarios.neighbourhood import CityScenario
 from geo_dengue.scenarios.planning import Plan
 
 _MARGIN = 1000.0  # metres of roads round the area, in which one-way streets close their circuits
-_FARTHEST_DEPOT, _DEPOT_TO_ROAD = 10_000.0, 200.0  # metres
+_FARTHEST_DEPOT = 10_000.0  # metres from the area
+_DEPOT_TO_ROAD = 200.0  # metres, at most
 _AT_THE_DEPOT = 20.0  # metres
 _SHORTEST_ON_FOOT = 15.0  # metres
 
 
 class Streets(NamedTuple):
+    """The streets are the roads as the trucks can drive them, and what each one fogs."""
+
     graph: StreetGraph
     arcs: Arcs
     faces: Integers
@@ -38,6 +41,7 @@ class Streets(NamedTuple):
 
 
 def _depot_point(plan: Plan, area: StudyArea) -> shapely.Point | None:
+    """Return the plan's depot in the area's metres, and refuse one that is far away."""
     if not plan.depot:
         return None
     latitude, longitude = plan.depot
@@ -46,35 +50,32 @@ def _depot_point(plan: Plan, area: StudyArea) -> shapely.Point | None:
     )
     point, swapped = points.to_crs(area.crs)
     if not area.polygon.distance(point) <= _FARTHEST_DEPOT:
-        hint = Message(
-            "control.latitude_longitude_swapped_try", longitude=longitude, latitude=latitude
-        )
-        raise InputError(
-            Message("control.depot_over_km_area", farthest_depot=_FARTHEST_DEPOT / 1000)
-            + (
-                hint
-                if area.polygon.distance(swapped) <= _FARTHEST_DEPOT
-                else Message("control.give_nearer_one")
+        cause = Message("control.depot_over_km_area", farthest_depot=_FARTHEST_DEPOT / 1000)
+        remedy = Message("control.give_nearer_one")
+        if area.polygon.distance(swapped) <= _FARTHEST_DEPOT:
+            remedy = Message(
+                "control.latitude_longitude_swapped_try", longitude=longitude, latitude=latitude
             )
-        )
+        raise InputError(cause + remedy)
     return shapely.Point(point)
 
 
 def road_bounds(plan: Plan, area: StudyArea) -> tuple[float, float, float, float]:
-    """In degrees."""
+    """Return the bounds, in degrees, of the roads needed round the area and the depot."""
     both = shapely.union_all([area.polygon, _depot_point(plan, area)])
     return area.in_degrees(both.envelope.buffer(_MARGIN, join_style="mitre")).bounds
 
 
 def _depot(plan: Plan, graph: StreetGraph, arcs: Arcs, area: StudyArea) -> int:
-    """The junction nearest the given point, or else the crossing nearest the centre."""
+    """Return the junction nearest the given point, or else the crossing nearest the centre."""
     point = _depot_point(plan, area)
     junctions = graph.junctions[graph.junctions.index.isin(arcs.tails[arcs.is_reached])]
     if point is None:
         crossings = junctions[junctions["streets"] >= min(3, junctions["streets"].max())]
         return int(crossings.index[int(crossings.distance(area.point()).argmin())])
     node = int(junctions.index[int(junctions.distance(point).argmin())])
-    if (distance := graph.links.distance(point).min()) > _DEPOT_TO_ROAD:
+    distance = graph.links.distance(point).min()
+    if distance > _DEPOT_TO_ROAD:
         nearest = area.in_degrees(junctions.geometry[node]).centroid
         raise InputError(
             Message(
@@ -83,30 +84,36 @@ def _depot(plan: Plan, graph: StreetGraph, arcs: Arcs, area: StudyArea) -> int:
                 point=f"{nearest.y:.5f},{nearest.x:.5f}",
             )
         )
-    if (moved := junctions.geometry[node].distance(point)) > _AT_THE_DEPOT:
+    moved = junctions.geometry[node].distance(point)
+    if moved > _AT_THE_DEPOT:
         notify("depot_moved", metres=round(moved))
     return node
 
 
 def _blocks_beside(lines: Shapes, side: int, land_use: LandUse, reach: float) -> Integers:
-    """The first block within ``reach`` on the left (1) or right (−1) of each line's middle, or
-    −1."""
+    """Return the first block within ``reach`` metres of each line's middle, or −1.
+
+    ``side`` is 1 for the left and −1 for the right.
+    """
+    # Points are complex numbers here, so that multiplying by i turns left.
     start, end = (
         shapely.get_coordinates(shapely.line_interpolate_point(lines, share, normalized=True))
         @ [1, 1j]
         for share in (0.45, 0.55)
     )
-    across, found = side * 1j * np.exp(1j * np.angle(end - start)), np.full(len(lines), -1)
+    across = side * 1j * np.exp(1j * np.angle(end - start))
+    blocks = np.full(len(lines), -1)
     for metres in np.linspace(reach, reach / 6, 6):
         probes = (start + end) / 2 + metres * across
         line, block = land_use.blocks.sindex.query(
             shapely.points(probes.real, probes.imag), "intersects"
         )
-        found[line] = block
-    return found
+        blocks[line] = block
+    return blocks
 
 
 def _on_foot(land_use: LandUse, driven: Shapes, spared: Shapes, reach: float) -> gpd.GeoDataFrame:
+    """Return, by name, the stretches of street that are neither ``driven`` nor spared."""
     streets = land_use.streets[~land_use.streets["kind"].isin(["motorway", "motorway_link"])]
     lines = clipped(streets.geometry.array, land_use.area.polygon)
     covers = np.concatenate([shapely.buffer(driven, 2.0), shapely.buffer(spared, reach)])
@@ -124,14 +131,18 @@ def streets_from_roads(
     spared: gpd.GeoDataFrame,
     turns: Sequence[Turn],
 ) -> Streets:
-    plan, area = scenario.plan, land_use.area
+    """Return the trucks' streets, and refuse an area whose roads make no circuit."""
+    plan = scenario.plan
+    area = land_use.area
     assert plan
     is_street = roads["kind"].map(scenario.widths.streets).astype(float) > 0
     is_open = roads["on_surface"] & ~roads["kind"].str.startswith("motorway")
     roads = roads.assign(may_fog=is_street & is_open)
-    shapes, reach = np.asarray(spared.geometry.array), plan.swath / 2
+    shapes = np.asarray(spared.geometry.array)
+    reach = plan.swath / 2
     graph = street_graph(roads, area.polygon, shapes, reach)
-    if not (graph and len((arcs := Arcs(graph, turns)).before)):
+    arcs = Arcs(graph, turns) if graph else None
+    if not graph or arcs is None or not len(arcs.before):
         raise InputError(Message("control.no_street_area_circuit", margin=_MARGIN))
     side = 1 if plan.nozzle == "left" else -1
     may_fog = arcs.is_reached & graph.links["may_fog"].to_numpy()[arcs.link]
@@ -139,8 +150,7 @@ def streets_from_roads(
     # A one-way street shows the nozzle only one of its sides.
     has_another = _blocks_beside(arcs.lines, -side, land_use, reach) >= 0
     is_alone = np.bincount(arcs.link, arcs.is_reached)[arcs.link] == 1
-    is_whole = (
-        np.bincount(arcs.link, arcs.is_reached & ~(is_alone & has_another), len(graph.links)) > 0
-    )
+    covers_both_sides = arcs.is_reached & ~(is_alone & has_another)
+    is_whole = np.bincount(arcs.link, covers_both_sides, len(graph.links)) > 0
     on_foot = _on_foot(land_use, np.asarray(graph.links.geometry)[is_whole], shapes, reach)
     return Streets(graph, arcs, faces, _depot(plan, graph, arcs, area), spared, on_foot)
