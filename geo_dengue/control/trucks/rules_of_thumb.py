@@ -29,7 +29,8 @@ def orders_by_rule(
     """
     all_centres = shapely.get_coordinates(district.land_use.blocks.centroid)
     centres = all_centres[blocks]
-    orders = {ALL_STREETS: [np.argsort(ranks, kind="stable") for ranks in sweep_ranks(centres)]}
+    orders: dict[str, list[Integers]] = {}
+    orders[ALL_STREETS] = [np.argsort(ranks, kind="stable") for ranks in sweep_ranks(centres)]
     if not (district.known_cases and district.homes):
         worst = np.argsort(-np.nan_to_num(adults[blocks]), kind="stable")
         orders["worst_blocks"] = _in_cycles(worst, slots, budget)
