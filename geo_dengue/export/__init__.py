@@ -1,1 +1,1 @@
-"""Results as files that people open."""
+"""This package turns results into files that people open: tables, rasters, maps and reports."""

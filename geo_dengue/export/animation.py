@@ -1,5 +1,6 @@
-"""The automaton's three lattices, week by week, as a GIF."""
+"""This module draws the automaton's three lattices, week by week, as a GIF."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +13,21 @@ from geo_dengue.export.figures import INK
 from geo_dengue.export.plots import LATTICE_COLOURS
 from geo_dengue.language.wording import Language
 
-_SIDE, _GAP, _TOP, _BOTTOM = 428, 10, 30, 50  # pixels
+# The layout of a frame, in pixels.
+_SIDE = 428
+_GAP = 10
+_TOP = 30
+_BOTTOM = 50
 _MOST_FRAMES = 110
 
 
 def write_lattices(path: Path, frames: Any, language: Language) -> None:
+    """Write the GIF. ``frames`` holds each cell's state, by week, lattice, row and column."""
     font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 14)
     palettes = [(255 * to_rgba_array(each)[:, :3]).astype(np.uint8) for each in LATTICE_COLOURS]
     pictures = []
-    for week in range(0, len(frames), -(-len(frames) // _MOST_FRAMES)):
+    weeks_a_picture = math.ceil(len(frames) / _MOST_FRAMES)
+    for week in range(0, len(frames), weeks_a_picture):
         picture = Image.new("RGB", (3 * (_SIDE + _GAP) + _GAP, _TOP + _SIDE + _BOTTOM), "white")
         pen = ImageDraw.Draw(picture)
         for index, name in enumerate(("aquatic", "mosquitoes", "people")):

@@ -1,4 +1,4 @@
-"""A place as the ground under every map: its credit, its named streets and its neighbourhoods."""
+"""This module draws a place as the ground under every map: streets, neighbourhoods and credit."""
 
 import datetime
 from typing import Any
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geo_dengue.base.arrays import Floats
 from geo_dengue.domain.shapes import LINES, areas_holding, parts_of
 from geo_dengue.export.web.geometry import encode
 from geo_dengue.language.wording import Language
@@ -19,7 +20,7 @@ _MOST_LABELS = 14
 
 
 def credit(place: Place, language: Language, downloaded: datetime.date | None = None) -> str:
-    """Return whom the map is owed to. ``downloaded`` is the day of a map from OpenStreetMap."""
+    """Return the map's attribution. ``downloaded`` is the day of a map from OpenStreetMap."""
     credits = [language(f"page.{place.source}_credit")]
     if downloaded:
         credits[0] += ", " + language("page.downloaded", date=language.date(downloaded))
@@ -32,14 +33,12 @@ def credit(place: Place, language: Language, downloaded: datetime.date | None = 
 
 
 def origins_sentence(place: Place, language: Language) -> str:
-    """Say where each layer of the place came from."""
-    return " ".join(
-        language(
-            f"place.{layer}",
-            origin=language("place.and").join(language(f"origins.{each}") for each in origins),
-        )
-        for layer, origins in place.origins.items()
-    )
+    """Return sentences that say where each layer of the place came from."""
+    sentences = []
+    for layer, origins in place.origins.items():
+        names = [language(f"origins.{origin}") for origin in origins]
+        sentences.append(language(f"place.{layer}", origin=language("place.and").join(names)))
+    return " ".join(sentences)
 
 
 def neighbourhood_middles(place: Place) -> gpd.GeoDataFrame:
@@ -82,11 +81,18 @@ def base_map_data(
     }
 
 
+def svg_points(shapes: Any, origin: tuple[float, ...]) -> Floats:
+    """Return the shapes' coordinates as SVG has them: metres right and down from ``origin``."""
+    return np.asarray((shapely.get_coordinates(shapes) - origin) * (1, -1))
+
+
 def svg_path(shapes: Any, origin: tuple[float, ...]) -> str:
     """Return SVG path data, in whole metres right and down from ``origin``."""
     lines = shapely.get_parts(shapely.simplify(np.asarray(shapes, object), 1))
-    points = ((shapely.get_coordinates(line) - origin) * (1, -1) for line in lines)
-    return "".join("M" + " ".join(f"{x:.0f},{y:.0f}" for x, y in line) for line in points)
+    path = ""
+    for line in lines:
+        path += "M" + " ".join(f"{x:.0f},{y:.0f}" for x, y in svg_points(line, origin))
+    return path
 
 
 def street_labels(
@@ -104,8 +110,9 @@ def street_labels(
     labels: dict[str, dict[str, object]] = {}
     taken: list[shapely.Polygon] = []
     for piece in np.argsort(-shapely.length(lines)):
-        line, name = lines[piece], whole["name"][row[piece]]
-        half = 0.28 * letter * len(name)
+        line = lines[piece]
+        name = whole["name"][row[piece]]
+        half = 0.28 * letter * len(name)  # of the label's length
         for share in (0.5, 0.3, 0.7, 0.15, 0.85):
             along = share * line.length
             if name in labels or len(labels) == _MOST_LABELS:
@@ -113,8 +120,10 @@ def street_labels(
             ends = shapely.get_coordinates(line.interpolate([max(along - half, 0), along + half]))
             east, north = ends[1] - ends[0]
             room = shapely.LineString(ends).buffer(0.7 * letter, cap_style="square")
-            if np.hypot(east, north) > 1.5 * half and not shapely.intersects(room, taken).any():
+            is_long_enough = np.hypot(east, north) > 1.5 * half
+            if is_long_enough and not shapely.intersects(room, taken).any():
                 x, y = (ends.mean(axis=0) - origin) * (1, -1)
+                # SVG turns clockwise, and an angle within ±90° keeps the text upright.
                 angle = (90 - np.degrees(np.arctan2(north, east))) % 180 - 90
                 labels[name] = {"name": name, "x": round(x), "y": round(y), "angle": round(angle)}
                 taken.append(room)

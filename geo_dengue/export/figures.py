@@ -1,4 +1,4 @@
-"""Pieces of printed figures, drawn with matplotlib's objects so that no global state changes."""
+"""This module draws the parts of printed figures, without touching matplotlib's global state."""
 
 import io
 import textwrap
@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path as Outline
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -21,19 +21,21 @@ from geo_dengue.base.arrays import Reals
 from geo_dengue.export.scales import CLEAR, Scale
 from geo_dengue.language.wording import Language
 
-INK, SOFT = "#1f2933", "#55606b"
+INK = "#1f2933"
+SOFT = "#55606b"
 _NAME_POINTS = 5.5
 _MOST_NAMES = 12
+_MOST_IN_LEGEND = 10
 LINE_STYLES = ("-", "-", "--", ":", "-.")
 
 
 def literal(text: str, width: int = 1000) -> str:
-    """Wrapped text in which matplotlib will not look for mathematics."""
+    """Return the text wrapped at ``width`` letters, and safe from being read as mathematics."""
     return textwrap.fill(text, width).replace("$", r"\$")
 
 
 def page(title: str, sentences: Sequence[str], footer: str) -> tuple[Figure, Any]:
-    """An A4 landscape figure with its heading and footer, and the part left for plots."""
+    """Return an A4 landscape figure with its heading and footer, and the part left for plots."""
     figure = Figure(figsize=(11.69, 8.27), dpi=130, layout="constrained")
     text = "\n".join(literal(sentence, 135) for sentence in sentences)
     parts: Any = figure.subfigures(3, 1, height_ratios=(1.0 + 0.22 * text.count("\n"), 6.3, 0.6))
@@ -44,26 +46,31 @@ def page(title: str, sentences: Sequence[str], footer: str) -> tuple[Figure, Any
     return figure, body
 
 
-def draw_polygons(axes: Axes, shapes: Any, **style: Any) -> None:
-    parts = shapely.orient_polygons(shapely.get_parts(np.asarray(shapes, object)))
-    points, ring = shapely.get_coordinates(shapely.get_rings(parts), return_index=True)
+def _draw_path(axes: Axes, lines: Any, **style: Any) -> None:
+    """Draw single lines or rings as one path, which is far quicker than an artist for each."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
     if len(points):
-        codes = np.where(np.diff(ring, prepend=-1), Outline.MOVETO, Outline.LINETO)
-        axes.add_artist(PathPatch(Outline(points, codes), **style))
+        codes = np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO)
+        axes.add_artist(PathPatch(Path(points, codes), **style))
+
+
+def draw_polygons(axes: Axes, shapes: Any, **style: Any) -> None:
+    """Draw polygons, with their holes, in the style of a matplotlib patch."""
+    parts = shapely.get_parts(np.asarray(shapes, object))
+    rings = shapely.get_rings(shapely.orient_polygons(parts))
+    _draw_path(axes, rings, **style)
 
 
 def draw_lines(axes: Axes, shapes: Any, **style: Any) -> None:
-    """Draw lines, or shapes made of lines, as one path."""
+    """Draw lines, or shapes made of lines, in the style of a matplotlib patch."""
     lines = shapely.get_parts(np.asarray(shapes, object))
-    points, line = shapely.get_coordinates(lines, return_index=True)
-    if len(points):
-        codes = np.where(np.diff(line, prepend=-1), Outline.MOVETO, Outline.LINETO)
-        axes.add_artist(PathPatch(Outline(points, codes), fill=False, **style))
+    _draw_path(axes, lines, fill=False, **style)
 
 
 def draw_names(axes: Axes, places: gpd.GeoDataFrame, inches: float) -> None:
     """Write the first few points' names that are in view and clear of each other."""
-    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    west, east = axes.get_xlim()
+    south, north = axes.get_ylim()
     view = shapely.box(west, south, east, north)
     letter = max(east - west, north - south) / inches * _NAME_POINTS / 72
     halo = [withStroke(linewidth=1.6, foreground="white")]
@@ -79,6 +86,7 @@ def draw_names(axes: Axes, places: gpd.GeoDataFrame, inches: float) -> None:
 
 
 def draw_raster(axes: Axes, values: Reals, scale: Scale, bounds: Sequence[float]) -> None:
+    """Draw the values in the scale's colours, between ``bounds``. NaN is left clear."""
     west, south, east, north = bounds
     axes.imshow(
         scale.classify(values),
@@ -106,6 +114,7 @@ def frame_map(axes: Any, bounds: Sequence[float], title: str) -> None:
 
 
 def draw_legend(axes: Axes, scale: Scale, title: str, language: Language, columns: int = 2) -> None:
+    """Fill the axes with the key to the scale's colours."""
     handles = [Patch(facecolor=colour, edgecolor="#00000030") for colour in scale.colours]
     axes.axis("off")
     axes.legend(
@@ -123,14 +132,19 @@ def draw_legend(axes: Axes, scale: Scale, title: str, language: Language, column
 def draw_curves(
     axes: Axes, curves: Sequence[tuple[str, str, Reals]], title: str, language: Language
 ) -> None:
-    """Each curve is a label, a colour and a value for each day from 0."""
-    lines = [
-        axes.plot(values, color=colour, linestyle=LINE_STYLES[index % len(LINE_STYLES)])[0]
-        for index, (_, colour, values) in enumerate(curves)
-    ]
-    labels = [literal(label[:70], 36) for label, *_ in curves[:10]]
+    """Draw curves over time. Each is a label, a colour and a value for each day from 0."""
+    lines = []
+    labels = []
+    for index, (label, colour, values) in enumerate(curves):
+        lines += axes.plot(values, color=colour, linestyle=LINE_STYLES[index % len(LINE_STYLES)])
+        labels.append(literal(label[:70], 36))
     axes.legend(
-        lines[:10], labels, frameon=False, fontsize=9, loc="center left", bbox_to_anchor=(1, 0.5)
+        lines[:_MOST_IN_LEGEND],
+        labels[:_MOST_IN_LEGEND],
+        frameon=False,
+        fontsize=9,
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
     )
     axes.set_title(literal(title), size=10.5, color=INK, loc="left")
     axes.set(xlabel=language("script.days"), ylim=(0, None))
@@ -142,7 +156,9 @@ def draw_curves(
 
 
 def png(figure: Figure) -> bytes:
+    """Return the figure as the bytes of a PNG file."""
+    buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
-        figure.savefig(buffer := io.BytesIO(), format="png", pil_kwargs={"compress_level": 4})
+        figure.savefig(buffer, format="png", pil_kwargs={"compress_level": 4})
     return buffer.getvalue()

@@ -1,4 +1,8 @@
-"""An output folder that changes only when a run has succeeded."""
+"""This module keeps an output folder whole: it changes only when a run has succeeded.
+
+A run writes into a scratch folder inside it, and the files are then swapped in by renaming.
+``summary.json`` lists a run's files, which tells them from the user's own.
+"""
 
 import contextlib
 import json
@@ -21,11 +25,12 @@ from geo_dengue.scenarios.memory_table import PathLike
 SUMMARY = "summary.json"
 FORMAT = 1
 _PREFIX = ".unfinished-"
-_PAUSES = (0.1, 0.2, 0.4, 0.8, 0)
+_PAUSES = (0.1, 0.2, 0.4, 0.8, 0)  # seconds after each attempt to rename a file
 _SIDECARS = ("", ".aux.xml", ".ovr", "-wal", "-shm")  # a GIS leaves these, and trusts them
 
 
-def _writer_of(folder: Path) -> str | None:
+def _earlier_command(folder: Path) -> str | None:
+    """Return the command whose results are in the folder, or None if there are none."""
     try:
         return str(json.loads((folder / SUMMARY).read_bytes())["command"])
     except (OSError, ValueError, KeyError, TypeError):
@@ -33,19 +38,21 @@ def _writer_of(folder: Path) -> str | None:
 
 
 def output_folder(out: PathLike | None, name: str, command: str) -> Path:
-    """``out`` if given. Else ``data/processed/NAME``, or ``NAME-COMMAND`` beside it if another
-    command's results are there."""
+    """Return the folder for a command's results: ``out`` if given, else ``data/processed/NAME``.
+
+    If another command's results are there, it is ``NAME-COMMAND`` beside it.
+    """
     if out is not None:
         return Path(out).expanduser().absolute()
     usual = Path("data/processed", file_name(name)).absolute()
     with contextlib.suppress(OSError):  # it is reported when the results are written
         _finish_killed_runs(usual)
-    is_free = _writer_of(usual) in (None, command)
+    is_free = _earlier_command(usual) in (None, command)
     return usual if is_free else usual.with_name(f"{usual.name}-{command}")
 
 
 def _earlier_files(folder: Path) -> list[Path]:
-    """What the last run says that it wrote here."""
+    """Return the files inside the folder that the last run says it wrote."""
     try:
         names = json.loads((folder / SUMMARY).read_bytes())["files"]
         paths = [folder / name for name in names]
@@ -55,28 +62,31 @@ def _earlier_files(folder: Path) -> list[Path]:
 
 
 def _refuse_to_overwrite(folder: Path, names: Iterable[str | Path]) -> None:
+    """Raise `InputError` if any of these names is taken by a file that no run wrote."""
     ours = set(_earlier_files(folder))
-    for path in (folder / name for name in names):
+    for name in names:
+        path = folder / name
         if path.exists() and path not in ours:
             raise InputError(Message("export.way_not_earlier_run", path=path))
 
 
 def _files_in(folder: Path) -> list[Path]:
-    """The summary last: while it is in a folder, it tells which files there are ours."""
+    """Return the files' relative paths, with the summary last, since it vouches for the others."""
     names = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     return sorted(names, key=lambda name: name == Path(SUMMARY))
 
 
-def _replaced(folder: Path, new: list[Path]) -> list[Path]:
-    earlier = {*_earlier_files(folder), *(folder / name for name in new)}
-    old = (
-        side for path in earlier for end in _SIDECARS if (side := Path(f"{path}{end}")).is_file()
-    )
+def _files_to_replace(folder: Path, new: list[Path]) -> list[Path]:
+    """Return the files that must make way for the ``new`` ones, with the summary last."""
+    outgoing = set(_earlier_files(folder))
+    outgoing.update(folder / name for name in new)
+    candidates = [Path(f"{path}{ending}") for path in outgoing for ending in _SIDECARS]
+    old = [path for path in candidates if path.is_file()]
     return sorted(old, key=lambda path: path == folder / SUMMARY)
 
 
 def _rename(source: Path, target: Path) -> None:
-    """Windows will not rename a file that is open. A virus scanner lets go of it in a moment."""
+    """Rename a file, with a few tries: Windows refuses while a virus scanner has it open."""
     for pause in _PAUSES:
         with contextlib.suppress(PermissionError):
             source.rename(target)
@@ -87,8 +97,9 @@ def _rename(source: Path, target: Path) -> None:
 
 def _publish(staging: Path, folder: Path, retired: Path) -> None:
     """Swap the files by renaming, and swap them back if anything intervenes."""
-    _refuse_to_overwrite(folder, new := _files_in(staging))
-    old = _replaced(folder, new)
+    new = _files_in(staging)
+    _refuse_to_overwrite(folder, new)
+    old = _files_to_replace(folder, new)
     moves = [(path, retired / str(index)) for index, path in enumerate(old)]
     moves += [(staging / name, folder / name) for name in new]
     retired.mkdir()  # from now on, a run that is killed is finished by the next command
@@ -108,15 +119,19 @@ def _publish(staging: Path, folder: Path, retired: Path) -> None:
 
 
 def _finish_killed_runs(folder: Path) -> None:
-    """One that was killed while it swapped its files had written them all, so they go in."""
+    """Clear away the scratch folders of dead processes.
+
+    A run that was killed while it swapped its files had written them all, so they go in.
+    """
     for scratch in folder.glob(f"{_PREFIX}*"):
         owner = scratch.name.removeprefix(_PREFIX).split("-")[0]
         if not owner.isdigit() or psutil.pid_exists(int(owner)):
             continue
         if (scratch / "retired").exists():
             new = _files_in(scratch / "new")
-            for path in _replaced(folder, new) if Path(SUMMARY) in new else ():
-                path.unlink()
+            if Path(SUMMARY) in new:
+                for path in _files_to_replace(folder, new):
+                    path.unlink()
             for name in new:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (scratch / "new" / name).replace(folder / name)
@@ -125,7 +140,7 @@ def _finish_killed_runs(folder: Path) -> None:
 
 @contextlib.contextmanager
 def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
-    """A scratch folder whose files replace the last run's when the block ends well.
+    """Yield a scratch folder, whose files replace the last run's when the block ends well.
 
     The user's own files in ``folder`` are never touched.
     """
@@ -134,7 +149,8 @@ def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
         folder.mkdir(parents=True, exist_ok=True)
         _finish_killed_runs(folder)
         _refuse_to_overwrite(folder, [SUMMARY, "scenario.toml", "map.html"])
-        if needed_bytes > (free := shutil.disk_usage(folder).free):
+        free = shutil.disk_usage(folder).free
+        if needed_bytes > free:
             raise InputError(
                 Message(
                     "export.results_need_gb_gb",
@@ -148,7 +164,8 @@ def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
         # Not tempfile's: on Windows, what is made in one of those stays private when moved out.
         scratch = folder / f"{_PREFIX}{os.getpid()}-{uuid.uuid4().hex[:8]}"
         try:
-            (staging := scratch / "new").mkdir(parents=True)
+            staging = scratch / "new"
+            staging.mkdir(parents=True)
             yield staging
             _publish(staging, folder, scratch / "retired")
         finally:
@@ -164,20 +181,22 @@ def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
 
 
 def copy_results(source: Path, folder: Path) -> None:
+    """Copy a run's own files from ``source``, in place of any earlier results in ``folder``."""
     with staged(folder) as staging:
         for path in _earlier_files(source):
-            (copy := staging / path.relative_to(source)).parent.mkdir(parents=True, exist_ok=True)
+            copy = staging / path.relative_to(source)
+            copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy)
 
 
 def stamped(command: str, content: Mapping[str, object]) -> dict[str, Any]:
-    """A summary, with its format and its maker."""
+    """Return a summary's content, headed by its format, the version and the command."""
     return {"format": FORMAT, "version": __version__, "command": command, **content}
 
 
 def write_summary(staging: Path, content: Mapping[str, object]) -> dict[str, Any]:
     """Write ``summary.json`` last: it lists the files, so the next run knows which are ours."""
-    files = {path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file()}
+    files = {name.as_posix() for name in _files_in(staging)}
     summary = {**content, "files": sorted(files | {SUMMARY})}
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
     (staging / SUMMARY).write_text(text + "\n", "utf-8")
@@ -185,10 +204,12 @@ def write_summary(staging: Path, content: Mapping[str, object]) -> dict[str, Any
 
 
 def read_summary(folder: Path, command: str, *others: str) -> dict[str, Any]:
+    """Return the folder's summary, which ``command`` or one of the ``others`` must have written."""
     try:
         _finish_killed_runs(folder)
         summary: dict[str, Any] = json.loads((folder / SUMMARY).read_bytes())
-        is_later, writer = summary["format"] > FORMAT, summary["command"]
+        is_later = summary["format"] > FORMAT
+        writer = summary["command"]
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(
             Message("export.no_readable", folder=folder, summary=SUMMARY, command=command)

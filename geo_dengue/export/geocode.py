@@ -1,4 +1,4 @@
-"""The files that locate homes. They all go in ``confidential/``."""
+"""This module writes the files that locate homes. They all go in ``confidential/``."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -16,9 +16,16 @@ from geo_dengue.language.wording import Language
 
 REVIEW = "confidential/to_review.xlsx"
 _FORMAT = "1"
-_WIDTHS = {"street": 42, "house_number": 10, "neighbourhood": 24, "right_street": 36}
-_WIDTHS |= {"latitude": 13, "longitude": 13}
-_HINTS = {"candidate_1": 36, "candidate_2": 36, "candidate_3": 36, "rows": 20}
+# The workbook's columns, with their widths in letters.
+_COLUMNS = {
+    "street": 42,
+    "house_number": 10,
+    "neighbourhood": 24,
+    "right_street": 36,
+    "latitude": 13,
+    "longitude": 13,
+}
+_HINT_COLUMNS = {"candidate_1": 36, "candidate_2": 36, "candidate_3": 36, "rows": 20}
 _TO_FILL = ("right_street", "latitude", "longitude")
 
 
@@ -29,12 +36,14 @@ def _add_sheet(
     rows: Iterable[Sequence[object]],
     language: Language,
 ) -> None:
+    """Add a sheet with a line of instructions, a line of headings, and then the rows."""
     sheet = book.create_sheet(language(f"geocode.{key}"))
     sheet.freeze_panes = "A3"
     for place, width in enumerate(widths.values(), 1):
         sheet.column_dimensions[get_column_letter(place)].width = width
 
     def cell(value: object, heading: str = "") -> object:
+        """Return the cell for a value, or for the title of the column named ``heading``."""
         if not isinstance(value, str):
             return None if pd.isna([value])[0] else value
         text = WriteOnlyCell(sheet, printable(value))
@@ -57,21 +66,25 @@ def write_located(
     corrections: pd.DataFrame,
     language: Language,
 ) -> None:
-    """The workbook also carries every earlier correction, so it is the office's whole memory."""
+    """Write ``located.csv``, and the workbook of the addresses to review.
+
+    The workbook also carries every earlier correction, so it is the office's whole memory.
+    """
     (folder / "confidential").mkdir(mode=0o700, exist_ok=True)
     write_csv(located, folder / "confidential/located.csv")
+
+    to_review = []
+    for address in rows_of(review):
+        as_typed = [address.street, address.house_number, address.neighbourhood]
+        blanks = [None] * len(_TO_FILL)
+        candidates = [*address.candidates, None, None, None][:3]
+        row_numbers = ", ".join(map(str, address.rows[:50]))
+        to_review.append([*as_typed, *blanks, *candidates, row_numbers])
+    remembered = corrections[list(_COLUMNS)].to_numpy().tolist()
+
     book = Workbook(write_only=True)
-    book.properties.version, book.properties.creator = _FORMAT, "geo-dengue"
-    rows = (
-        [
-            *(each.street, each.house_number, each.neighbourhood, None, None, None),
-            *[*each.candidates, None, None, None][:3],
-            ", ".join(map(str, each.rows[:50])),
-        ]
-        for each in rows_of(review)
-    )
-    _add_sheet(book, "to_review", _WIDTHS | _HINTS, rows, language)
-    _add_sheet(
-        book, "remembered", _WIDTHS, corrections[list(_WIDTHS)].to_numpy().tolist(), language
-    )
+    book.properties.version = _FORMAT
+    book.properties.creator = "geo-dengue"
+    _add_sheet(book, "to_review", _COLUMNS | _HINT_COLUMNS, to_review, language)
+    _add_sheet(book, "remembered", _COLUMNS, remembered, language)
     book.save(folder / REVIEW)

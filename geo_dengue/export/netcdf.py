@@ -1,4 +1,4 @@
-"""Time series of rasters as CF NetCDF, which QGIS plays as a mesh."""
+"""This module writes time series of rasters as CF NetCDF, which QGIS plays as a mesh."""
 
 import datetime
 import threading
@@ -25,8 +25,8 @@ _CHUNK = 512
 _IN_HDF5 = threading.Lock()  # h5py's own lock does not cover the writing of raw chunks
 
 
-def _deflated(values: Reals, shape: tuple[int, int]) -> bytes:
-    """One chunk as HDF5's shuffle and deflate filters would store it, but sooner."""
+def _compress_chunk(values: Reals, shape: tuple[int, int]) -> bytes:
+    """Return one chunk as HDF5's shuffle and deflate filters would store it, but sooner."""
     chunk = np.full(shape, np.nan, "<f4")
     chunk[: values.shape[0], : values.shape[1]] = values
     shuffled = np.empty((4, chunk.size), np.uint8)
@@ -36,12 +36,15 @@ def _deflated(values: Reals, shape: tuple[int, int]) -> bytes:
 
 
 def _set_attributes(target: h5netcdf.File | h5netcdf.Variable, **attributes: object) -> None:
+    """Set the attributes of a file or of one of its variables."""
     for name, value in attributes.items():  # older readers know only fixed-length text
         target.attrs[name] = np.bytes_(value.encode()) if isinstance(value, str) else value
 
 
-def _centres(where: Georeference) -> dict[str, Floats]:
-    transform, (rows, columns) = where.transform, where.shape
+def _cell_centres(where: Georeference) -> dict[str, Floats]:
+    """Return the ``x`` of each column's centre and the ``y`` of each row's, in metres."""
+    transform = where.transform
+    rows, columns = where.shape
     return {
         "x": transform.c + transform.a * (np.arange(columns) + 0.5),
         "y": transform.f + transform.e * (np.arange(rows) + 0.5),
@@ -54,28 +57,31 @@ def as_dataset(
     days: Sequence[int],
     start: str | None,
 ) -> "xarray.Dataset":
-    """Each variable comes with its long name and units."""
+    """Return the series in memory. Each variable is its values, its long name and its units."""
     import xarray
 
-    times = np.datetime64(start or str(NOMINAL_START), "ns") + np.array(days, "timedelta64[D]")
-    crs = (), 0, pyproj.CRS(where.crs).to_cf("WKT1_GDAL")
-    return xarray.Dataset(
-        {
-            name: (("time", "y", "x"), values, {"long_name": long_name, "units": units})
-            for name, (values, long_name, units) in variables.items()
-        },
-        {"time": times, "day": ("time", list(days)), "spatial_ref": crs, **_centres(where)},
-    )
+    arrays = {
+        name: (("time", "y", "x"), values, {"long_name": long_name, "units": units})
+        for name, (values, long_name, units) in variables.items()
+    }
+    first_day = np.datetime64(start or str(NOMINAL_START), "ns")
+    coordinates = {
+        "time": first_day + np.array(days, "timedelta64[D]"),
+        "day": ("time", list(days)),
+        "spatial_ref": ((), 0, pyproj.CRS(where.crs).to_cf("WKT1_GDAL")),
+        **_cell_centres(where),
+    }
+    return xarray.Dataset(arrays, coordinates)
 
 
-def _create(
+def _create_file(
     path: Path,
     where: Georeference,
     days: Sequence[int],
     start: datetime.date | None,
     variables: Mapping[str, tuple[str, str]],
 ) -> None:
-    """The file, with all but the values."""
+    """Create the file with its coordinates and attributes, but with no values yet."""
     rows, columns = where.shape
     file = h5netcdf.File(path, "w")
     file.dimensions = {"time": len(days), "y": rows, "x": columns}
@@ -88,7 +94,7 @@ def _create(
         calendar="standard",
         comment="The scenario's dates." if start else "The origin is nominal.",
     )
-    for axis, centres in _centres(where).items():
+    for axis, centres in _cell_centres(where).items():
         _set_attributes(
             file.create_variable(axis, (axis,), data=centres),
             standard_name=f"projection_{axis}_coordinate",
@@ -112,7 +118,10 @@ def _create(
 
 
 class NetcdfWriter:
-    """Variables on (time, y, x). ``variables`` maps each name to its long name and units."""
+    """This writer stores variables on (time, y, x), a day at a time.
+
+    ``variables`` maps each name to its long name and units.
+    """
 
     def __init__(
         self,
@@ -122,9 +131,10 @@ class NetcdfWriter:
         start: datetime.date | None,
         variables: Mapping[str, tuple[str, str]],
     ) -> None:
-        self._frames, self._shape = 0, where.shape
+        self._frames = 0
+        self._shape = where.shape
         with _IN_HDF5:
-            _create(path, where, days, start, variables)
+            _create_file(path, where, days, start, variables)
             self._file = h5py.File(path, "r+")
             self._variables = {name: self._file[name].id for name in variables}
 
@@ -132,13 +142,15 @@ class NetcdfWriter:
         return self
 
     def append(self, frames: Mapping[str, Plane]) -> None:
-        """Each frame, with NaN for no data, is read a strip of rows at a time."""
-        (rows, columns), (height, width) = self._shape, (min(n, _CHUNK) for n in self._shape)
+        """Write each variable's next frame, which has NaN for no data, a strip at a time."""
+        rows, columns = self._shape
+        height = min(rows, _CHUNK)
+        width = min(columns, _CHUNK)
         for name, values in frames.items():
             for top in range(0, rows, height):
                 strip = values[top : top + height]
                 for left in range(0, columns, width):
-                    chunk = _deflated(strip[:, left : left + width], (height, width))
+                    chunk = _compress_chunk(strip[:, left : left + width], (height, width))
                     with _IN_HDF5:
                         self._variables[name].write_direct_chunk((self._frames, top, left), chunk)
         self._frames += 1

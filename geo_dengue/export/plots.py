@@ -1,4 +1,4 @@
-"""Charts described as data, so that a study says what to show and never how to draw it."""
+"""This module draws charts that are described as data, so that a study says only what to show."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,10 @@ from geo_dengue.export.figures import INK, LINE_STYLES, SOFT, literal, png
 from geo_dengue.export.scales import SERIES_COLOURS
 
 _COLUMNS = 3
-_BLUE, _GREEN, _GREY, _RED = "#cfe3f2", "#4fae8b", "#6b6b6b", "#c23b00"
+_BLUE = "#cfe3f2"
+_GREEN = "#4fae8b"
+_GREY = "#6b6b6b"
+_RED = "#c23b00"
 LATTICE_COLOURS = (
     (_BLUE, _GREEN, _GREY, _GREY, _RED),  # empty, egg, larva, pupa, breeder
     (_BLUE, _GREEN, _GREY, _RED, _BLUE),  # empty, susceptible, incubating, infectious, removed
@@ -22,6 +25,8 @@ LATTICE_COLOURS = (
 
 
 class Plot(NamedTuple):
+    """A plot is a panel of labelled curves."""
+
     title: str
     x_label: str
     curves: Mapping[str, tuple[Any, Any]]
@@ -34,12 +39,16 @@ class Plot(NamedTuple):
 
 
 class Picture(NamedTuple):
+    """A picture is a panel that shows a grid of class numbers, each in its colour."""
+
     title: str
     classes: Any
     colours: Sequence[str]
 
 
 class Bars(NamedTuple):
+    """A bar chart is a panel with a horizontal bar for each named value."""
+
     title: str
     x_label: str
     values: Mapping[str, float]
@@ -49,14 +58,28 @@ Panel = Plot | Picture | Bars
 
 
 def over(title: str, x_label: str, x: Any, curves: Mapping[str, Any], log: bool = False) -> Plot:
-    """Curves that share their x."""
+    """Return a plot of curves that share their x."""
     return Plot(title, x_label, {label: (x, y) for label, y in curves.items()}, log)
 
 
 def _label_axes(axes: Axes, x_label: str) -> None:
+    """Label the x axis, and give the axes the style that every chart has."""
     axes.set_xlabel(literal(x_label), size=9, color=SOFT)
     axes.tick_params(labelsize=8)
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_bars(axes: Axes, bars: Bars) -> None:
+    names = [literal(name) for name in bars.values]
+    axes.barh(names, list(bars.values.values()), color=SERIES_COLOURS[1])
+    axes.axvline(0, color=SOFT, lw=0.8)
+    _label_axes(axes, bars.x_label)
+
+
+def _draw_picture(axes: Axes, picture: Picture) -> None:
+    colours = ListedColormap(list(picture.colours))
+    axes.imshow(picture.classes, colours, vmin=-0.5, vmax=colours.N - 0.5, interpolation="nearest")
+    axes.axis("off")
 
 
 def _draw_plot(axes: Axes, plot: Plot) -> None:
@@ -83,31 +106,22 @@ def _draw_plot(axes: Axes, plot: Plot) -> None:
 def panels_png(
     panels: Sequence[Panel], title: str = "", footer: str = "", width: float = 7
 ) -> bytes:
+    """Return a PNG of the panels in a grid, at least ``width`` inches wide."""
     columns = 2 if len(panels) == 4 else min(len(panels), _COLUMNS)
     rows = math.ceil(len(panels) / columns)
     width = max(width, 4.2 * columns)
-    figure = Figure(figsize=(width, 3.2 * rows + 0.4 * bool(title)), dpi=110, layout="constrained")
+    height = 3.2 * rows + (0.4 if title else 0)
+    figure = Figure(figsize=(width, height), dpi=110, layout="constrained")
+    letters_a_line = int(11 * width / columns)
     for number, panel in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, number)
-        axes.set_title(
-            literal(panel.title, int(11 * width / columns)), size=10, color=INK, loc="left"
-        )
+        axes.set_title(literal(panel.title, letters_a_line), size=10, color=INK, loc="left")
         if isinstance(panel, Plot):
             _draw_plot(axes, panel)
         elif isinstance(panel, Bars):
-            axes.barh(
-                list(map(literal, panel.values)),
-                list(panel.values.values()),
-                color=SERIES_COLOURS[1],
-            )
-            axes.axvline(0, color=SOFT, lw=0.8)
-            _label_axes(axes, panel.x_label)
+            _draw_bars(axes, panel)
         else:
-            colours = ListedColormap(list(panel.colours))
-            axes.imshow(
-                panel.classes, colours, vmin=-0.5, vmax=colours.N - 0.5, interpolation="nearest"
-            )
-            axes.axis("off")
+            _draw_picture(axes, panel)
     if title:
         figure.suptitle(literal(title, int(9 * width)), x=0.01, ha="left", weight="bold", color=INK)
     if footer:

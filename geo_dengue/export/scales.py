@@ -1,4 +1,4 @@
-"""Colour classes, shared by QGIS, the web map and the overview so that all three agree.
+"""This module sorts values into colour classes, the same for QGIS, the web map and the overview.
 
 The ramps are ColorBrewer's (Harrower and Brewer 2003) and the series colours are Okabe and
 Ito's (2008), all of which stay apart for colour-blind readers.
@@ -37,18 +37,37 @@ MAP_COLOURS = {
 
 
 def _ramp(name: str, count: int, darkest: float = 0.8) -> list[str]:
+    """Return ``count`` colours of a matplotlib colour map, from near its start to ``darkest``."""
     return [to_hex(colour) for colour in colormaps[name](np.linspace(0.12, darkest, count))]
 
 
 def _round_numbers(largest: float, mantissas: tuple[float, ...]) -> list[float]:
-    """Round numbers in rising order, from far below ``largest`` to above it."""
+    """Return round numbers in rising order, from far below ``largest`` to above it."""
     decade = math.floor(math.log10(largest))
-    return [float(f"{m}e{e}") for e in range(decade - 3, decade + 2) for m in mantissas]
+    exponents = range(decade - 3, decade + 2)
+    return [float(f"{mantissa}e{exponent}") for exponent in exponents for mantissa in mantissas]
+
+
+def _six_digits(value: float) -> float:
+    """Round to six significant digits, so that 3 × 0.1 is 0.3."""
+    return float(f"{value:.6g}")
+
+
+def _range_label(low: float, high: float, language: Language) -> str:
+    """Return the legend's text for the class between two edges."""
+    if math.isinf(low):
+        return f"≤ {language.number(high)}"
+    if math.isinf(high):
+        return f"> {language.number(low)}"
+    return language("page.range", low=low, high=high)
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Class i holds edges[i] < value ≤ edges[i + 1]. The outer classes take what lies beyond."""
+    """A scale gives values their colours.
+
+    Class i holds edges[i] < value ≤ edges[i + 1]. The outer classes take what lies beyond.
+    """
 
     edges: tuple[float, ...]
     colours: tuple[str, ...]
@@ -57,65 +76,83 @@ class Scale:
     def linear(
         cls, peak: float, ramp: str, *, classes: int = 8, clear_zero: bool = False
     ) -> "Scale":
-        """Equal round steps from zero to at least ``peak``.
+        """Return a scale of equal round steps from zero to at least ``peak``.
+
+        With ``clear_zero``, values up to a tenth of a step get a transparent class.
 
         >>> Scale.linear(27, "YlOrRd", clear_zero=True).edges
         (0.0, 0.4, 4.0, 8.0, 12.0, 16.0, 20.0, 24.0, 28.0)
         """
+        # A peak that passes an edge only by a rounding error must not add a class.
         peak = peak * (1 - 1e-6) if peak > 1e-12 else 1.0
-        step = next(s for s in _round_numbers(peak, (1, 2, 2.5, 3, 4, 5)) if s * classes >= peak)
-        edges = [float(f"{step * index:.6g}") for index in range(math.ceil(peak / step) + 1)]
-        colours = _ramp(ramp, len(edges) - 1)
+        steps = _round_numbers(peak, (1, 2, 2.5, 3, 4, 5))
+        step = min(each for each in steps if each * classes >= peak)
+        count = math.ceil(peak / step)
+        edges = [_six_digits(step * index) for index in range(count + 1)]
+        colours = _ramp(ramp, count)
         if clear_zero:
-            return cls((0.0, float(f"{step / 10:.6g}"), *edges[1:]), (CLEAR, *colours))
+            edges.insert(1, _six_digits(step / 10))
+            colours.insert(0, CLEAR)
         return cls(tuple(edges), tuple(colours))
 
     @classmethod
     def of(cls, edges: Sequence[float], ramp: str, *, reverse: bool = False) -> "Scale":
-        return cls(tuple(edges), tuple(_ramp(ramp, len(edges) - 1, 0.95)[:: -1 if reverse else 1]))
+        """Return a scale with these edges, in the colours of a matplotlib colour map."""
+        colours = _ramp(ramp, len(edges) - 1, 0.95)
+        if reverse:
+            colours.reverse()
+        return cls(tuple(edges), tuple(colours))
 
     @classmethod
     def round_one(cls) -> "Scale":
-        """For a reproduction number: green below 1, and pink above."""
+        """Return the scale for a reproduction number: green below 1, and pink above."""
         colours = (CLEAR, "#7fbc41", "#d9f0b5", *_ramp("RdPu", 4, 0.85))
         return cls((0.0, 0.05, 0.5, 1.0, 1.5, 2.0, 3.0, math.inf), colours)
 
     @classmethod
     def of_counts(cls, peak: float, ramp: str) -> "Scale":
-        """Steps of 1, 2 and 5, for counts that are high in few places.
+        """Return a scale in steps of 1, 2 and 5, for counts that are high in few places.
 
         >>> Scale.of_counts(34, "Reds").edges
         (0.0, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
         """
-        steps = _round_numbers(peak := max(peak, 0.1), (1, 2, 5))
+        peak = max(peak, 0.1)
+        steps = _round_numbers(peak, (1, 2, 5))
         last = next(index for index, step in enumerate(steps) if step >= peak)
         return cls.of([0.0, *steps[last - 6 : last + 1]], ramp)
 
     def reaching(self, peak: float, colour: str) -> "Scale":
-        """With one more class, if the few highest values lie beyond the last."""
+        """Return the scale with one more class, in ``colour``, if ``peak`` lies beyond the last."""
         if peak <= self.edges[-1]:
             return self
         step = self.edges[-1] - self.edges[-2]
-        top = float(f"{math.ceil(peak / step) * step:.6g}")
+        top = _six_digits(math.ceil(peak / step) * step)
         return Scale((*self.edges, top), (*self.colours, colour))
 
     @classmethod
     def change(cls, peak: float) -> "Scale":
-        """Purple (blue is the sea) for falls of up to ``peak`` in 1-2-5 steps; orange for rises."""
+        """Return a scale for falls of up to ``peak``, in steps of 1, 2 and 5, and for any rise.
+
+        Falls are purple, since blue is the sea, and rises are orange.
+        """
         peak = peak if peak > 1e-12 else 1.0
-        falls = [-step for step in _round_numbers(peak, (1, 2, 5)) if step < peak][:-7:-1]
-        colours = (*_ramp("Purples", len(falls), 0.95)[::-1], CLEAR, "#f1a340")
+        steps = [step for step in _round_numbers(peak, (1, 2, 5)) if step < peak]
+        falls = [-step for step in reversed(steps[-6:])]
+        purples = _ramp("Purples", len(falls), 0.95)
+        colours = (*reversed(purples), CLEAR, "#f1a340")
         return cls((-math.inf, *falls, -falls[-1], math.inf), colours)
 
     @classmethod
     def signed(cls, peak: float) -> "Scale":
-        """Purple below zero and orange above, out to ``peak`` on both sides."""
+        """Return a scale that is purple below zero and orange above, out to ``peak`` each way."""
         half = cls.linear(peak, "Oranges", classes=4, clear_zero=True)
-        edges = (*(-edge for edge in half.edges[:0:-1]), *half.edges[1:])
-        return cls(edges, (*_ramp("Purples", len(half.colours) - 1)[::-1], *half.colours))
+        above = half.edges[1:]
+        below = [-edge for edge in reversed(above)]
+        purples = _ramp("Purples", len(half.colours) - 1)
+        return cls((*below, *above), (*reversed(purples), *half.colours))
 
     def classify(self, values: Reals) -> NDArray[np.uint8]:
-        """Each value's class; one past the last for NaN."""
+        """Return each value's class. NaN gets the number after the last class."""
         classes = np.zeros(values.shape, np.uint8)
         for edge in self.edges[1:-1]:
             classes += values > edge
@@ -123,11 +160,5 @@ class Scale:
         return classes
 
     def labels(self, language: Language) -> list[str]:
-        def label(low: float, high: float) -> str:
-            if math.isinf(low):
-                return f"≤ {language.number(high)}"
-            if math.isinf(high):
-                return f"> {language.number(low)}"
-            return language("page.range", low=low, high=high)
-
-        return list(itertools.starmap(label, itertools.pairwise(self.edges)))
+        """Return the legend's text for each class."""
+        return [_range_label(low, high, language) for low, high in itertools.pairwise(self.edges)]

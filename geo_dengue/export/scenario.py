@@ -1,4 +1,4 @@
-"""The scenario of a run, as a file that runs it again."""
+"""This module writes a run's scenario as a file that runs it again."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from geo_dengue.scenarios.files import Table
 from geo_dengue.scenarios.memory_table import MemoryTable
 
 
-def _save(table: MemoryTable, path: Path) -> None:
+def _write_parquet(table: MemoryTable, path: Path) -> None:
     frame = table.frame.rename(columns=str)
     # Parquet wants one type in a column.
     mixed = [name for name, kind in frame.dtypes.items() if kind == "object"]
@@ -17,9 +17,9 @@ def _save(table: MemoryTable, path: Path) -> None:
 
 
 def write_scenario(scenario: Table, path: Path) -> None:
-    """Tables that were given in memory are saved beside it."""
+    """Write the scenario as TOML, and beside it any tables that were given in memory."""
     in_memory: list[MemoryTable] = []
     values = scenario.model_dump(mode="json", exclude_none=True, context={"tables": in_memory})
     for table in in_memory:
-        _save(table, path.parent / table.saved_as)
+        _write_parquet(table, path.parent / table.saved_as)
     path.write_text(tomli_w.dumps(values), "utf-8")

@@ -1,4 +1,4 @@
-"""CSV files and GeoPackages."""
+"""This module writes CSV files and GeoPackages."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,33 +12,42 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def as_plain_text(value: object) -> object:
-    """With an apostrophe before any text that a spreadsheet would run as a formula."""
+    """Return the value, with an apostrophe before text that a spreadsheet would run."""
     is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
     return f"'{value}" if is_formula else value
 
 
-def _written(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Each distinct value is formatted once, which is several times faster than `to_csv`."""
+def _format_column(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Return the column as it is to be written: floats to ten digits, and text made safe.
+
+    Each distinct value is formatted once, which is several times faster than `to_csv`.
+    """
     if column.dtype.kind in "iubM":
         return column
-    which, distinct = pd.factorize(column)
-    form = "{:.10g}".format if column.dtype.kind == "f" else lambda value: str(as_plain_text(value))
-    return pd.Series(np.array([*map(form, distinct.tolist()), ""], object)[which], dtype=object)
+    codes, distinct = pd.factorize(column)
+    if column.dtype.kind == "f":
+        texts = [f"{value:.10g}" for value in distinct.tolist()]
+    else:
+        texts = [str(as_plain_text(value)) for value in distinct.tolist()]
+    texts.append("")  # a missing value has the code −1
+    return pd.Series(np.array(texts, object)[codes], dtype=object)
 
 
 def csv_text(table: pd.DataFrame) -> str:
-    columns = [_written(column) for _, column in table.reset_index(drop=True).items()]
+    """Return the table as CSV, without its index, and with no cell that would run as a formula."""
+    columns = [_format_column(column) for _, column in table.reset_index(drop=True).items()]
     written = pd.concat(columns, axis=1) if columns else pd.DataFrame()
     headings = [str(as_plain_text(name)) for name in table.columns]
     return written.to_csv(index=False, header=headings, lineterminator="\n")
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write the table as CSV in UTF-8, with the same line endings on every system."""
     path.write_bytes(csv_text(table).encode())
 
 
 def write_geopackage(layers: Mapping[str, tuple[gpd.GeoDataFrame, str]], path: Path) -> None:
-    """Each layer comes with its geometry type, which an empty table could not tell."""
+    """Write layers by name. Each comes with its geometry type, which an empty one cannot tell."""
     for name, (table, geometry_type) in layers.items():
         table.to_file(
             path,

@@ -1,1 +1,1 @@
-"""What a fit writes."""
+"""This package writes the report of the `fit` command."""

@@ -1,1 +1,1 @@
-"""What a model's run writes."""
+"""This package draws the charts of the `model` command."""

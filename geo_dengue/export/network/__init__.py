@@ -1,1 +1,1 @@
-"""What a network run writes for people to open."""
+"""This package writes the tables, maps and pages of a run on a network of towns."""

@@ -1,4 +1,4 @@
-"""Everything that a network run writes."""
+"""This module writes every file of a network run."""
 
 from pathlib import Path
 
@@ -11,17 +11,20 @@ from geo_dengue.towns.run import NetworkRun
 
 
 def summary_of(run: NetworkRun) -> dict[str, object]:
+    """Return what ``summary.json`` says of a network run."""
     scenario = run.scenario
+    if scenario.flows.gravity:
+        flows = "gravity"
+    elif scenario.flows.file:
+        flows = "file"
+    else:
+        flows = "thesis"
     return {
         "name": scenario.name,
         "source": "seats" if run.is_at_seats else "polygons",
         "form": scenario.model.form,
         "reading": scenario.published.reading if scenario.towns.shipped else None,
-        "flows": "gravity"
-        if scenario.flows.gravity
-        else "file"
-        if scenario.flows.file
-        else "thesis",
+        "flows": flows,
         "days": scenario.days,
         "saved_days": run.frame_days,
         "towns": len(run.towns),
@@ -42,6 +45,7 @@ def summary_of(run: NetworkRun) -> dict[str, object]:
 
 
 def write_network(run: NetworkRun, folder: Path, language: Language, notices: list[Notice]) -> None:
+    """Write the run's tables, scenario, GIS files and page."""
     # Importing folium takes longer than it does to refuse a faulty input.
     from geo_dengue.export.network.page import write_page
 

@@ -1,4 +1,4 @@
-"""``overview.png``: a network run on one sheet, for reports."""
+"""This module draws ``overview.png``, which shows a network run on one sheet for reports."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 
 from geo_dengue.export import figures
 from geo_dengue.export.network import words
-from geo_dengue.export.network.views import measure_scale, still_views
+from geo_dengue.export.network.views import measure_scale, still_views, town_colours
 from geo_dengue.export.scales import MAP_COLOURS, SERIES_COLOURS, Scale
 from geo_dengue.language.wording import Language
 from geo_dengue.towns.run import NetworkRun
@@ -19,10 +19,11 @@ _MOST_LINKS = 200
 
 
 def _draw_map(axes: Axes, run: NetworkRun, values: Any, scale: Scale, title: str) -> None:
+    """Draw the towns in the colours of their values, with the belt, and the links if few."""
     west, south, east, north = run.bounds
     crs = f"+proj=laea +lat_0={(south + north) / 2} +lon_0={(west + east) / 2}"
     shapes = run.towns.geometry.to_crs(crs)
-    colours = np.array([*scale.colours, MAP_COLOURS["land"]])[scale.classify(values)]
+    colours = town_colours(values, scale)
     edge = {"edgecolor": "#4a454060", "lw": min(0.3, 8 / len(shapes) ** 0.5)}
     figures.draw_polygons(axes, run.others.to_crs(crs), facecolor="#f6f5f2", lw=0)
     is_belt = run.towns["in_belt"].to_numpy()
@@ -44,21 +45,25 @@ def _draw_map(axes: Axes, run: NetworkRun, values: Any, scale: Scale, title: str
 
 
 def overview_png(run: NetworkRun, language: Language) -> bytes:
+    """Return a sheet with the answer, two maps of the last strategy, and every strategy's curve."""
     footer = f"{words.limits(run, language)} {words.credit(run, language)}"
     figure, body = figures.page(words.title(run, language), words.answer(run, language), footer)
     upper, lower = body.subfigures(2, 1, height_ratios=(2, 1))
-    (left, right), (*keys, chart) = (
-        upper.subplots(1, 2),
-        lower.subplots(1, 3, width_ratios=(1, 1, 1.8)),
-    )
-    outcome, day = run.outcomes[-1], run.telling_day
+    left, right = upper.subplots(1, 2)
+    left_key, right_key, chart = lower.subplots(1, 3, width_ratios=(1, 1, 1.8))
+    outcome = run.outcomes[-1]
     label = language(f"strategies.{outcome.name}")
-    values, onset = outcome.removed[run.frame_days.index(day)], still_views(run, outcome)["onset"]
-    title = f"{label} · {language('script.day', day=day)}"
-    _draw_map(left, run, run.measured(values), measure_scale(run), title)
+
+    day = run.telling_day
+    values = run.measured(outcome.removed[run.frame_days.index(day)])
+    scale = measure_scale(run)
+    _draw_map(left, run, values, scale, f"{label} · {language('script.day', day=day)}")
+    figures.draw_legend(left_key, scale, language(f"legends.{run.measure}"), language)
+
+    onset = still_views(run, outcome)["onset"]
     _draw_map(right, run, onset.values, onset.scale, f"{label} · {language('layers.onset')}")
-    figures.draw_legend(keys[0], measure_scale(run), language(f"legends.{run.measure}"), language)
-    figures.draw_legend(keys[1], onset.scale, language("legends.onset"), language)
+    figures.draw_legend(right_key, onset.scale, language("legends.onset"), language)
+
     curves = [
         (language(f"strategies.{each.name}"), colour, run.reporting * each.totals)
         for each, colour in zip(run.outcomes, SERIES_COLOURS, strict=False)

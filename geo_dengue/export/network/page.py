@@ -1,4 +1,4 @@
-"""``map.html`` for a network of towns."""
+"""This module writes ``map.html`` for a network of towns."""
 
 from pathlib import Path
 from typing import Any
@@ -21,81 +21,96 @@ from geo_dengue.towns.run import NetworkRun
 _GRAIN = 200  # about 20 m
 _MOST_LINKS = 400
 _LINKS_RANKED = 10
+_TOWN_COLUMNS = ("ibge_code", "name", "state", "population", "in_belt", "spread_rank", "links")
 
 
-def _shapes(run: NetworkRun, shapes: Any) -> list[Any]:
+def _encode_shapes(run: NetworkRun, shapes: Any) -> list[Any]:
+    """Return the shapes packed for the page, with detail down to 1/8,000 of the map's side."""
     west, south, east, north = run.bounds
     return encode(shapes, 4326, max(east - west, north - south) / 8000, grain=_GRAIN)
 
 
-def _strategy(
+def _decimals(run: NetworkRun) -> int:
+    """Return the decimals of a town's figure: one for a percentage, and none for an incidence."""
+    return 1 if run.measure == "removed" else 0
+
+
+def _town_curves(run: NetworkRun, removed: Any) -> list[Any]:
+    """Return a curve for each town in the run's measure, given the shares by day and town."""
+    return [rounded(town, _decimals(run)) for town in run.measured(removed).T]
+
+
+def _strategy_data(
     run: NetworkRun, outcome: TownOutcomes, colour: str, language: Language
 ) -> dict[str, object]:
-    def curves(shares: Any) -> list[Any]:
-        return [
-            rounded(town, 1 if run.measure == "removed" else 0) for town in run.measured(shares).T
-        ]
-
-    strategy: dict[str, Any] = {
+    """Return a strategy's figures for the script, with ``low`` and ``high`` for an ensemble."""
+    totals = {"values": rounded(run.reporting * outcome.totals, 0)}
+    curves = {"values": _town_curves(run, outcome.removed)}
+    stills = {key: rounded(view.values, 6) for key, view in still_views(run, outcome).items()}
+    for index, end in enumerate(("low", "high")):
+        if outcome.totals_interval is not None:
+            totals[end] = rounded(run.reporting * outcome.totals_interval[index], 0)
+        if outcome.removed_interval is not None:
+            curves[end] = _town_curves(run, outcome.removed_interval[index])
+        if outcome.onset_interval is not None:
+            stills[end] = rounded(outcome.onset_interval[index], 0)
+    return {
         "label": language(f"strategies.{outcome.name}"),
         "colour": colour,
-        "totals": {"values": rounded(run.reporting * outcome.totals, 0)},
-        "curves": {"values": curves(outcome.removed)},
-        "stills": {key: rounded(view.values, 6) for key, view in still_views(run, outcome).items()},
+        "totals": totals,
+        "curves": curves,
+        "stills": stills,
     }
-    for part, interval, shown in (
-        ("totals", outcome.totals_interval, lambda each: rounded(run.reporting * each, 0)),
-        ("curves", outcome.removed_interval, curves),
-        ("stills", outcome.onset_interval, lambda each: rounded(each, 0)),
-    ):
-        if interval is not None:
-            strategy[part] |= {"low": shown(interval[0]), "high": shown(interval[1])}
-    return strategy
 
 
 def _legend(scale: Scale, key: str, language: Language) -> dict[str, object]:
+    """Return a legend, with the ``breaks`` by which the script sorts towns into its classes."""
     return legend(scale, language(f"legends.{key}"), language) | {"breaks": scale.edges[1:-1]}
 
 
 def _links(run: NetworkRun) -> list[list[float]]:
-    """Those that spread the most, as two towns' positions and a width from 0 to 1."""
+    """Return the links that spread most, each as its two towns' rows and a width from 0 to 1."""
     links = run.links.nsmallest(_MOST_LINKS, "spread_rank")
-    place = {code: index for index, code in enumerate(run.towns["ibge_code"])}
+    row_of_code = {code: row for row, code in enumerate(run.towns["ibge_code"])}
+    origins = links["origin_code"].map(row_of_code)
+    destinations = links["destination_code"].map(row_of_code)
     widths = np.sqrt(links["flow"] / links["flow"].quantile(0.95)).clip(upper=1).round(2)
-    ends = links["origin_code"].map(place), links["destination_code"].map(place)
-    return [list(link) for link in zip(*ends, widths, strict=True)]
+    return [list(link) for link in zip(origins, destinations, widths, strict=True)]
 
 
 def _belt_table(run: NetworkRun, language: Language) -> list[list[str]]:
-    """The headings, then a row for each choice of towns."""
+    """Return the table that compares choices of towns: its headings, then a row for each."""
     if run.belt is None:
         return []
-    counts = {run.belt["day"]: "infected", run.days: "infected_at_end"}
-    headings = [language("network.control_in"), language("network.towns")]
-    headings += [
-        *(language("network.infected_by", day=day) for day in counts),
+    # There is one column of infected, not two, if the belt is judged on the last day.
+    key_by_day = {run.belt["day"]: "infected", run.days: "infected_at_end"}
+    headings = [
+        language("network.control_in"),
+        language("network.towns"),
+        *(language("network.infected_by", day=day) for day in key_by_day),
         language("city.cost"),
     ]
-    rows = [
-        [
-            language(f"strategies.{name}"),
-            language.number(len(each["towns"])),
-            *(language.number(each[key], 0) for key in counts.values()),
-            f"{run.belt['currency']} {language.number(each['cost'], 0)}",
-        ]
-        for name, each in run.belt["comparison"].items()
-    ]
-    return [headings, *rows]
+    rows = [headings]
+    for name, choice in run.belt["comparison"].items():
+        towns = language.number(len(choice["towns"]))
+        infected = [language.number(choice[key], 0) for key in key_by_day.values()]
+        cost = f"{run.belt['currency']} {language.number(choice['cost'], 0)}"
+        rows.append([language(f"strategies.{name}"), towns, *infected, cost])
+    return rows
 
 
 def write_page(run: NetworkRun, folder: Path, language: Language, notices: list[Notice]) -> None:
-    """Also writes ``overview.png``, which the page shows where scripts cannot run."""
-    (folder / "overview.png").write_bytes(overview := overview_png(run, language))
-    towns, date, credit = run.towns, run.scenario.start_date, words.credit(run, language)
+    """Write the page, and ``overview.png``, which it shows where scripts cannot run."""
+    overview = overview_png(run, language)
+    (folder / "overview.png").write_bytes(overview)
+
+    towns = run.towns
+    date = run.scenario.start_date
+    credit = words.credit(run, language)
     scales = {run.measure: measure_scale(run)}
     scales |= {key: view.scale for key, view in still_views(run, run.outcomes[0]).items()}
     strategies = [
-        _strategy(run, outcome, colour, language)
+        _strategy_data(run, outcome, colour, language)
         for outcome, colour in zip(run.outcomes, SERIES_COLOURS, strict=False)
     ]
     data = {
@@ -104,24 +119,13 @@ def write_page(run: NetworkRun, folder: Path, language: Language, notices: list[
         "startDate": date and date.isoformat(),
         "frameDays": run.frame_days,
         "openingDay": run.telling_day,
-        "decimals": int(run.measure == "removed"),
+        "decimals": _decimals(run),
         "legends": {key: _legend(scale, key, language) for key, scale in scales.items()},
         "strategies": strategies,
-        "towns": {
-            column: towns[column].tolist()
-            for column in (
-                "ibge_code",
-                "name",
-                "state",
-                "population",
-                "in_belt",
-                "spread_rank",
-                "links",
-            )
-        },
+        "towns": {column: towns[column].tolist() for column in _TOWN_COLUMNS},
         "seats": towns[["latitude", "longitude"]].round(4).to_numpy().tolist(),
-        "shapes": None if run.is_at_seats else _shapes(run, towns.geometry),
-        "others": _shapes(run, shapely.get_parts(run.others.to_numpy())),
+        "shapes": None if run.is_at_seats else _encode_shapes(run, towns.geometry),
+        "others": _encode_shapes(run, shapely.get_parts(run.others.to_numpy())),
         "links": _links(run),
         "showLinks": len(run.links) <= _MOST_LINKS,
     }

@@ -1,1 +1,1 @@
-"""What a plan adds to a neighbourhood's results."""
+"""This package writes what a plan adds to the results: routes, sheets and work orders."""

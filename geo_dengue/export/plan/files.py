@@ -1,14 +1,15 @@
-"""Everything that a plan writes."""
+"""This module writes every file of a plan for fogging trucks."""
 
 from pathlib import Path
+from typing import Any
 
 from geo_dengue.base.arrays import rows_of
 from geo_dengue.control.trucks.schedule import Schedule
-from geo_dengue.export.city import words as city_words
 from geo_dengue.export.city.files import write_data
 from geo_dengue.export.city.page import shapes_for, write_page
 from geo_dengue.export.city.project import write_qgis_files
 from geo_dengue.export.city.run import LAYERS_FILE, WrittenRun
+from geo_dengue.export.city.words import banner, credit
 from geo_dengue.export.plan import words
 from geo_dengue.export.plan.sheets import SHEETS_FILE, crew_lists, write_sheets
 from geo_dengue.export.plan.tracks import write_gpx, write_kml
@@ -22,7 +23,9 @@ from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.run import CityRun
 
 
-def _qgis_groups(schedule: Schedule, language: Language) -> list[Group]:
+def _places_group(schedule: Schedule, language: Language) -> Group:
+    """Return the QGIS layers of the depot, the work on foot, and what must not be sprayed."""
+    spared = MAP_COLOURS["spared"]
     places = {
         "depot": (schedule.depot, styles.marker("#ffffff", millimetres=4)),
         "on_foot": (schedule.on_foot, styles.line(MAP_COLOURS["on_foot"], 0.6)),
@@ -30,34 +33,30 @@ def _qgis_groups(schedule: Schedule, language: Language) -> list[Group]:
             schedule.visits,
             styles.fill(outline=MAP_COLOURS["treated"], millimetres=0.6),
         ),
-        "never_spray": (
-            schedule.spared,
-            styles.fill(MAP_COLOURS["spared"] + "50", MAP_COLOURS["spared"]),
-        ),
+        "never_spray": (schedule.spared, styles.fill(spared + "50", spared)),
     }
     layers = [
         ProjectLayer(language(f"layers.{name}"), LAYERS_FILE, styles.plain(symbol), True, name)
         for name, (table, symbol) in places.items()
         if len(table)
     ]
-    groups = [Group(language("strategies.planned"), layers)]
-    for shift in rows_of(schedule.shifts):
-        legs = [
-            ProjectLayer(
-                language(f"script.{kind}"),
-                LAYERS_FILE,
-                styles.plain(styles.line(MAP_COLOURS[kind], width)),
-                shift.shift == 1,
-                "routes",
-                f'"shift" = {shift.shift} AND "fogging" = {int(kind == "fogged")}',
-            )
-            for kind, width in (("fogged", 1.2), ("idle", 0.4))
-        ]
-        groups.append(Group(words.shift_label(shift, language), legs))
-    return groups
+    return Group(language("strategies.planned"), layers)
+
+
+def _shift_group(shift: Any, language: Language) -> Group:
+    """Return the QGIS layers of a shift's fogged and idle legs. Only the first shift's are on."""
+    is_shown = shift.shift == 1
+    layers = []
+    for kind, millimetres in (("fogged", 1.2), ("idle", 0.4)):
+        style = styles.plain(styles.line(MAP_COLOURS[kind], millimetres))
+        subset = f'"shift" = {shift.shift} AND "fogging" = {int(kind == "fogged")}'
+        name = language(f"script.{kind}")
+        layers.append(ProjectLayer(name, LAYERS_FILE, style, is_shown, "routes", subset))
+    return Group(words.shift_label(shift, language), layers)
 
 
 def _page_data(run: WrittenRun, schedule: Schedule) -> dict[str, object]:
+    """Return what the page's script needs to draw the routes and the curve of benefit."""
     depot = schedule.depot.to_crs(4326).geometry.iloc[0].centroid
     routes = [
         {"shapes": shapes_for(run, legs.geometry), "fogging": legs["fogging"].tolist()}
@@ -80,15 +79,17 @@ def _page_data(run: WrittenRun, schedule: Schedule) -> dict[str, object]:
 def write_plan(
     simulated: CityRun, schedule: Schedule, folder: Path, language: Language, notices: list[Notice]
 ) -> None:
+    """Write the neighbourhood's results, with the plan's routes, sheets and page."""
     run = write_data(simulated, folder, language, notices)
     caution = words.caution(run, language)
-    about = (run.title, f"{caution} {city_words.credit(run, language)}".strip(), language)
+    description = f"{caution} {credit(run, language)}".strip()
     write_csv(schedule.legs.drop(columns="geometry").round({"metres": 1}), folder / "routes.csv")
     write_csv(schedule.curve, folder / "benefit.csv")
-    write_gpx(schedule, *about, folder / "route.gpx")
-    write_kml(schedule, *about, folder / "route.kml")
+    write_gpx(schedule, run.title, description, language, folder / "route.gpx")
+    write_kml(schedule, run.title, description, language, folder / "route.kml")
     write_sheets(run, schedule, language)
-    write_qgis_files(run, language, *_qgis_groups(schedule, language))
+    shift_groups = [_shift_group(shift, language) for shift in rows_of(schedule.shifts)]
+    write_qgis_files(run, language, _places_group(schedule, language), *shift_groups)
     write_page(
         run,
         language,
@@ -96,7 +97,7 @@ def write_plan(
         _page_data(run, schedule),
         describe=words.describe_strategy,
         answer=words.answer(run, schedule, language),
-        banner=f"{city_words.banner(run, language)} {caution}".strip(),
+        banner=f"{banner(run, language)} {caution}".strip(),
         subject=language("plan.subject"),
         sheets_file=SHEETS_FILE,
         search_cells=schedule.cell_size,

@@ -1,4 +1,4 @@
-"""The crews' work orders: a sheet to print for each crew and shift, a table, and waypoints."""
+"""This module writes the crews' work orders: a sheet for each shift, a table and waypoints."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import shapely
 
 from geo_dengue.base.arrays import rows_of
 from geo_dengue.control.crews.orders import Orders
-from geo_dengue.export.base_map import credit, street_labels, svg_path
+from geo_dengue.export.base_map import credit, street_labels, svg_path, svg_points
 from geo_dengue.export.plan.tracks import write_waypoints
 from geo_dengue.export.plan.words import gain_sentence
 from geo_dengue.export.qgis import styles
@@ -22,7 +22,8 @@ from geo_dengue.language.wording import Language
 from geo_dengue.surveillance.town import RiskMap
 
 ORDERS_FILE = "orders.html"
-_ONE_MAP, _MOST_MAPS = 700.0, 4  # metres across
+_ONE_MAP = 700.0  # metres across
+_MOST_MAPS = 4
 
 
 def _map(tasks: gpd.GeoDataFrame, risk: RiskMap, letter: float) -> dict[str, object]:
@@ -31,10 +32,11 @@ def _map(tasks: gpd.GeoDataFrame, risk: RiskMap, letter: float) -> dict[str, obj
     side = max(east - west, north - south, 150) + 160
     origin = (west + east - side) / 2, (south + north + side) / 2
     frame = shapely.box(origin[0], origin[1] - side, origin[0] + side, origin[1])
-    blocks, streets = risk.place.blocks, risk.place.streets
+    blocks = risk.place.blocks
+    streets = risk.place.streets
     around = blocks.iloc[blocks.sindex.query(frame)].query("~is_rural").geometry
     lines = streets.iloc[streets.sindex.query(frame)]
-    middles = (shapely.get_coordinates(tasks.representative_point()) - origin) * (1, -1)
+    middles = svg_points(tasks.representative_point(), origin)
     return {
         "side": round(side),
         "around": svg_path(
@@ -50,8 +52,10 @@ def _map(tasks: gpd.GeoDataFrame, risk: RiskMap, letter: float) -> dict[str, obj
 
 
 def _sheet(tasks: gpd.GeoDataFrame, risk: RiskMap, language: Language) -> dict[str, object]:
+    """Return the heading, the maps and the tasks of one crew's shift."""
     tasks = tasks.assign(step=np.arange(len(tasks)) + 1)
-    centres, groups = shapely.get_coordinates(tasks.centroid), []
+    centres = shapely.get_coordinates(tasks.centroid)
+    groups = []
     for reach in _ONE_MAP * 2.0 ** np.arange(12):  # a map for each group of blocks
         groups = (np.hypot(*(centres[:, None] - centres).T) < reach / 2).argmax(axis=0).tolist()
         if len({*groups}) <= _MOST_MAPS:
@@ -74,7 +78,7 @@ def _sheet(tasks: gpd.GeoDataFrame, risk: RiskMap, language: Language) -> dict[s
 def write_orders(
     orders: Orders, risk: RiskMap, folder: Path, title: str, language: Language
 ) -> ProjectLayer:
-    """Returns their layer, for the QGIS project."""
+    """Write the orders' files, and return their layer for the QGIS project."""
     tasks = orders.tasks
     write_csv(pd.DataFrame(tasks.drop(columns="geometry")).assign(done=""), folder / "orders.csv")
     write_geopackage(

@@ -1,4 +1,4 @@
-"""``shifts.html``: a sheet to print for each shift, with its map and its list of streets."""
+"""This module writes ``shifts.html``: a sheet for each shift, with its map and its streets."""
 
 from typing import Any
 
@@ -8,15 +8,27 @@ import shapely
 from geo_dengue.base.arrays import rows_of
 from geo_dengue.control.trucks.legs import instructions
 from geo_dengue.control.trucks.schedule import Schedule
-from geo_dengue.export.base_map import street_labels, svg_path
-from geo_dengue.export.city import words as city_words
+from geo_dengue.export.base_map import street_labels, svg_path, svg_points
 from geo_dengue.export.city.run import WrittenRun
+from geo_dengue.export.city.words import banner, credit
 from geo_dengue.export.plan import words
 from geo_dengue.export.scales import MAP_COLOURS
 from geo_dengue.export.web.page import write_report_page
 from geo_dengue.language.wording import Language
 
 SHEETS_FILE = "shifts.html"
+
+
+def _leg_row(leg: Any, language: Language) -> dict[str, object]:
+    """Return one line of the driver's instructions."""
+    return {
+        "step": leg.step,
+        "turn": language(f"plan.turn_{leg.turn}"),
+        "street": words.street_label(leg.street, language),
+        "metres": language.number(leg.metres, 0),
+        "fogging": leg.fogging,
+        "blocks": leg.blocks,
+    }
 
 
 def _sheet(
@@ -26,51 +38,44 @@ def _sheet(
     origin: tuple[float, ...],
     language: Language,
 ) -> dict[str, object]:
+    """Return one shift's map and instructions. Positions are in metres from ``origin``."""
     legs = schedule.legs[schedule.legs["shift"] == shift.shift]
     west, south, east, north = legs.total_bounds
     side = max(east - west, north - south, 200)
-    corner = (west - origin[0] - 0.05 * side, origin[1] - north - 0.05 * side)
+    margin = 0.05 * side
+    frame = shapely.box(west, south, east, north).buffer(margin, join_style="mitre")
+    left = west - origin[0] - margin
+    top = origin[1] - north - margin
+    width = east - west + 2 * margin
+    height = north - south + 2 * margin
+
+    # The map numbers the steps at which the fog is switched on.
     steps = instructions(gpd.GeoDataFrame(legs))
     starts = steps[steps["fogging"] & ~steps["fogging"].shift(fill_value=False)]
     first_points = shapely.get_point(starts["geometry"].to_numpy(), 0)
-    points = (shapely.get_coordinates(first_points) - origin) * (1, -1)
-    ids = dict.fromkeys(
-        each for text in legs["blocks"][legs["fogging"]] for each in text.split(", ")
-    )
+    marks = svg_points(first_points, origin).round().tolist()
+
+    fogged = legs[legs["fogging"]]
+    ids = {block for listed in fogged["blocks"] for block in listed.split(", ")}
     blocks = run.layers["blocks"]
-    frame = shapely.box(west, south, east, north).buffer(0.05 * side, join_style="mitre")
-    own = blocks[blocks["block_id"].isin(ids)]
-    middles = (shapely.get_coordinates(own.representative_point()) - origin) * (1, -1)
+    blocks = blocks[blocks["block_id"].isin(ids)]
+    middles = svg_points(blocks.representative_point(), origin).round().tolist()
     return {
         "label": words.shift_label(shift, language),
         "figures": words.shift_figures(shift, language),
-        "box": " ".join(
-            f"{v:.0f}" for v in (*corner, east - west + 0.1 * side, north - south + 0.1 * side)
-        ),
+        "box": f"{left:.0f} {top:.0f} {width:.0f} {height:.0f}",
         "letter": round(side / 45, 1),
         "streets": street_labels(run.district.place.streets, frame, origin, side / 55),
-        "fogged": svg_path(legs.geometry[legs["fogging"]], origin),
+        "fogged": svg_path(fogged.geometry, origin),
         "idle": svg_path(legs.geometry[~legs["fogging"]], origin),
-        "marks": list(zip(starts["step"], points.round().tolist(), strict=True)),
-        "blocks": list(
-            zip(own["block_id"], own["name"].fillna(""), middles.round().tolist(), strict=True)
-        ),
-        "legs": [
-            {
-                "step": leg.step,
-                "turn": language(f"plan.turn_{leg.turn}"),
-                "street": words.street_label(leg.street, language),
-                "metres": language.number(leg.metres, 0),
-                "fogging": leg.fogging,
-                "blocks": leg.blocks,
-            }
-            for leg in rows_of(steps)
-        ],
+        "marks": list(zip(starts["step"], marks, strict=True)),
+        "blocks": list(zip(blocks["block_id"], blocks["name"].fillna(""), middles, strict=True)),
+        "legs": [_leg_row(leg, language) for leg in rows_of(steps)],
     }
 
 
 def crew_lists(schedule: Schedule, language: Language) -> dict[str, list[tuple[str, ...]]]:
-    """The work that is done on foot."""
+    """Return the rows of two tables: the streets to fog on foot, and the larvicide visits."""
     return {
         "on_foot": [
             (words.street_label(street.name, language), language.number(street.metres, 0))
@@ -89,18 +94,20 @@ def crew_lists(schedule: Schedule, language: Language) -> dict[str, list[tuple[s
 
 
 def write_sheets(run: WrittenRun, schedule: Schedule, language: Language) -> None:
-    origin, rules = schedule.depot.geometry.iloc[0].coords[0], schedule.rules
+    """Write the sheets, whose maps all measure from the depot."""
+    origin = schedule.depot.geometry.iloc[0].coords[0]
+    rules = schedule.rules
     write_report_page(
         run.folder / SHEETS_FILE,
         "shifts.html",
         language,
         title=run.title,
-        banner=city_words.banner(run, language),
+        banner=banner(run, language),
         caution=words.caution(run, language),
         advice=language(
             "plan.advice",
             speed=rules.fogging_speed,
-            wind=round(3.6 * rules.most_wind),
+            wind=round(3.6 * rules.most_wind),  # km/h
             side=language(f"plan.{rules.nozzle}"),
         ),
         streets=svg_path(schedule.roads_in_view, origin),
@@ -109,6 +116,6 @@ def write_sheets(run: WrittenRun, schedule: Schedule, language: Language) -> Non
             _sheet(shift, schedule, run, origin, language) for shift in rows_of(schedule.shifts)
         ],
         colours=MAP_COLOURS,
-        credit=city_words.credit(run, language),
+        credit=credit(run, language),
         **crew_lists(schedule, language),
     )

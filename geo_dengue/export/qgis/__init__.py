@@ -1,1 +1,1 @@
-"""QGIS styles and projects, written as XML with no need for QGIS."""
+"""This package writes QGIS styles and projects as XML, with no need for QGIS."""

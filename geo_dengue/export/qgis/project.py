@@ -1,4 +1,4 @@
-"""A ``.qgz`` project whose paths are relative, so that its folder can be moved."""
+"""This module writes a ``.qgz`` project whose paths are relative, so that it can be moved."""
 
 import datetime
 import zipfile
@@ -20,6 +20,8 @@ _KIND_AND_PROVIDER = {
 
 
 class ProjectLayer(NamedTuple):
+    """A layer shows a file, or one ``table`` of it, or the rows that the SQL ``subset`` picks."""
+
     name: str
     file: str
     """Relative to the project."""
@@ -30,22 +32,27 @@ class ProjectLayer(NamedTuple):
 
 
 class Group(NamedTuple):
+    """A group is a named branch of the project's tree of layers."""
+
     name: str
     layers: Sequence[ProjectLayer]
     """From top to bottom."""
 
 
 class Times(NamedTuple):
+    """The project's clock runs for ``days`` from ``start``, ``step`` days at a time."""
+
     start: datetime.date
     days: int
     step: int
 
     def bounds(self) -> tuple[str, str]:
+        """Return the first and last instants in ISO 8601. The last frame lasts a whole step."""
         end = self.start + datetime.timedelta(self.days + self.step)
         return f"{self.start}T00:00:00Z", f"{end}T00:00:00Z"
 
 
-def _crs(crs: Any) -> Element:
+def _crs_element(crs: Any) -> Element:
     return element(
         "spatialrefsys",
         element("wkt", crs.to_wkt()),
@@ -55,13 +62,19 @@ def _crs(crs: Any) -> Element:
 
 
 def _source(layer: ProjectLayer) -> str:
-    table = f"|layername={layer.table}" if layer.table else ""
-    return f"./{layer.file}{table}" + (f"|subset={layer.subset}" if layer.subset else "")
+    """Return the address by which QGIS finds the layer's data."""
+    source = f"./{layer.file}"
+    if layer.table:
+        source += f"|layername={layer.table}"
+    if layer.subset:
+        source += f"|subset={layer.subset}"
+    return source
 
 
 def _map_layer(
     layer: ProjectLayer, identifier: str, crs: pyproj.CRS | int, credit: str, times: Times | None
 ) -> Element:
+    """Return the element that gives a layer's data, style and, for a mesh, times."""
     kind, provider = _KIND_AND_PROVIDER[Path(layer.file).suffix]
     node = element(
         "maplayer",
@@ -69,7 +82,7 @@ def _map_layer(
         element("datasource", _source(layer)),
         element("layername", layer.name),
         element("attribution", credit),
-        element("srs", _crs(crs)),
+        element("srs", _crs_element(crs)),
         element("provider", provider),
         *layer.style,
         type=kind,
@@ -83,6 +96,7 @@ def _map_layer(
 
 
 def _properties() -> Element:
+    """Return the settings that keep paths relative and make QGIS heed the project's CRS."""
     return element(
         "properties",
         element("Paths", element("Absolute", "false", type="bool")),
@@ -100,9 +114,12 @@ def write_project(
     credit: str,
     times: Times | None = None,
 ) -> None:
-    """Every layer is in ``crs``. The project opens on ``bounds``."""
-    tree, layers = element("layer-tree-group"), element("projectlayers")
-    for group in (group for group in groups if group.layers):
+    """Write a project that opens on ``bounds``. Every layer must be in ``crs``."""
+    tree = element("layer-tree-group")
+    layers = element("projectlayers")
+    for group in groups:
+        if not group.layers:
+            continue
         is_open = any(layer.visible for layer in group.layers)
         branch = element(
             "layer-tree-group", name=group.name, checked="Qt::Checked", expanded=int(is_open)
@@ -112,29 +129,28 @@ def write_project(
             identifier = f"geo_dengue_layer_{len(layers):04}"
             layers.append(_map_layer(layer, identifier, crs, credit, times))
             checked = "Qt::Checked" if layer.visible else "Qt::Unchecked"
-            branch.append(
-                element(
-                    "layer-tree-layer", id=identifier, name=layer.name, checked=checked, expanded=0
-                )
+            leaf = element(
+                "layer-tree-layer", id=identifier, name=layer.name, checked=checked, expanded=0
             )
+            branch.append(leaf)
 
     corners = dict(zip(("xmin", "ymin", "xmax", "ymax"), map(float, bounds), strict=True))
     canvas = element(
         "mapcanvas",
         element("units", "meters" if crs.is_projected else "degrees"),
         element("extent", *(element(name, str(value)) for name, value in corners.items())),
-        element("destinationsrs", _crs(crs)),
+        element("destinationsrs", _crs_element(crs)),
         name="theMapCanvas",
     )
     root = element(
         "qgis",
         element("title", title),
-        element("projectCrs", _crs(crs)),
+        element("projectCrs", _crs_element(crs)),
         tree,
         canvas,
         layers,
         _properties(),
-        element("ProjectViewSettings", element("DefaultViewExtent", _crs(crs), **corners)),
+        element("ProjectViewSettings", element("DefaultViewExtent", _crs_element(crs), **corners)),
         version=QGIS_VERSION,
         projectname=title,
     )

@@ -1,1 +1,1 @@
-"""The files of a map of risk."""
+"""This package writes the files of a map of risk."""

@@ -1,6 +1,7 @@
-"""The table, the layers and the QGIS project of a map of risk."""
+"""This module writes the table, the layers and the QGIS project of a map of risk."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 from geo_dengue.base.text import file_name
@@ -15,62 +16,64 @@ from geo_dengue.language.wording import Language
 from geo_dengue.surveillance.town import RiskMap
 
 LAYERS_FILE = "risk.gpkg"
-_FIRST = ["id", "expected", "low", "high", "rank"]
+_FIRST_COLUMNS = ["id", "expected", "low", "high", "rank"]
 
 
 def summary_of(risk: RiskMap) -> dict[str, object]:
-    summary = {
+    """Return what ``summary.json`` says of a map of risk."""
+    low, high = risk.total
+    scores = None if risk.scores is None else json.loads(risk.scores.to_json(orient="records"))
+    return {
         "as_of": str(risk.as_of),
         "until": str(risk.until),
         "source": risk.place.source,
         "place": risk.place.summary(),
         "areas": len(risk.table),
         "residents": round(risk.table["residents"].sum()),
-        "total": {
-            "expected": round(risk.table["expected"].sum(), 2),
-            "low": risk.total[0],
-            "high": risk.total[1],
-        },
+        "total": {"expected": round(risk.table["expected"].sum(), 2), "low": low, "high": high},
         "at_most_risk": risk.top,
+        "backtest": scores,
     }
-    scores = None if risk.scores is None else json.loads(risk.scores.to_json(orient="records"))
-    return summary | {"backtest": scores}
 
 
-def write_layers(
-    risk: RiskMap, folder: Path, name: str, title: str, language: Language, *more: ProjectLayer
+def _write_gis_files(
+    risk: RiskMap,
+    folder: Path,
+    name: str,
+    title: str,
+    language: Language,
+    on_top: Sequence[ProjectLayer],
 ) -> None:
-    """``more`` layers go on top."""
+    """Write the GeoPackage, and a QGIS project that shows it under the layers ``on_top``."""
     place = risk.place
-    table = risk.table.drop(columns="geometry").sort_values("rank")
-    write_csv(table[[*_FIRST, *table.columns.drop(_FIRST)]], folder / "risk.csv")
     tables = {"areas": (place.with_origin("blocks", risk.table), "MultiPolygon")}
     rim = styles.plain(styles.fill(CLEAR, MAP_COLOURS["idle"], 0.25))
     shades = styles.choropleth("relative_risk", SCALE, language)
     layers = [
-        *more,
         ProjectLayer(language("risk.top"), LAYERS_FILE, rim, True, "areas", "at_most_risk = 1"),
         ProjectLayer(language("risk.legend"), LAYERS_FILE, shades, True, "areas"),
     ]
     outline = MAP_COLOURS["outline"]
+    named_lines = styles.plain(styles.line(outline + "60", 0.15)) + styles.line_labels("name")
+    borders = styles.plain(styles.fill(CLEAR, outline, 0.3))
     ground = {
-        "streets": (place.streets, "MultiLineString", styles.line(outline + "60", 0.15)),
-        "neighbourhoods": (place.neighbourhoods, "MultiPolygon", styles.fill(CLEAR, outline, 0.3)),
+        "streets": (place.streets, "MultiLineString", named_lines),
+        "neighbourhoods": (place.neighbourhoods, "MultiPolygon", borders),
     }
-    for layer, (features, geometry, symbol) in ground.items():
+    for layer, (features, geometry_type, style) in ground.items():
         if len(features):
-            tables[layer] = place.with_origin(layer, features[["name", "geometry"]]), geometry
+            table = place.with_origin(layer, features[["name", "geometry"]])
+            tables[layer] = (table, geometry_type)
             label = language(f"layers.{layer}")
-            style = styles.plain(symbol) + styles.line_labels("name") * (layer == "streets")
-            layers.insert(len(more), ProjectLayer(label, LAYERS_FILE, style, True, layer))
+            layers.insert(0, ProjectLayer(label, LAYERS_FILE, style, True, layer))
     write_geopackage(tables, folder / LAYERS_FILE)
     write_project(
         folder / f"{file_name(name)}.qgz",
         title,
-        [Group(language("risk.subject"), layers)],
+        [Group(language("risk.subject"), [*on_top, *layers])],
         crs=risk.table.crs,
         bounds=tuple(risk.table.total_bounds),
-        credit=credit(risk.place, language),
+        credit=credit(place, language),
     )
 
 
@@ -81,9 +84,13 @@ def write_risk(
     title: str,
     language: Language,
     notices: list[Notice],
-    *more: ProjectLayer,
+    *on_top: ProjectLayer,
 ) -> None:
-    write_layers(risk, folder, name, title, language, *more)
+    """Write every file of a map of risk. Its QGIS project also gets the layers ``on_top``."""
+    table = risk.table.drop(columns="geometry").sort_values("rank")
+    columns = [*_FIRST_COLUMNS, *table.columns.drop(_FIRST_COLUMNS)]
+    write_csv(table[columns], folder / "risk.csv")
+    _write_gis_files(risk, folder, name, title, language, on_top)
     if risk.scores is not None:
         write_csv(risk.scores, folder / "backtest.csv")
     write_page(risk, folder / "map.html", title, language, notices)

@@ -1,8 +1,9 @@
-"""The page and the picture of a map of risk."""
+"""This module makes the page and the picture of a map of risk."""
 
 import math
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -27,16 +28,18 @@ SCALE = Scale(
     (0, 0.5, 1, 2, 4, 8, math.inf),
     ("#f3f1ea", "#fdedb3", "#fdc36b", "#f98a3c", "#dc3b22", "#8f0a26"),
 )
-_GRAIN = 10
+_GRAIN = 10  # millionths of a degree, or about 1 m
 
 
-def lived_in_bounds(risk: RiskMap) -> tuple[float, float, float, float]:
+def _lived_in_bounds(risk: RiskMap) -> tuple[float, float, float, float]:
     """Return bounds round the town proper, so that its farms and villages do not make it a dot."""
     blocks = risk.table[~risk.table["is_rural"]]
     middles = shapely.get_coordinates(blocks.centroid)
     metres = np.hypot(*(middles - np.median(middles, axis=0)).T)
     blocks = blocks[metres <= 3 * np.quantile(metres, 0.75)]
-    edges, people = blocks.bounds.to_numpy(), blocks["residents"].to_numpy()
+    edges = blocks.bounds.to_numpy()
+    people = blocks["residents"].to_numpy()
+    # Each side may leave out half a percent of the residents.
     west, south, east, north = (
         float(np.quantile(edge, share, weights=people, method="inverted_cdf"))
         for edge, share in zip(edges.T, (0.005, 0.005, 0.995, 0.995), strict=True)
@@ -45,6 +48,7 @@ def lived_in_bounds(risk: RiskMap) -> tuple[float, float, float, float]:
 
 
 def picture(risk: RiskMap, language: Language, inches: tuple[float, float] = (8, 6)) -> bytes:
+    """Return a PNG of the areas in the colours of their relative risk, with rural ones faint."""
     figure = Figure(figsize=inches, dpi=150, layout="constrained")
     axes, key = figure.subplots(2, 1, height_ratios=(inches[1] - 0.75, 0.75))
     shapes = shapely.simplify(risk.table.geometry.to_numpy(), 3)
@@ -57,14 +61,16 @@ def picture(risk: RiskMap, language: Language, inches: tuple[float, float] = (8,
             axes, shapes[is_level & ~is_rural], facecolor=colour, edgecolor="#00000030", lw=0.1
         )
     figures.draw_lines(axes, risk.place.streets.geometry, color="#57534e", alpha=0.5, lw=0.15)
-    figures.frame_map(axes, lived_in_bounds(risk), "")
+    figures.frame_map(axes, _lived_in_bounds(risk), "")
     figures.draw_names(axes, neighbourhood_middles(risk.place), inches[0])
     figures.draw_legend(key, SCALE, language("risk.legend"), language, columns=3)
     return figures.png(figure)
 
 
-def answer(risk: RiskMap, language: Language) -> list[str]:
-    top, (low, high) = risk.top, risk.total
+def _answer(risk: RiskMap, language: Language) -> list[str]:
+    """Return the opening sentences: the period, the areas at most risk, and the total."""
+    top = risk.top
+    low, high = risk.total
     return [
         language("risk.period", as_of=language.date(risk.as_of), until=language.date(risk.until)),
         language(
@@ -78,20 +84,25 @@ def answer(risk: RiskMap, language: Language) -> list[str]:
 
 
 def _score_rows(scores: pd.DataFrame | None, language: Language) -> list[list[str]]:
+    """Return the back-test's table, with a row for each season and method."""
+    if scores is None:
+        return []
     return [
         [
-            f"{each.season} · {language(f'risk.{each.method}')}",
-            f"{language.number(100 * each.share_caught, 0)}%",
-            language.number(each.bits_a_case, 2),
+            f"{score.season} · {language(f'risk.{score.method}')}",
+            f"{language.number(100 * score.share_caught, 0)}%",
+            language.number(score.bits_a_case, 2),
         ]
-        for each in (() if scores is None else rows_of(scores))
+        for score in rows_of(scores)
     ]
 
 
 def write_page(
     risk: RiskMap, path: Path, title: str, language: Language, notices: list[Notice]
 ) -> None:
-    table, place = risk.table.sort_values("rank"), risk.place
+    """Write the web map, with the areas in the order of their rank."""
+    table = risk.table.sort_values("rank")
+    place = risk.place
     empty = place.blocks[~(place.blocks["residents"] > 0)]
     assert table.crs
     columns = {
@@ -99,11 +110,12 @@ def write_page(
         for name in ("id", "name", "neighbourhood", "is_rural", "low", "high")
     }
     decimals = {"expected": 2, "relative_risk": 1, "residents": 0, "recent_cases": 0}
+    for name, places in decimals.items():
+        columns[name] = rounded(table[name], places)
     data = {
         "credit": credit(risk.place, language),
         "grain": _GRAIN,
-        "areas": columns
-        | {name: rounded(table[name], places) for name, places in decimals.items()},
+        "areas": columns,
         "classes": SCALE.classify(table["relative_risk"].to_numpy()).tolist(),
         "shapes": encode(table.geometry, table.crs, 2, grain=_GRAIN),
         "empty": encode(empty.geometry, table.crs, 2, grain=_GRAIN),
@@ -112,7 +124,7 @@ def write_page(
         "legend": legend(SCALE, language("risk.legend"), language),
         "topLabel": language("risk.top"),
     }
-    frame = table[:1].set_geometry([shapely.box(*lived_in_bounds(risk))], crs=table.crs)
+    frame = gpd.GeoSeries([shapely.box(*_lived_in_bounds(risk))], crs=table.crs)
     write_map_page(
         path,
         "risk.html",
@@ -122,7 +134,7 @@ def write_page(
         title=title,
         subject=language("risk.subject"),
         banner=language("city.schematic_banner") if risk.place.source == "schematic" else None,
-        answer=answer(risk, language),
+        answer=_answer(risk, language),
         overview=png_address(picture(risk, language)),
         scores=_score_rows(risk.scores, language),
         origins=origins_sentence(place, language),

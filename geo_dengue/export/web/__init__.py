@@ -1,1 +1,1 @@
-"""Pages that work offline as a single file."""
+"""This package builds web pages that work offline, each as a single file."""

@@ -1,4 +1,4 @@
-"""A run's layers on a ``folium.Map`` that an analyst can add to.
+"""This module puts a run's layers on a ``folium.Map`` that an analyst can add to.
 
 folium passes whatever it is given through Jinja, and puts some of it in JavaScript templates, so
 every name goes through `as_text` first.
@@ -16,7 +16,7 @@ from geo_dengue.language.wording import Language
 
 
 def as_text(value: object) -> str:
-    """HTML that shows ``value``, and means nothing to Jinja or JavaScript.
+    """Return HTML that shows ``value``, and means nothing to Jinja or JavaScript.
 
     >>> as_text("<b>{{ 1 }}")
     '&lt;b&gt;&#123;&#123; 1 &#125;&#125;'
@@ -25,7 +25,7 @@ def as_text(value: object) -> str:
 
 
 def blank_map(bounds: Sequence[float]) -> folium.Map:
-    """With no tiles, so that showing it tells no server where the user is looking."""
+    """Return a map with no tiles, so that showing it tells no server where the user is looking."""
     west, south, east, north = map(float, bounds)
     leaflet_map = folium.Map(tiles=None, prefer_canvas=True, control_scale=True)
     leaflet_map.fit_bounds([(south, west), (north, east)])
@@ -40,19 +40,24 @@ def add_shapes(
     labels: Sequence[object] | None = None,
     **style: float | str | bool,
 ) -> None:
-    """``colours`` are one for all or one each. ``style`` takes Leaflet's path options."""
+    """Add the shapes as a layer, with ``labels`` as their tooltips.
+
+    ``colours`` are one for all or one each. ``style`` takes Leaflet's path options.
+    """
     if shapes.empty:
         return
-    columns = {"colour": colours, "label": "" if labels is None else list(map(as_text, labels))}
-    table = gpd.GeoDataFrame(geometry=shapes.to_crs(4326).reset_index(drop=True)).assign(**columns)
+    table = gpd.GeoDataFrame(geometry=shapes.to_crs(4326).reset_index(drop=True))
+    table["colour"] = colours
+    table["label"] = "" if labels is None else [as_text(label) for label in labels]
 
-    def styled(feature: Mapping[str, Mapping[str, str]]) -> dict[str, object]:
+    def style_of(feature: Mapping[str, Mapping[str, str]]) -> dict[str, object]:
+        """Return Leaflet's path options for one feature."""
         colour = feature["properties"]["colour"]
         return {"color": colour, "fillColor": colour, "weight": 1, "fillOpacity": 1, **style}
 
     folium.GeoJson(
         table,
-        styled,
+        style_of,
         name=as_text(name),
         marker=folium.CircleMarker(radius=5, fill=True),
         tooltip=None if labels is None else folium.GeoJsonTooltip(["label"], labels=False),
@@ -62,12 +67,13 @@ def add_shapes(
 def add_legend(
     leaflet_map: folium.Map, title: str, scale: Scale, language: Language, credit: str | None = None
 ) -> None:
-    """With the layers' switch, which lists those that the analyst adds later too."""
+    """Add the legend, and a switch for the layers that also lists any that are added later."""
     rows = "".join(
         f'<br><span style="background:{colour}">&emsp;</span> {as_text(label)}'
         for colour, label in zip(scale.colours, scale.labels(language), strict=True)
     )
-    rows += f"<br><small>{as_text(credit)}</small>" if credit else ""
+    if credit:
+        rows += f"<br><small>{as_text(credit)}</small>"
     box = "position:absolute;z-index:1000;right:10px;bottom:24px;max-width:15em;padding:6px"
     legend = (
         f'<div style="{box};background:white;font-size:12px"><b>{as_text(title)}</b>{rows}</div>'
@@ -79,9 +85,10 @@ def add_legend(
 
 
 class _LastLayerControl(folium.LayerControl):
-    """folium writes scripts in the order of adding, and the control's must follow every layer's."""
+    """This switch writes its script after every layer's, in whatever order they were added."""
 
     def render(self, **options: object) -> None:  # type: ignore[override]  # as LayerControl's
+        """Render the map's layers, and then the switch that refers to them."""
         assert self._parent
         for layer in self._parent._children.values():
             if isinstance(layer, folium.map.Layer):

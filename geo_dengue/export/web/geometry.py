@@ -1,4 +1,4 @@
-"""Geometry in few bytes: simplified, rounded, and stored as steps. ``Kit.decode`` reads it."""
+"""This module packs geometry into few bytes for a page, where ``Kit.decode`` unpacks it."""
 
 import itertools
 from typing import Any
@@ -14,18 +14,18 @@ _UNITS_PER_DEGREE = 1_000_000  # about 0.1 m
 def encode(
     shapes: Any, crs: pyproj.CRS | int, tolerance: float, *, grain: int = 1
 ) -> list[list[list[int]]]:
-    """For each shape, its rings or lines, each as [latitude, longitude, Δlatitude, Δlongitude, …].
+    """Return each shape's rings or lines, each as [latitude, longitude, Δlatitude, Δlongitude, …].
 
-    ``tolerance`` is in the units of ``crs``, and a step counts ``grain`` millionths of a degree.
+    The shapes are simplified by ``tolerance``, in the units of ``crs``. The numbers are whole, and
+    count ``grain`` millionths of a degree.
     """
     simple = gpd.GeoSeries(shapely.simplify(np.asarray(shapes, object), tolerance), crs=crs)
     parts, shape_of_part = shapely.get_parts(simple.to_crs(4326).to_numpy(), return_index=True)
     if (shapely.get_dimensions(parts) == 2).all():
         parts, part_of_ring = shapely.get_rings(parts, return_index=True)
         shape_of_part = shape_of_part[part_of_ring]
-    points = np.rint(shapely.get_coordinates(parts)[:, ::-1] * _UNITS_PER_DEGREE / grain).astype(
-        int
-    )
+    degrees = shapely.get_coordinates(parts)[:, ::-1]
+    points = np.rint(degrees * _UNITS_PER_DEGREE / grain).astype(int)
     starts = np.cumsum([0, *shapely.get_num_coordinates(parts)])
     steps = np.diff(points, axis=0, prepend=0)
     steps[starts[:-1]] = points[starts[:-1]]

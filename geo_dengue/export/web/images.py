@@ -1,4 +1,4 @@
-"""Rasters as pictures that a web map can lay in the right place."""
+"""This module turns rasters into pictures that a web map can lay in the right place."""
 
 import io
 import math
@@ -21,7 +21,10 @@ _PIXEL = 0.9  # metres
 
 
 class MercatorView:
-    """A UTM grid is turned against a web map's by up to 3°, so it is warped, not stretched."""
+    """This view warps the rasters of one grid to a web map's projection.
+
+    Stretching would not do, since a UTM grid is turned against a web map's by up to 3°.
+    """
 
     def __init__(self, where: Georeference) -> None:
         rows, columns = where.shape
@@ -37,7 +40,8 @@ class MercatorView:
         stretch = 1 / math.cos(math.radians(self.corners[0][0]))
         pixel = min(_PIXEL, where.transform.a) * stretch
         pixel = max(pixel, max(east - west, north - south) / _MOST_PIXELS)
-        width, height = math.ceil((east - west) / pixel), math.ceil((north - south) / pixel)
+        width = math.ceil((east - west) / pixel)
+        height = math.ceil((north - south) / pixel)
 
         # Warping the cells' numbers once turns every later warp into a look-up.
         cells = math.prod(self.shape)
@@ -55,10 +59,11 @@ class MercatorView:
         )
 
     def image(self, values: Reals, scale: Scale) -> str:
-        """A ``data:`` address of ``values``, which have this view's shape."""
+        """Return the ``data:`` address of a picture of ``values``, which have this view's shape."""
         classes = np.append(scale.classify(values), np.uint8(len(scale.colours)))
         picture = Image.fromarray(classes.take(self._cell_of_pixel))
         palette = np.rint(255 * to_rgba_array([*scale.colours, CLEAR])).astype(np.uint8)
         picture.putpalette(palette.tobytes(), "RGBA")
-        picture.save(buffer := io.BytesIO(), "png", compress_level=4)
+        buffer = io.BytesIO()
+        picture.save(buffer, "png", compress_level=4)
         return png_address(buffer.getvalue())

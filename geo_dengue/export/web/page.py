@@ -1,4 +1,4 @@
-"""Assembling a page from its template, its scripts and its data.
+"""This module assembles a page from its template, its scripts and its data.
 
 folium builds the map, but passes whatever it is given through Jinja a second time. Users' text
 therefore never goes through it: text reaches the page escaped once by our template, or as JSON
@@ -26,11 +26,13 @@ from geo_dengue.language.wording import Language
 
 
 def _inline(name: str) -> Markup:
+    """Return the text of a script or a style sheet of this package, for a template to embed."""
     return Markup((resources.files(__package__) / name).read_text("utf-8"))
 
 
 @functools.cache
 def _templates() -> jinja2.Environment:
+    """Return the Jinja environment, which escapes all text and refuses an undefined name."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(str(__package__)),
         autoescape=True,
@@ -43,23 +45,34 @@ def _templates() -> jinja2.Environment:
 
 
 def png_address(png: bytes) -> str:
+    """Return a ``data:`` address that holds the whole picture."""
     return "data:image/png;base64," + base64.b64encode(png).decode()
 
 
 def rounded(values: Any, decimals: int) -> list[float | None]:
-    """For JSON, in few characters, with null for NaN."""
-    return [
-        None if math.isnan(value) else int(value) if value.is_integer() else value
-        for value in np.round(np.asarray(values, float), decimals).tolist()
-    ]
+    """Return the values rounded for JSON, with None for NaN and no ".0" on a whole number.
+
+    >>> rounded([1.04, 2.26, math.nan], 1)
+    [1, 2.3, None]
+    """
+    numbers: list[float | None] = []
+    for value in np.round(np.asarray(values, float), decimals).tolist():
+        if math.isnan(value):
+            numbers.append(None)
+        elif value.is_integer():
+            numbers.append(int(value))
+        else:
+            numbers.append(value)
+    return numbers
 
 
 def legend(scale: Scale, title: str, language: Language) -> dict[str, object]:
-    """What ``Kit.showLegend`` draws."""
+    """Return the legend as ``Kit.showLegend`` takes it."""
     return {"title": title, "colours": scale.colours, "labels": scale.labels(language)}
 
 
 def _folium_map(bounds: Sequence[float]) -> dict[str, Markup]:
+    """Return the HTML ``element`` and the ``script`` of an empty map, fitted to ``bounds``."""
     west, south, east, north = map(float, bounds)
     leaflet_map = folium.Map(
         tiles=None, prefer_canvas=True, zoom_control=False, zoomSnap=0, maxZoom=21
@@ -72,11 +85,14 @@ def _folium_map(bounds: Sequence[float]) -> dict[str, Markup]:
 
 
 def rendered(template: str, language: Language, **context: Any) -> str:
-    today, page = language.date(datetime.date.today()), _templates().get_template(template)
+    """Return the HTML of a template, in which ``_`` translates and ``context`` gives the names."""
+    today = language.date(datetime.date.today())
+    page = _templates().get_template(template)
     return page.render(_=language, version=__version__, today=today, **context)
 
 
 def write_report_page(path: Path, template: str, language: Language, **context: Any) -> None:
+    """Write the page that the template makes of ``context``."""
     path.write_text(rendered(template, language, **context), "utf-8")
 
 
@@ -89,7 +105,10 @@ def write_map_page(
     data: Mapping[str, Any],
     **context: Any,
 ) -> None:
-    """``bounds`` are in degrees. ``data`` goes to the scripts and ``context`` to the template."""
+    """Write a page with a map that opens on ``bounds``, in degrees.
+
+    ``data`` goes to the page's scripts, and ``context`` to its template.
+    """
     shared = {
         "locale": language.locale,
         "text": language.section("script"),
@@ -97,5 +116,5 @@ def write_map_page(
         "bounds": [float(edge) for edge in bounds],
     }
     payload = json.dumps(shared | dict(data), separators=(",", ":"), allow_nan=False)
-    embedded = Markup(payload.replace("<", "\\u003c"))
+    embedded = Markup(payload.replace("<", "\\u003c"))  # so that no text can end the script
     write_report_page(path, template, language, map=_folium_map(bounds), data=embedded, **context)

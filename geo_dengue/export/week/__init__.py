@@ -1,1 +1,1 @@
-"""The files of an office's week."""
+"""This package writes the files of a health office's week."""

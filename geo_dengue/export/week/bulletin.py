@@ -1,4 +1,4 @@
-"""``bulletin.html``. It counts by town, neighbourhood and block, and locates no home."""
+"""This module writes ``bulletin.html``, which counts cases by area and locates no home."""
 
 import datetime
 from dataclasses import dataclass
@@ -36,6 +36,8 @@ _PRINTED = (
 
 
 class Places(NamedTuple):
+    """These are the week's results that need a map."""
+
     risk: RiskMap
     orders: Orders
     neighbourhoods: pd.DataFrame
@@ -45,6 +47,8 @@ class Places(NamedTuple):
 
 @dataclass(frozen=True)
 class Bulletin:
+    """A bulletin holds all that the week's page and summary report."""
+
     title: str
     note: str | None
     situation: Situation
@@ -52,6 +56,7 @@ class Bulletin:
     traps: dict[str, float] | None
 
     def summary(self) -> dict[str, object]:
+        """Return what ``summary.json`` says of the week."""
         places = self.places
         return self.situation.summary() | {
             "note": self.note,
@@ -63,7 +68,9 @@ class Bulletin:
 
 
 def _level(situation: Situation, language: Language) -> str:
-    cases, rate = float(situation.estimated[-4:].sum()), ""
+    """Say which stage the town is in, with the cases of the last four weeks."""
+    cases = float(situation.estimated[-4:].sum())
+    rate = ""
     if not np.isnan(situation.population):
         rate = language("week.rate", rate=round(1e5 * cases / situation.population, 1))
     stage = situation.diagram.stage if situation.diagram else "unknown"
@@ -71,12 +78,14 @@ def _level(situation: Situation, language: Language) -> str:
 
 
 def _trend(situation: Situation, language: Language) -> str:
+    """Say which way the cases are going, and how many to expect next week."""
     _, low, _, median, _, high, _ = situation.outlook.ahead[0, 0].tolist()
     figures = {"median": median, "low": low, "high": high, "last": float(situation.estimated[-1])}
     return language(f"week.trend_{situation.trend}") + language("week.next", **figures)
 
 
 def _where(places: Places | None, language: Language) -> str:
+    """Say where the risk is highest, by up to three neighbourhoods if they have names."""
     if not places:
         return language("week.where_unknown")
     urgent = places.neighbourhoods["urgent"].astype(float)
@@ -87,13 +96,16 @@ def _where(places: Places | None, language: Language) -> str:
 
 
 def _rule(situation: Situation, language: Language) -> str:
-    if not (control := situation.diagram):
+    """Say how the control diagram was made, or why there is none."""
+    control = situation.diagram
+    if not control:
         return language("week.no_diagram", years=FEWEST_YEARS)
     rule = language("week.rule", years=control.years, limit=language(f"week.{control.limit}"))
     return f"{rule} {language('week.epidemic_years')}" if control.has_epidemic_years else rule
 
 
 def _neighbourhood_rows(places: Places | None, language: Language) -> list[list[str]]:
+    """Return the name, cases and incidence of the neighbourhoods with enough cases to show."""
     if not places:
         return []
     table = places.neighbourhoods
@@ -104,6 +116,7 @@ def _neighbourhood_rows(places: Places | None, language: Language) -> list[list[
 
 
 def _check_rows(situation: Situation, language: Language) -> list[list[str]]:
+    """Return each earlier forecast beside the cases that came."""
     return [
         [
             str(Week.fromdate(each.week_start).week),
@@ -116,18 +129,22 @@ def _check_rows(situation: Situation, language: Language) -> list[list[str]]:
 
 
 def _facts(bulletin: Bulletin, language: Language) -> dict[str, str]:
+    """Return a sentence each on the orders, the placing of cases and the traps, where known."""
     facts = {}
-    if places := bulletin.places:
+    places = bulletin.places
+    if places:
         work = places.orders.summary()
         facts["orders"] = language(
             "week.orders", **{key: work[key] for key in ("crews", "blocks", "doors")}
         )
-        if counts := places.precisions:
+        counts = places.precisions
+        if counts:
             exact = counts["address"] + counts["face"]
             facts["placed"] = language(
                 "week.placed", total=sum(counts.values()), exact=exact, **counts
             )
-    if traps := bulletin.traps:
+    traps = bulletin.traps
+    if traps:
         facts["traps"] = language(
             "week.traps", **{key: round(value, 1) for key, value in traps.items()}
         )
@@ -137,8 +154,11 @@ def _facts(bulletin: Bulletin, language: Language) -> dict[str, str]:
 def write_bulletin(
     bulletin: Bulletin, path: Path, language: Language, notices: list[Notice]
 ) -> None:
-    situation, places = bulletin.situation, bulletin.places
-    sunday, control = situation.outlook.series.weeks.sundays[-1].date(), situation.diagram
+    """Write the bulletin, with its charts and its map inside it."""
+    situation = bulletin.situation
+    places = bulletin.places
+    control = situation.diagram
+    sunday = situation.outlook.series.weeks.sundays[-1].date()
     year, number = Week.fromdate(sunday).weektuple()
     dates = {"first": sunday, "last": sunday + datetime.timedelta(6), "as_of": situation.as_of}
     write_report_page(

@@ -1,4 +1,4 @@
-"""The bulletin's two charts."""
+"""This module draws the bulletin's two charts: the epidemic curve and the control diagram."""
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,23 @@ from geo_dengue.surveillance.control_diagram import ControlDiagram
 from geo_dengue.surveillance.situation import Situation
 from geo_dengue.surveillance.weekly import WEEKS_AHEAD, week_number
 
-_KNOWN, _LATE, _AHEAD, _LIMIT, _USUAL = "#0b5c8e", "#a9cfe8", "#d55e00", "#b91c1c", "#6b7280"
-_SHOWN = 22  # weeks
+# The colours of the series.
+_KNOWN = "#0b5c8e"
+_LATE = "#a9cfe8"
+_AHEAD = "#d55e00"
+_LIMIT = "#b91c1c"
+_USUAL = "#6b7280"
+
+_WEEKS_SHOWN = 22
 
 
-def _chart(
+def _empty_chart(
     situation: Situation, ticks: range, label: str, language: Language
 ) -> tuple[Figure, Axes]:
-    """The last week is at 0."""
+    """Return axes on which x counts weeks from the last one, labelled by epidemiological week."""
     figure = Figure(figsize=(4.3, 3.1), dpi=190, layout="constrained")
-    axes, last = figure.subplots(), situation.outlook.series.weeks.sundays[-1]
+    axes = figure.subplots()
+    last = situation.outlook.series.weeks.sundays[-1]
     axes.set_xticks(ticks, [str(week_number(last + pd.Timedelta(weeks=each))) for each in ticks])
     axes.set_xlabel(language("week.axis"), size=10)
     axes.set_ylabel(label, size=10)
@@ -33,44 +40,50 @@ def _chart(
     return figure, axes
 
 
-def _finished(figure: Figure, axes: Axes) -> bytes:
+def _chart_png(figure: Figure, axes: Axes) -> bytes:
+    """Return the chart as a PNG, with its legend on top and its y axis from zero."""
     axes.set_ylim(bottom=0)
     figure.legend(loc="outside upper center", ncols=2, fontsize=9.5, frameon=False)
     return figures.png(figure)
 
 
 def curve(situation: Situation, language: Language) -> bytes:
+    """Return a PNG of the recent weeks' cases, those still to be notified, and the forecast."""
     outlook = situation.outlook
-    known, ahead = outlook.series.weeks.cases[-_SHOWN:, 0], outlook.ahead[0]
-    figure, axes = _chart(
-        situation, range(WEEKS_AHEAD, -len(known), -4), language("week.cases_axis"), language
-    )
-    past, coming = np.arange(1 - len(known), 1), np.arange(WEEKS_AHEAD) + 1
+    known = outlook.series.weeks.cases[-_WEEKS_SHOWN:, 0]
+    ticks = range(WEEKS_AHEAD, -len(known), -4)
+    figure, axes = _empty_chart(situation, ticks, language("week.cases_axis"), language)
+
+    past = np.arange(1 - len(known), 1)
     axes.bar(past, known, color=_KNOWN, label=language("week.known"))
     if outlook.series.delays:
-        late = situation.estimated[-_SHOWN:] - known
+        late = situation.estimated[-_WEEKS_SHOWN:] - known
         axes.bar(past, late, bottom=known, color=_LATE, label=language("week.late"))
-    axes.plot(coming, ahead[:, 3], "o-", color=_AHEAD, ms=3.5, label=language("week.forecast"))
-    axes.fill_between(
-        coming, ahead[:, 1], ahead[:, 5], color=_AHEAD, alpha=0.2, lw=0, label=language("week.band")
-    )
-    return _finished(figure, axes)
+
+    coming = np.arange(WEEKS_AHEAD) + 1
+    _, low, _, median, _, high, _ = outlook.ahead[0].T  # the quantiles of 10%, 50% and 90%
+    axes.plot(coming, median, "o-", color=_AHEAD, ms=3.5, label=language("week.forecast"))
+    axes.fill_between(coming, low, high, color=_AHEAD, alpha=0.2, lw=0, label=language("week.band"))
+    return _chart_png(figure, axes)
 
 
 def diagram(situation: Situation, control: ControlDiagram, language: Language) -> bytes:
-    has_rates = not np.isnan(situation.population)
-    scale, label = (1e5 / situation.population, "rate_axis") if has_rates else (1, "cases_axis")
-    figure, axes = _chart(situation, range(0, -52, -8), language(f"week.{label}"), language)
+    """Return a PNG of the last 52 weeks against the median and the upper limit of earlier years.
+
+    It shows cases in 100,000 residents, or plain cases if the population is not known.
+    """
+    if np.isnan(situation.population):
+        scale = 1.0
+        label = language("week.cases_axis")
+    else:
+        scale = 1e5 / situation.population
+        label = language("week.rate_axis")
+    figure, axes = _empty_chart(situation, range(0, -52, -8), label, language)
     weeks = np.arange(-51, WEEKS_AHEAD + 1)
-    axes.plot(
-        weeks[:52],
-        scale * situation.estimated[-52:],
-        color=_KNOWN,
-        lw=2,
-        label=language("week.this_year"),
-    )
-    axes.plot(weeks, scale * control.median, color=_USUAL, lw=1.2, label=language("week.median"))
-    axes.plot(
-        weeks, scale * control.upper, "--", color=_LIMIT, lw=1.2, label=language("week.upper")
-    )
-    return _finished(figure, axes)
+    this_year = scale * situation.estimated[-52:]
+    median = scale * control.median
+    upper = scale * control.upper
+    axes.plot(weeks[:52], this_year, color=_KNOWN, lw=2, label=language("week.this_year"))
+    axes.plot(weeks, median, color=_USUAL, lw=1.2, label=language("week.median"))
+    axes.plot(weeks, upper, "--", color=_LIMIT, lw=1.2, label=language("week.upper"))
+    return _chart_png(figure, axes)

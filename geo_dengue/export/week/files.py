@@ -1,4 +1,4 @@
-"""Everything that `week` writes."""
+"""This module writes every file of the `week` command."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from geo_dengue.language.wording import Language
 
 
 class Confidential(NamedTuple):
+    """These tables locate homes, so they are written only to ``confidential/``."""
+
     located: pd.DataFrame
     review: pd.DataFrame
     corrections: pd.DataFrame
@@ -28,11 +30,13 @@ def write_week(
     language: Language,
     notices: list[Notice],
 ) -> None:
+    """Write the forecast and the bulletin, and the risk, orders and homes if the week has them."""
     write_csv(bulletin.situation.outlook.table(), folder / "forecast.csv")
     write_bulletin(bulletin, folder / "bulletin.html", language, notices)
-    if places := bulletin.places:
+    places = bulletin.places
+    if places:
         title = " · ".join(filter(None, [bulletin.title, bulletin.note]))
         layer = write_orders(places.orders, places.risk, folder, title, language)
         write_risk(places.risk, folder, name, title, language, notices, layer)
     if homes:
-        write_located(folder, *homes, language)
+        write_located(folder, homes.located, homes.review, homes.corrections, language)
