@@ -1,1 +1,1 @@
-"""A town or a district as streets, blocks, neighbourhoods and residents, whatever its maps."""
+"""This package turns any maps of a place into streets, blocks, neighbourhoods and residents."""

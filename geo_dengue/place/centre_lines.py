@@ -1,4 +1,4 @@
-"""Streets' centre lines, from the triangles between their kerbs, as one network."""
+"""This module traces streets' centre lines through the triangles between their kerbs."""
 
 import itertools
 import math
@@ -27,12 +27,12 @@ _NARROWEST = 1.0  # metres
 _SAMPLES = (0.15, 0.3, 0.45, 0.55, 0.7, 0.85)  # shares of a street's length
 
 
-def _merged(lines: Shapes) -> Shapes:
+def _merge_lines(lines: Shapes) -> Shapes:
     """Join the lines end to end, so that each runs from one junction or dead end to the next."""
     return np.asarray(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines))))
 
 
-def _axis(mesh: Mesh) -> Shapes:
+def _medial_axis(mesh: Mesh) -> Shapes:
     """Return lines through the middles of the sides that cross a street (Prasad 2006)."""
     starts, ends = sides_of(mesh.street)
     middles = ((mesh.points[starts] + mesh.points[ends]) / 2).reshape(-1, 3)
@@ -68,18 +68,26 @@ def _widths_at(points: Vectors, kerbs: Kerbs) -> Floats:
     return (2 * np.abs(kerbs.metres_into_street(nearest, points))).clip(_NARROWEST)
 
 
-def _samples(lines: Shapes) -> Vectors:
+def _sample_points(lines: Shapes) -> Vectors:
     """Return a row of points along each line, clear of its ends."""
     points = shapely.line_interpolate_point(lines[:, None], _SAMPLES, normalized=True)
     return as_vectors(shapely.get_coordinates(points)).reshape(-1, len(_SAMPLES))
 
 
+def _median_widths(samples: Vectors, kerbs: Kerbs) -> Floats:
+    """Return each street's median width in metres, given a row of points along each."""
+    widths = _widths_at(samples.ravel(), kerbs).reshape(samples.shape)
+    return np.asarray(np.median(widths, axis=1))
+
+
 def _without_stubs(lines: Shapes, kerbs: Kerbs) -> Shapes:
+    """Drop the dead ends that are too short for their width to be streets, and rejoin the rest."""
     nodes, ends = nodes_of(lines)
-    is_dead_end = (np.bincount(ends.ravel())[ends] == 1).any(axis=0)
+    lines_at_node = np.bincount(ends.ravel())
+    is_dead_end = (lines_at_node[ends] == 1).any(axis=0)
     widths = _widths_at(nodes, kerbs)[ends].max(axis=0)
     is_stub = is_dead_end & (shapely.length(lines) < _SHORTEST_STUB * widths + 5)
-    return _merged(lines[~is_stub])
+    return _merge_lines(lines[~is_stub])
 
 
 def _with_single_crossings(lines: Shapes, kerbs: Kerbs) -> Shapes:
@@ -94,7 +102,7 @@ def _with_single_crossings(lines: Shapes, kerbs: Kerbs) -> Shapes:
     sizes = shapely.get_num_coordinates(kept)
     points[sizes.cumsum() - sizes] = as_columns(middles[ends[0, ~is_inside]])
     points[sizes.cumsum() - 1] = as_columns(middles[ends[1, ~is_inside]])
-    return _merged(shapely.set_coordinates(kept.copy(), points))
+    return _merge_lines(shapely.set_coordinates(kept.copy(), points))
 
 
 def _in_stretches(lines: Shapes) -> Shapes:
@@ -113,25 +121,25 @@ def _in_stretches(lines: Shapes) -> Shapes:
 
 def centre_lines(mesh: Mesh, kerbs: Kerbs) -> Shapes:
     """Return a line for each stretch of street. Those that meet have the same end point."""
-    lines = shapely.simplify(_axis(mesh), _SMOOTHING / 4, preserve_topology=False)
+    lines = shapely.simplify(_medial_axis(mesh), _SMOOTHING / 4, preserve_topology=False)
     lines = lines[shapely.length(lines) > 0]
     for _ in range(2):  # a stub may fork
         lines = _without_stubs(lines, kerbs)
     lines = _with_single_crossings(lines, kerbs)
     piece = pieces_of(lines)
-    lines = lines[np.bincount(piece, shapely.length(lines))[piece] >= _SHORTEST_PIECE]
+    piece_lengths = np.bincount(piece, shapely.length(lines))
+    lines = lines[piece_lengths[piece] >= _SHORTEST_PIECE]
     # The wider a street, the further the corners of its side streets pull its middle aside.
-    widths = _widths_at(_samples(lines).ravel(), kerbs).reshape(-1, len(_SAMPLES))
-    leeway = np.maximum(_SMOOTHING, 0.2 * np.median(widths, axis=1))
+    leeway = np.maximum(_SMOOTHING, 0.2 * _median_widths(_sample_points(lines), kerbs))
     return _in_stretches(np.asarray(shapely.simplify(lines, leeway)))
 
 
 def names_and_widths(lines: Shapes, kerbs: Kerbs, name_of_face: Shapes) -> pd.DataFrame:
     """Return each line's ``name``, which most of its kerbs have, and its median ``width``."""
-    points = _samples(lines).ravel()
-    widths = np.median(_widths_at(points, kerbs).reshape(-1, len(_SAMPLES)), axis=1)
+    samples = _sample_points(lines)
+    widths = _median_widths(samples, kerbs)
 
-    beside = kerbs.nearest(points, 2).reshape(-1, 2 * len(_SAMPLES))
+    beside = kerbs.nearest(samples.ravel(), 2).reshape(-1, 2 * len(_SAMPLES))
     line = np.repeat(np.arange(len(lines)), beside.shape[1])
     votes = pd.DataFrame({"line": line, "name": name_of_face[kerbs.face[beside.ravel()]]})
     tally = votes.value_counts().reset_index()
@@ -153,7 +161,8 @@ def _gaps(lines: Shapes) -> pd.DataFrame:
     ends = ends[np.argsort(metres[is_gap], kind="stable")]
     gaps = pd.DataFrame(np.sort(piece[ends], axis=1), columns=["one", "other"])
     gaps = gaps.groupby(["one", "other"]).head(8)
-    return gaps.assign(link=np.asarray(shapely.linestrings(as_columns(nodes[ends[gaps.index]]))))
+    end_points = as_columns(nodes[ends[gaps.index]])
+    return gaps.assign(link=np.asarray(shapely.linestrings(end_points)))
 
 
 def guessed_links(lines: Shapes, blocks: Shapes) -> Shapes:
@@ -168,7 +177,8 @@ def guessed_links(lines: Shapes, blocks: Shapes) -> Shapes:
     if not len(links):
         return links
     costs = shapely.length(links)
-    costs[shapely.STRtree(blocks).query(links, "intersects")[0]] *= _THROUGH_A_BLOCK
+    through_blocks = shapely.STRtree(blocks).query(links, "intersects")[0]
+    costs[through_blocks] *= _THROUGH_A_BLOCK
     cheapest = gaps.assign(cost=costs).sort_values("cost").drop_duplicates(["one", "other"])
     graph = nx.from_pandas_edgelist(cheapest, "one", "other", ["cost", "link"])
     chosen = nx.minimum_spanning_edges(graph, weight="cost")

@@ -1,4 +1,4 @@
-"""The homes outside every block, as a few areas named for their side of the town."""
+"""This module gathers the homes outside every block into a few areas, named by the compass."""
 
 import math
 
@@ -31,10 +31,10 @@ _CELL = 40.0  # metres
 _MOST_CELLS = 1500  # on a side
 
 
-def _sectors(directions: Floats, homes: Floats) -> tuple[Integers, int]:
+def _sectors(bearings: Floats, homes: Floats) -> tuple[Integers, int]:
     """Return each home's sector of the compass, and of how many: the most that leave none small."""
     for count in (8, 4, 2):
-        sector = np.rint(directions * count / (2 * np.pi)).astype(int) % count
+        sector = np.rint(bearings * count / (2 * np.pi)).astype(int) % count
         sums = np.bincount(sector, homes)
         if (sums[sums > 0] >= FEWEST_HOMES).all():
             return sector, count
@@ -42,9 +42,20 @@ def _sectors(directions: Floats, homes: Floats) -> tuple[Integers, int]:
 
 
 def _wedge(centre: complex, sector: int, count: int, radius: float) -> BaseGeometry:
+    """Return one of ``count`` equal slices of a disc. Sector 0 is due north; they go clockwise."""
     bearings = 2 * np.pi * (sector + np.linspace(-0.5, 0.5, 9)) / count
-    arc = centre + radius * 1j * np.exp(-1j * bearings)
-    return shapely.Polygon(as_columns(np.append(arc, [centre] * (count > 1))))
+    outline = centre + radius * 1j * np.exp(-1j * bearings)
+    if count > 1:
+        outline = np.append(outline, centre)
+    return shapely.Polygon(as_columns(outline))
+
+
+def _id_and_name(sector: int, count: int) -> tuple[str, str]:
+    """Return what the rural area in one of ``count`` sectors of the compass is called."""
+    if count == 1:
+        return "rural", RURAL
+    letters, side = list(_COMPASS.items())[sector * len(_COMPASS) // count]
+    return f"rural-{letters}", f"{RURAL} {side}"
 
 
 def _built_up(blocks: Shapes) -> BaseGeometry:
@@ -94,17 +105,17 @@ def with_countryside(
 
     middles = shapely.get_coordinates(shapely.centroid(outlines))
     centre = complex(*np.median(middles, axis=0).round(-2))
-    sector, count = _sectors(np.angle(1j * (as_vectors(points) - centre).conjugate()), homes)
+    bearings = np.angle(1j * (as_vectors(points) - centre).conjugate())  # clockwise from north
+    sector, count = _sectors(bearings, homes)
     extent = _extent(points, outlines) if boundary is None else shapely.union_all(boundary)
     open_land = extent.difference(_built_up(outlines))
     areas: list[tuple[object, ...]] = []
     for each in np.unique(sector).tolist():
-        parts = polygons([open_land.intersection(_wedge(centre, each, count, extent.length))])
+        wedge = _wedge(centre, each, count, extent.length)
+        parts = polygons([open_land.intersection(wedge)])
         if len(parts):
-            letters, side = list(_COMPASS.items())[each * len(_COMPASS) // count]
-            words = (f"rural-{letters}", f"{RURAL} {side}") if count > 1 else ("rural", RURAL)
             block[np.flatnonzero(is_rural)[sector == each]] = len(blocks) + len(areas)
-            areas.append((*words, shapely.multipolygons(parts)))
+            areas.append((*_id_and_name(each, count), shapely.multipolygons(parts)))
     rural = gpd.GeoDataFrame(areas, columns=["id", "name", "geometry"], crs=blocks.crs)
     rural = rural.assign(neighbourhood=RURAL, members=rural["id"], is_rural=True)
     everything = pd.concat([blocks, rural], ignore_index=True)

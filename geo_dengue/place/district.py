@@ -1,4 +1,4 @@
-"""A district's `Place`: its ground by class, with as much of the town's census as there is."""
+"""This module adds the town's street faces and census to a district's ground."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -105,7 +105,8 @@ def with_support_from_homes(
     blocks = land_use.blocks[~has_buildings(land_use)]
     if blocks.empty:
         return land_use
-    factors = np.interp(blocks["homes"] / blocks["hectares"], *np.transpose(sorted(homes_factor)))
+    known_densities, known_factors = np.transpose(sorted(homes_factor))
+    factors = np.interp(blocks["homes"] / blocks["hectares"], known_densities, known_factors)
     covers: Shapes = np.concatenate(list(land_use.cover.values()))
     unbuilt = gpd.GeoDataFrame(
         {"support": (block_support * factors).clip(0.01, 1)},

@@ -1,4 +1,4 @@
-"""A town's blocks, streets and homes, from IBGE's street faces."""
+"""This module makes a town's blocks, streets and homes from IBGE's street faces."""
 
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ _SHALLOWEST_LOT = 12.0  # metres
 
 
 class TownGround(NamedTuple):
-    """All that the faces say of a town, in metres."""
+    """A town's ground is all that its faces say of it, in metres."""
 
     blocks: gpd.GeoDataFrame
     """``id``, ``name``, and the ids of the census blocks that are its ``members``."""
@@ -43,6 +43,7 @@ class TownGround(NamedTuple):
 
     @property
     def counts_homes(self) -> bool:
+        """Say whether the file counts the homes on any face."""
         return bool(self.dwellings["homes"].notna().any())
 
     def main_outline(self) -> gpd.GeoSeries:
@@ -55,6 +56,7 @@ class TownGround(NamedTuple):
 
 
 def _blocks(faces: gpd.GeoDataFrame, kerbs: Kerbs, mesh: Mesh) -> gpd.GeoDataFrame:
+    """Return the blocks in the order of their ``id``, each named for its three main streets."""
     code_of_face, ids = pd.factorize(faces["census_block"].replace("", None), sort=True)
     tract_of_code = pd.factorize(pd.Series(ids, dtype=str).str[:8])[0]
     code = codes_of_points(kerbs, code_of_face)
@@ -84,6 +86,7 @@ def _blocks(faces: gpd.GeoDataFrame, kerbs: Kerbs, mesh: Mesh) -> gpd.GeoDataFra
 
 
 def _streets(faces: gpd.GeoDataFrame, kerbs: Kerbs, mesh: Mesh, blocks: Shapes) -> gpd.GeoDataFrame:
+    """Return the centre lines between the kerbs, and the guessed links that join their pieces."""
     lines = centre_lines(mesh, kerbs)
     drawn = names_and_widths(lines, kerbs, faces["name"].to_numpy(object))
     guessed = pd.DataFrame({"geometry": guessed_links(lines, blocks), "width": _LINK_WIDTH})
@@ -99,13 +102,15 @@ def _expected_shares(points: Floats, metres: Floats, block: Integers, blocks: Sh
     """
     neighbours = KDTree(points).query_ball_point(points, _AROUND, workers=-1, return_length=True)
     kerb_a_hectare = neighbours * metres.mean() / (np.pi * _AROUND**2 / 1e4)
-    depths = shapely.area(blocks) / np.bincount(block + 1, metres, len(blocks) + 1)[1:].clip(1)
+    frontages = np.bincount(block + 1, metres, len(blocks) + 1)[1:]  # block −1 is none
+    depths = shapely.area(blocks) / frontages.clip(1)
     depth_factors = np.append(np.minimum(depths / _SHALLOWEST_LOT, 1), 0)
     weights = metres * np.minimum(kerb_a_hectare / _BUILT_UP, 1) * depth_factors[block]
     return np.asarray(weights / (weights.sum() or 1))
 
 
 def _dwellings(faces: gpd.GeoDataFrame, kerbs: Kerbs, blocks: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Return points just behind the kerbs, among which each face's homes are shared equally."""
     on_kerb, face = points_along(faces.geometry.to_numpy())
     to_street = kerbs.to_street[kerbs.nearest(as_vectors(on_kerb), 1)[:, 0]]
     points = on_kerb - as_columns(_SETBACK * to_street)
@@ -124,12 +129,9 @@ def ground_from_faces(faces: gpd.GeoDataFrame) -> TownGround:
     lines, row = parts_of(faces.geometry.to_numpy(), LINES)
     faces = faces.iloc[row].set_geometry(lines, crs=faces.crs)
     faces = faces[faces.length > _SHORTEST_FACE].reset_index(drop=True)
-    if not 0 < faces.length.sum() / 1000 <= MOST_KERB_KM:
-        raise InputError(
-            Message(
-                "place_making.faces_km_long_all", km=faces.length.sum() / 1000, limit=MOST_KERB_KM
-            )
-        )
+    km = faces.length.sum() / 1000
+    if not 0 < km <= MOST_KERB_KM:
+        raise InputError(Message("place_making.faces_km_long_all", km=km, limit=MOST_KERB_KM))
     kerbs = kerbs_from_faces(faces.geometry.to_numpy())
     mesh = mesh_from_kerbs(kerbs)
     blocks = _blocks(faces, kerbs, mesh)

@@ -1,4 +1,4 @@
-"""Blocks of few homes, joined to their neighbours so that no result points to a family."""
+"""This module joins blocks of few homes to their neighbours, so that none points to a family."""
 
 import geopandas as gpd
 import numpy as np
@@ -45,6 +45,7 @@ def _groups(blocks: gpd.GeoDataFrame) -> Integers:
     homes = blocks["homes"].tolist()  # a group's are at the row that stands for it
 
     def is_small(row: int) -> bool:
+        """Say whether the row's group still has too few homes."""
         return bool(homes[groups[row]] < FEWEST_HOMES - _ROUNDING)
 
     candidates = _CANDIDATES

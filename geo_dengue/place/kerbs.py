@@ -1,4 +1,4 @@
-"""IBGE's street faces as rows of points that know which side is land and which is street.
+"""This module turns IBGE's street faces into rows of points that know land from street.
 
 A face is the kerb along one side of a block. The file does not say on which side the block is, so
 that is judged from the room on each side: a street is narrower than a block.
@@ -27,7 +27,7 @@ _FAITH_IN_A_BEND = 0.03  # an open kerb more often bends round its block than ro
 
 @dataclass(frozen=True)
 class Kerbs:
-    """Points along the faces. Walking ``ahead``, the street is on the left."""
+    """Kerbs are points along the faces. Walking ``ahead``, the street is on the left."""
 
     points: Vectors
     ahead: Vectors
@@ -46,12 +46,12 @@ class Kerbs:
 
     @cached_property
     def street_angle(self) -> Floats:
-        """The radians from ``ahead`` round to ``behind`` on the street's side: π if straight."""
+        """Return the radians from ``ahead`` to ``behind`` on the street's side: π if straight."""
         return np.asarray(np.angle(self.behind / self.ahead) % (2 * np.pi))
 
     @cached_property
     def to_street(self) -> Vectors:
-        """The unit direction from each point into its street."""
+        """Return the unit direction from each point into its street."""
         return np.asarray(self.ahead * np.exp(0.5j * self.street_angle))
 
     def nearest(self, points: Vectors, count: int) -> Integers:
@@ -70,7 +70,9 @@ class Kerbs:
         """
         centres = self.points[rows] + radius * self.to_street[rows]
         reach = abs(radius) - 0.3
-        metres, found = self._tree.query(as_columns(centres), 1, 0, 2, reach, workers=-1)
+        metres, found = self._tree.query(
+            as_columns(centres), distance_upper_bound=reach, workers=-1
+        )
         return np.where(np.isfinite(metres), found, -1)
 
 
@@ -83,7 +85,8 @@ def _point_numbers(points: Vectors) -> Integers:
 def _points_along(lines: Shapes, chain: Integers) -> Kerbs:
     """Return the lines' points, taking the street to be on the left of each line as it is given."""
     first_points, last_points, face = segments(lines)
-    starts, ends = as_vectors(first_points), as_vectors(last_points)
+    starts = as_vectors(first_points)
+    ends = as_vectors(last_points)
     direction = (ends - starts) / np.abs(ends - starts)
     first, last = _point_numbers(np.concatenate([starts, ends])).reshape(2, -1)
     count = max(first.max(), last.max()) + 1

@@ -1,4 +1,4 @@
-"""The ground between the kerbs as triangles, each of which is land or street.
+"""This module divides the ground between the kerbs into triangles, each of land or of street.
 
 A Delaunay triangulation of the kerbs' points spans every gap in a block's outline, and no two of
 its triangles overlap. Where a kerb has nothing opposite it, or nothing behind it, made-up points
@@ -77,6 +77,7 @@ def _triangles(points: Vectors, widest: float) -> list[Integers]:
     """
 
     def triangles_of(middle: complex) -> Integers:
+        """Return the triangles whose circles' centres are in the tile with this middle."""
         reach = (_TILE + widest) / 2
         near = np.flatnonzero(np.abs(points.real - middle.real) <= reach)
         near = near[np.abs(points.imag[near] - middle.imag) <= reach]

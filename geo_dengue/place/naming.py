@@ -1,4 +1,4 @@
-"""Names on a map: of blocks, by their streets and neighbourhoods; and of whole streets."""
+"""This module names blocks by their streets and neighbourhoods, and gathers streets by name."""
 
 import geopandas as gpd
 import numpy as np
@@ -39,7 +39,8 @@ def street_names(blocks: Shapes, streets: gpd.GeoDataFrame) -> "pd.Series[str]":
     points, block = shapely.get_coordinates(outlines, return_index=True)
     metres, mark = KDTree(marks).query(points, distance_upper_bound=25)
     is_near = np.isfinite(metres)
-    names = commonest(block[is_near], named["name"].iloc[street[np.asarray(mark)[is_near]]], 3)
+    nearest_street = street[np.asarray(mark)[is_near]]
+    names = commonest(block[is_near], named["name"].iloc[nearest_street], 3)
     return names.reindex(range(len(blocks)), fill_value="")
 
 
@@ -58,6 +59,7 @@ def whole_streets(streets: gpd.GeoDataFrame) -> pd.DataFrame:
     lines, row = parts_of(streets.geometry.to_numpy(), LINES)
     names = streets["name"].astype(object).fillna("").to_numpy()[row]
     middles = shapely.get_coordinates(shapely.centroid(lines))
+    # A third coordinate puts stretches of different names out of each other's reach.
     places = np.column_stack([middles, 2 * _SAME_STREET * pd.factorize(names)[0]])
     pairs = KDTree(places).query_pairs(_SAME_STREET, output_type="ndarray")
     street = groups_of(pairs[:, 0], pairs[:, 1], len(lines))

@@ -1,4 +1,4 @@
-"""Blocks' outlines, from the land behind the faces that carry each block's number."""
+"""This module outlines each block, from the land behind the faces that carry its number."""
 
 import numpy as np
 import pandas as pd
@@ -85,7 +85,8 @@ def _borders(mesh: Mesh, block_of_point: Integers) -> tuple[Shapes, Integers]:
         pieces.append(np.stack([corner, middle, block])[:, is_outer[divided]])
         pieces.append(np.stack([middle, hub, block]))
     table = np.concatenate(pieces, axis=1).astype(np.int64)
-    piece_ends, block = table[:2], table[2]
+    piece_ends = table[:2]
+    block = table[2]
     lines, first = lines_from_pieces(points[piece_ends], piece_ends + block * len(points))
 
     # Points in mid-side only cost time, but a border that two blocks share must stay the same.

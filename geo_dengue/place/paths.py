@@ -1,4 +1,4 @@
-"""Points as complex numbers, and pieces of line joined end to end.
+"""This module treats points as complex numbers, and joins pieces of line end to end.
 
 GEOS can merge lines too, but a city has a million pieces, and making an object of each is slow.
 """
@@ -19,7 +19,7 @@ Vectors = NDArray[np.complex128]
 
 
 class Chains(NamedTuple):
-    """How pieces join, with a value for each piece."""
+    """Chains say how pieces join, with a value for each piece."""
 
     chain: Integers
     is_backwards: Mask

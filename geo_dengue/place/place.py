@@ -1,4 +1,4 @@
-"""The one `Place` on which every command stands."""
+"""This module defines the one `Place` on which every command stands."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _AT_AN_ADDRESS = 15.0  # metres
 
 
 class Town(NamedTuple):
-    """A municipality."""
+    """A town is a municipality, known by its IBGE code."""
 
     code: int
     name: str
@@ -34,14 +34,14 @@ class Town(NamedTuple):
 
 
 class Outlines(NamedTuple):
-    """Polygons that divide a town, such as its neighbourhoods or its census tracts."""
+    """Outlines are polygons that divide a town, such as its neighbourhoods or census tracts."""
 
     features: gpd.GeoDataFrame
     origin: str
 
     @property
     def is_by_neighbourhood(self) -> bool:
-        """Whether they are neighbourhoods, each with a name of its own, and not tracts."""
+        """Say whether they are neighbourhoods, each with a name of its own, and not tracts."""
         names = self.features["name"]
         has_tracts = "tract" in self.features and self.features["tract"].fillna("").ne("").any()
         return bool(names.ne("").all() and names.is_unique and not has_tracts)
@@ -49,7 +49,7 @@ class Outlines(NamedTuple):
 
 @dataclass(frozen=True)
 class Place:
-    """A whole town or a district. Its layers are in metres, in one CRS."""
+    """A place is a whole town or a district. Its layers are in metres, in one CRS."""
 
     blocks: gpd.GeoDataFrame
     """With `BLOCK_COLUMNS`. The ``members`` are the ids of all that were joined into a block."""
@@ -74,25 +74,27 @@ class Place:
 
     @property
     def is_whole_town(self) -> bool:
+        """Say whether it is a whole town, and not a district with its ground by class."""
         return self.land_use is None
 
     @property
     def title(self) -> str | None:
-        """The town's name, if it is all of a town that is known."""
+        """Return the town's name, if it is all of a town that is known."""
         return self.town.name if self.town and self.is_whole_town else None
 
     @property
     def inhabited(self) -> gpd.GeoDataFrame:
-        """The blocks that have residents, numbered afresh."""
+        """Return the blocks that have residents, numbered afresh."""
         return self.blocks[self.blocks["residents"] > 0].reset_index(drop=True)
 
     @property
     def has_joined_blocks(self) -> bool:
+        """Say whether any block has members other than itself."""
         return bool((self.blocks["members"] != self.blocks["id"]).any())
 
     @property
     def has_counted_homes(self) -> bool:
-        """Whether its blocks' homes rest on a count, and not on the town's total or a guess."""
+        """Say whether its blocks' homes rest on a count, not on the town's total or a guess."""
         is_counted = self.origins.get("homes", ("estimated",)) != ("estimated",)
         return is_counted or self.origins.get("residents") == ("own",)
 
@@ -145,10 +147,13 @@ def rows_of_ids(blocks: gpd.GeoDataFrame, ids: "pd.Series[str]") -> Integers:
     """Return the row of the block that has each id, as its own or among its members; or −1."""
     rows: dict[str, int] = {}
     for row, members in enumerate(blocks["members"].fillna("").tolist()):
-        rows.update(dict.fromkeys(members.split(SEPARATOR) if members else (), row))
+        if members:
+            rows.update(dict.fromkeys(members.split(SEPARATOR), row))
     rows.update(zip(blocks["id"].tolist(), range(len(blocks)), strict=True))
     codes, distinct = pd.factorize(ids)
-    return np.array([*(rows.get(each, -1) for each in distinct.tolist()), -1])[codes]
+    row_of_code = [rows.get(each, -1) for each in distinct.tolist()]
+    row_of_code.append(-1)  # a missing id has the code −1
+    return np.array(row_of_code)[codes]
 
 
 def described(blocks: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

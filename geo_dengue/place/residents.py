@@ -1,4 +1,4 @@
-"""The census's residents, shared among a town's dwellings so that its totals are kept."""
+"""This module shares the census's residents among a town's dwellings, keeping its totals."""
 
 import geopandas as gpd
 import numpy as np
@@ -27,6 +27,7 @@ _FARMS = 40  # points that stand for the scattered homes of one tract
 
 
 def _points(dwellings: pd.DataFrame) -> Shapes:
+    """Return the dwellings' places as shapely points."""
     return np.asarray(shapely.points(dwellings[["x", "y"]].to_numpy()))
 
 
@@ -73,6 +74,7 @@ def _open_country(
 
 
 def _dwellings_at(points: Floats, residents: Floats | float, block: Integers | int) -> pd.DataFrame:
+    """Return made-up dwellings at the points, with the usual number of residents to a home."""
     table = pd.DataFrame(points, columns=["x", "y"]).assign(residents=residents, block=block)
     return table.assign(homes=table["residents"] / PER_HOME, census_block="")
 
@@ -89,15 +91,11 @@ def _with_unmapped(
     is_room = ~is_sliver(parts)
     outlines = gathered(parts[is_room], row[is_room], len(unmapped))
     is_own = np.nan_to_num(shapely.area(outlines)) > unmapped.area.to_numpy() / 2
-    ids = (
-        unmapped["tract"]
-        .str[7:15]
-        .where(unmapped["tract"] != "", unmapped.index.to_series().astype(str))
-    )
+    tracts = unmapped["tract"].str[7:15]  # the first seven digits are the town's
+    row_numbers = unmapped.index.to_series().astype(str)
+    ids = "setor-" + tracts.where(unmapped["tract"] != "", row_numbers)
     added = gpd.GeoDataFrame(
-        {"id": "setor-" + ids, "members": "setor-" + ids, "is_rural": False},
-        geometry=outlines,
-        crs=blocks.crs,
+        {"id": ids, "members": ids, "is_rural": False}, geometry=outlines, crs=blocks.crs
     )
     middles = unmapped.representative_point().to_numpy()
     block = areas_holding(middles, blocks.geometry.to_numpy(), np.inf)
@@ -157,6 +155,7 @@ def whole_numbers(values: Floats, groups: "pd.Series[str]") -> Floats:
     [1.0, 0.0, 2.0, 1.0]
     """
     order = np.argsort(pd.factorize(groups)[0], kind="stable")
+    running_total = values[order].cumsum().round(6)
     rounded = np.empty(len(values))
-    rounded[order] = np.diff(np.floor(values[order].cumsum().round(6) + 0.5), prepend=0)
+    rounded[order] = np.diff(np.floor(running_total + 0.5), prepend=0)
     return rounded

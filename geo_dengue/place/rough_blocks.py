@@ -1,4 +1,4 @@
-"""Blocks where IBGE's faces are lacking: round a register's homes, or between street lines."""
+"""This module makes blocks where faces are lacking: round known homes, or between streets."""
 
 import numpy as np
 import pandas as pd
@@ -54,17 +54,18 @@ def squares_round_homes(homes: pd.DataFrame) -> pd.DataFrame:
 
 
 def blocks_between(streets: Shapes) -> Shapes:
-    """The ground that street lines enclose. Lines that nearly meet are taken to."""
+    """Return the plots that street lines enclose, from north to south. Small gaps are closed."""
     paved = shapely.union_all(
         shapely.buffer(shapely.simplify(streets, 1), _HALF_STREET, quad_segs=1, cap_style="square")
     )
     rings, part = shapely.get_rings(shapely.get_parts(paved), return_index=True)
-    blocks = np.asarray(shapely.polygons(rings[np.diff(part, prepend=-1) == 0]))
+    is_hole = np.diff(part, prepend=-1) == 0  # a polygon's first ring is its outside
+    blocks = np.asarray(shapely.polygons(rings[is_hole]))
     blocks = blocks[shapely.area(blocks) >= _SMALLEST]
     x, y = shapely.get_coordinates(shapely.centroid(blocks)).round().T
     return np.asarray(blocks[np.lexsort((x, -y))])
 
 
 def lived_in_hectares(blocks: Shapes) -> Floats:
-    """A guess: a large block, such as a wood or an airport, has homes only along its edge."""
+    """Guess each block's hectares of homes: a wood or an airport has them only along its edge."""
     return np.asarray(np.minimum(shapely.area(blocks), _DEPTH * shapely.length(blocks)) / 1e4)

@@ -1,4 +1,4 @@
-"""A whole town's `Place`, from the best of the maps that there are."""
+"""This module makes a whole town's `Place` from the best of the maps that there are."""
 
 from dataclasses import dataclass, replace
 
@@ -26,7 +26,7 @@ _PLAUSIBLE_PER_HOME = 1.0, 6.0  # residents
 
 @dataclass(frozen=True, kw_only=True)
 class TownMaps:
-    """What there is of a town, in metres. Any of it may be missing."""
+    """These are the maps and counts that there are of a town, in metres. Any may be missing."""
 
     crs: pyproj.CRS
     town: Town | None = None
@@ -64,7 +64,8 @@ def _blocks(maps: TownMaps) -> tuple[pd.DataFrame, tuple[str, ...]]:
         return maps.ground.blocks, ("ibge",)
     if maps.register is not None:
         blocks = rough_blocks.blocks_round_homes(maps.register, np.array([]))
-        blocks = blocks if len(blocks) else rough_blocks.squares_round_homes(maps.register)
+        if blocks.empty:
+            blocks = rough_blocks.squares_round_homes(maps.register)
         return blocks, ("register",)
     assert maps.streets is not None
     outlines = rough_blocks.blocks_between(maps.streets.geometry.to_numpy())
@@ -121,6 +122,7 @@ def _shared_by_town(
 
 
 def _streets(maps: TownMaps) -> tuple[gpd.GeoDataFrame, tuple[str, ...]]:
+    """Return the user's streets, else those of the faces, else none; and their origin."""
     if maps.streets is not None:
         return maps.streets, ("own",)
     if maps.ground:
@@ -140,7 +142,8 @@ def _with_neighbourhoods(
     if "locality" not in dwellings:
         return blocks, ()
     names = commonest(dwellings["block"].to_numpy(), dwellings["locality"], 1)
-    return blocks.assign(neighbourhood=names), ("register",) * bool(len(names))
+    origins = ("register",) if len(names) else ()
+    return blocks.assign(neighbourhood=names), origins
 
 
 def whole_town(maps: TownMaps) -> Place | None:
@@ -169,7 +172,8 @@ def whole_town(maps: TownMaps) -> Place | None:
         dwellings = dwellings.assign(residents=per_home * dwellings["homes"])
     if homes_origin == "estimated":
         dwellings["homes"] = dwellings["residents"] / (maps.per_home or PER_HOME)
-        homes_origin = "census_residents" if maps.census else homes_origin
+        if maps.census:
+            homes_origin = "census_residents"
     dwellings = dwellings[dwellings["residents"] > 0]
 
     blocks, neighbourhood_origins = _with_neighbourhoods(blocks, dwellings, maps)
@@ -189,15 +193,16 @@ def whole_town(maps: TownMaps) -> Place | None:
         "homes": (homes_origin,),
         "residents": (residents_origin,),
     }
+    outlines = maps.neighbourhoods.features if maps.neighbourhoods else no_features(maps.crs)
     return Place(
-        described(blocks),
-        streets,
-        maps.neighbourhoods.features if maps.neighbourhoods else no_features(maps.crs),
-        {layer: origin for layer, origin in origins.items() if origin},
-        block_origins[0],
-        maps.town,
-        maps.ground is not None,
-        dwellings[["x", "y", "homes", "residents", "census_block", "block"]],
+        blocks=described(blocks),
+        streets=streets,
+        neighbourhoods=outlines,
+        origins={layer: origin for layer, origin in origins.items() if origin},
+        source=block_origins[0],
+        town=maps.town,
+        uses_faces=maps.ground is not None,
+        dwellings=dwellings[["x", "y", "homes", "residents", "census_block", "block"]],
     )
 
 
