@@ -1,6 +1,7 @@
 """The page of `geo-dengue app`, on a real server and in a real browser."""
 
 import http.client
+import io
 import os
 import socket
 import subprocess
@@ -11,7 +12,10 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 from click.testing import CliRunner
+from werkzeug.datastructures import FileStorage
 
+from geo_dengue import InputError
+from geo_dengue.app.job import Job
 from geo_dengue.cli import main
 from geo_dengue.studies.week import example
 
@@ -106,6 +110,14 @@ def test_a_wrong_file_gets_one_message_and_the_page_is_ready_again(page, name, c
     assert page.inner_text("#error").startswith((name, "Não foi"))
     assert page.is_enabled("#run")
     assert page.is_hidden("#done")
+
+
+def test_a_list_never_takes_the_place_of_another_of_its_name():
+    uploads = [FileStorage(io.BytesIO(b"a,b"), "dengue.csv") for _ in range(2)]
+    job = Job()
+    with pytest.raises(InputError, match="same name"):
+        job.start("Vila", uploads, None)
+    job.end()
 
 
 def test_it_answers_only_its_own_page(app):

@@ -40,6 +40,11 @@ def test_every_sentence_has_a_translation_with_the_same_blanks():
     assert [text for text, entry in found.items() if blanks(text) != blanks(entry.string)] == []
 
 
+def test_a_count_of_one_takes_the_singular():
+    assert Message("page.days", count=1) == "1 day"
+    assert Message("page.days", count=2) == "2 days"
+
+
 def test_the_compiled_catalogue_is_the_present_one():
     from babel.messages import mofile
 

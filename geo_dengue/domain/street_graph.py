@@ -96,7 +96,7 @@ def _pieces(line: shapely.LineString, open_ground: BaseGeometry) -> list[tuple[A
 
 def _main_circuit(graph: Any, edges: gpd.GeoDataFrame, area: BaseGeometry) -> Any:
     """Return the edges of the strongly connected part with the most street in the area, or None."""
-    part_of_node = {}
+    part_of_node: dict[int, int] = {}
     for part, nodes in enumerate(nx.strongly_connected_components(graph)):
         part_of_node |= dict.fromkeys(nodes, part)
     edges = edges.assign(part=edges["u"].map(part_of_node))

@@ -133,6 +133,14 @@ def test_courtyards_overlaps_and_bow_ties_never_cover_a_cell_twice(noticed):
     assert noticed("areas_repaired") == [1]
 
 
+def test_of_two_buildings_that_overlap_the_smaller_stays_whole():
+    town = Town().streets()
+    town.way(ring(-20, -20, 20, 20), building="yes")
+    town.way(ring(15, 0, 25, 10), building="yes")
+    _, land_use = town.land_use()
+    assert sorted(land_use.buildings.area) == pytest.approx([100, 1600 - 50], abs=1)
+
+
 def test_a_way_that_lacks_nodes_keeps_its_runs(noticed):
     town = Town()
     town.way([(-90, 0), (-40, 0), None, (40, 0), (90, 0)], highway="residential")
