@@ -1,4 +1,4 @@
-"""``geo-dengue city``."""
+"""The command ``geo-dengue city`` runs a neighbourhood and prints its strategies' results."""
 
 from typing import Any
 
@@ -14,42 +14,53 @@ from geo_dengue.inputs.options.simulation import CityOptions
 from geo_dengue.language.messages import Message
 
 
-def _cells(strategy: dict[str, Any], name: str, summary: dict[str, Any]) -> dict[str, str]:
-    """A strategy's row, by heading. A blank follows a heading that is there twice."""
-    day = summary["days"]
-    cells: dict[str, str] = {Message("results.strategy"): name}
+def _strategy_row(name: str, summary: dict[str, Any]) -> dict[str, str]:
+    """Return a strategy's row of the table, by heading."""
+    strategy = summary["strategies"][name]
+    row: dict[str, str] = {Message("results.strategy"): name}
+    averted = f"{strategy['averted_percent']:.1f}%"
     if summary["measure"] == "cases":
-        cells[Message("terminal_city.new_cases")] = f"{strategy['cases']:,.1f}"
-    if summary["measure"] == "adults":
-        for stage, change in (
-            (Message("terminal_city.adults"), Message("terminal_city.change")),
-            (Message("terminal_city.aquatic"), Message("terminal_city.change") + " "),
-        ):
-            cells[Message("terminal_city.day", stage=stage, day=day)] = (
-                f"{strategy['final'][stage]:,.1f}"
-            )
-            cells[change] = f"{strategy['final_change_percent'][stage]:+.1f}%"
+        row[Message("terminal_city.new_cases")] = f"{strategy['cases']:,.1f}"
+        row[Message("terminal_city.averted")] = averted
+    elif summary["measure"] == "near_people":
+        row[Message("terminal_city.averted_near_people")] = averted
     else:
-        heading = (
-            Message("terminal_city.averted")
-            if summary["measure"] == "cases"
-            else Message("terminal_city.averted_near_people")
-        )
-        cells[heading] = f"{strategy['averted_percent']:.1f}%"
+        change = Message("terminal_city.change")
+        change_headings = {
+            Message("terminal_city.adults"): change,
+            Message("terminal_city.aquatic"): change + " ",  # the blank makes it another key
+        }
+        for stage, change_heading in change_headings.items():
+            heading = Message("terminal_city.day", stage=stage, day=summary["days"])
+            row[heading] = f"{strategy['final'][stage]:,.1f}"
+            row[change_heading] = f"{strategy['final_change_percent'][stage]:+.1f}%"
     if summary["uncertainty"]:
         ends = summary["uncertainty"]["strategies"].get(name, {}).get("averted_percent_range")
-        cells[Message("terminal_city.range_averted")] = (
-            Message("terminal_city.to", low=ends[0], high=ends[1]) if ends else ""
-        )
-    return cells | {
-        Message("terminal_city.adult_days"): f"{strategy['mean_change_percent']['adults']:+.1f}%",
-        "dose": f"{strategy['dose']:,.1f}",
-        Message("terminal_city.cost", currency=summary["currency"]): f"{strategy['cost']:,.0f}",
-    }
+        interval = Message("terminal_city.to", low=ends[0], high=ends[1]) if ends else ""
+        row[Message("terminal_city.range_averted")] = interval
+    row[Message("terminal_city.adult_days")] = f"{strategy['mean_change_percent']['adults']:+.1f}%"
+    row["dose"] = f"{strategy['dose']:,.1f}"
+    row[Message("terminal_city.cost", currency=summary["currency"])] = f"{strategy['cost']:,.0f}"
+    return row
+
+
+def _describe_ranking(uncertainty: dict[str, Any]) -> str:
+    """Say whether the strategies keep their order across the ensemble."""
+    holds = uncertainty["ranking_holds"]
+    best = uncertainty["ranking"][0]
+    return Message(
+        "terminal_city.ranking_recurs",
+        verdict=Message("terminal_city.holds") if holds else Message("terminal_city.not_hold"),
+        runs_with_that_ranking=uncertainty["runs_with_that_ranking"],
+        runs=uncertainty["runs"],
+        runs_first=uncertainty["strategies"][best]["runs_first"],
+    )
 
 
 def report(result: "geo_dengue.CityResult", *more_lines: str) -> None:
-    summary, solver = result.summary, result.summary["solver"]
+    """Print a run's source, effort and strategies, then ``more_lines`` and its page's path."""
+    summary = result.summary
+    solver = summary["solver"]
     source = summary["credit"] or said(Message("terminal_city.schematic_district_not_real"))
     echo(printable(f"{summary['name']}: {source}. {summary['note'] or ''}".rstrip(". ")))
     echo(
@@ -62,10 +73,11 @@ def report(result: "geo_dengue.CityResult", *more_lines: str) -> None:
             seconds=solver["seconds"],
         )
     )
-    rows = [_cells(strategy, name, summary) for name, strategy in summary["strategies"].items()]
+    rows = [_strategy_row(name, summary) for name in summary["strategies"]]
     print_table(list(rows[0]), [list(row.values()) for row in rows])
     echo()
-    if traps := summary["traps"]:
+    traps = summary["traps"]
+    if traps:
         echo(
             Message(
                 "terminal_city.mean_error_traps_held",
@@ -74,18 +86,8 @@ def report(result: "geo_dengue.CityResult", *more_lines: str) -> None:
                 uniform_error=traps["uniform_error"],
             )
         )
-    if (runs := summary["uncertainty"]) and len(rows) > 2:
-        echo(
-            Message(
-                "terminal_city.ranking_recurs",
-                verdict=Message("terminal_city.holds")
-                if runs["ranking_holds"]
-                else Message("terminal_city.not_hold"),
-                runs_with_that_ranking=runs["runs_with_that_ranking"],
-                runs=runs["runs"],
-                runs_first=runs["strategies"][runs["ranking"][0]]["runs_first"],
-            )
-        )
+    if summary["uncertainty"] and len(rows) > 2:
+        echo(_describe_ranking(summary["uncertainty"]))
     for line in more_lines:
         echo(line)
     echo(Message("terminal_city.scenario_not_forecast", path=shown_path(result.folder, "map.html")))

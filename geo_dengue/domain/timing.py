@@ -1,4 +1,4 @@
-"""When a treatment acts, and the periods of constant conditions that follow from it."""
+"""This module says when a treatment acts, and cuts a run into periods of constant conditions."""
 
 import datetime
 import itertools
@@ -17,15 +17,22 @@ _RETURN_PIECES = (*(step / 16 for step in range(1, 64)), *_DECAY_PIECES[8:])
 
 @dataclass(frozen=True)
 class Timing:
-    """s(t) = Σ over applications: 1 for ``duration`` days, then 2^(−time since / half-life)."""
+    """A treatment's level s(t), where 1 is the full strength of one application.
+
+    Each application adds 1 for ``duration`` days, and then 2^(−time since / half-life), or nothing
+    if there is no half-life.
+    """
 
     starts: tuple[float, ...]
+    """The day of each application."""
     duration: float
     half_life: float | None
     pieces: tuple[float, ...] = _DECAY_PIECES
+    """The half-lives after which the decay is cut into periods."""
 
     @classmethod
     def of(cls, treatment: Scheduled, days: int, start: datetime.date | None = None) -> "Timing":
+        """Return the timing of a scenario's treatment or release, within a run of ``days``."""
         if not treatment.is_timed:
             return cls((0.0,), days, None)
         starts = tuple(day for day in treatment.occasions(start) if 0 <= day < days)
@@ -35,6 +42,7 @@ class Timing:
         return cls(starts, treatment.duration or 0.0, treatment.half_life, pieces)
 
     def _exposure(self, age: float) -> float:
+        """Return ∫ s dt of one application, in days, up to ``age`` days after its start."""
         exposure = min(max(age, 0), self.duration)
         if self.half_life and age > self.duration:
             halvings = min((age - self.duration) / self.half_life, _DECAY_PIECES[-1])
@@ -42,7 +50,7 @@ class Timing:
         return exposure
 
     def integral(self, begin: float, end: float) -> float:
-        """∫ s dt, in days.
+        """Return ∫ s dt between two times, in days.
 
         >>> round(Timing((0.0,), 1.0, half_life=2.0).integral(0, 3), 4)  # 1 + 1/ln 2
         2.4427
@@ -50,10 +58,11 @@ class Timing:
         return sum(self._exposure(end - day) - self._exposure(begin - day) for day in self.starts)
 
     def applications(self, days: int) -> int:
-        """One that is kept up for several days counts once for each of them."""
+        """Count the applications. One that is kept up counts once for each of its days."""
         return sum(max(1, math.ceil(min(self.duration, days - day))) for day in self.starts)
 
     def changes(self) -> Iterator[float]:
+        """Yield each time at which an application starts, stops or enters a piece of decay."""
         decay = [piece * self.half_life for piece in self.pieces] if self.half_life else []
         for day in self.starts:
             yield day
@@ -65,17 +74,20 @@ DAWN = 6.0
 
 
 class Period(NamedTuple):
+    """A stretch of time, in days from the start, in which wind and treatments are constant."""
+
     begin: float
     end: float
     is_night: bool
 
 
 def periods(timings: Iterable[Timing], days: int, daylight: float) -> Iterator[Period]:
-    """The run, cut at each whole day, at nightfall and wherever a treatment changes.
+    """Yield the run, cut at each whole day, at nightfall and wherever a treatment changes.
 
     Each day begins at dawn, and ``daylight`` is the share of it before nightfall.
     """
     cuts = {*range(days + 1), *(day + daylight for day in range(days))}
     cuts.update(time for timing in timings for time in timing.changes() if time < days)
     for begin, end in itertools.pairwise(sorted({round(time, 9) for time in cuts})):
-        yield Period(begin, end, (begin + end) / 2 % 1 > daylight)
+        time_of_day = (begin + end) / 2 % 1
+        yield Period(begin, end, is_night=time_of_day > daylight)

@@ -1,1 +1,1 @@
-"""Mosquitoes, dengue and their control on the fields of one district. No file is touched."""
+"""This package simulates mosquitoes, dengue and control in one district. It touches no file."""

@@ -1,4 +1,4 @@
-"""The same model on coarse cells, in memory: for the many runs of an ensemble or a search."""
+"""The model runs here on coarse cells in memory, for the many runs of an ensemble or search."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -27,12 +27,16 @@ _MOST_CELLS = 12_000
 
 
 def coarse_grid_of(district: District) -> Grid:
+    """Return the district's coarse grid, which has about 12,000 cells at most."""
     return coarse_grid(district.land_use.area, max(_FINEST, district.grid.cell_size), _MOST_CELLS)
 
 
 class CoarseModel:
-    """``cuts`` are timings at which every run is cut into periods, besides its own plan's.
-    With ``slopes_by``, kinds of insecticide, it can also run backwards."""
+    """A district on a coarse grid, which gives the burden under any plan.
+
+    Every run is cut into periods at the timings in ``cuts``, besides those of its own plan. If
+    ``slopes_by`` names kinds of insecticide, it can also run backwards to give their `slopes`.
+    """
 
     def __init__(
         self,
@@ -41,7 +45,9 @@ class CoarseModel:
         cuts: Sequence[Timing] = (),
         slopes_by: Sequence[str] = (),
     ) -> None:
-        self.district, self.grid, self._cuts = replace(district, grid=grid), grid, cuts
+        self.district = replace(district, grid=grid)
+        self.grid = grid
+        self._cuts = cuts
         self._targets: dict[str, str] = {}
         for kind in slopes_by:
             (self._targets[kind],) = CONTROLS[kind].acts_on
@@ -59,7 +65,7 @@ class CoarseModel:
         self._patches.close()
 
     def burden(self, plan: list[Application], *, record: bool = False) -> float:
-        """The district's measure under the plan. A recorded run can give its `slopes`."""
+        """Run the plan and return the district's burden. A recorded run can give its `slopes`."""
         self._driver.begin(plan)
         engine: Any = self.patch.engine
         parts = self.patch.quantities()[self.district.measure]
@@ -78,21 +84,22 @@ class CoarseModel:
         return float(burden(self.district.measure, np.array(daily)))
 
     def slopes(self) -> Iterator[tuple[Period, dict[str, Reals]]]:
-        """For each period of the run just recorded, from the last: ∂burden/∂h in each cell, for an
-        extra death rate h over that period. The arrays are valid until the next is asked for."""
-        engine, transmission, measure = (
-            self.patch.engine,
-            self.patch.transmission,
-            self.district.measure,
-        )
+        """Yield each period of the run just recorded, from the last, with each kind's slopes.
+
+        A slope is ∂burden/∂h in each cell, for an extra death rate h over that period. The arrays
+        are valid until the next period is asked for.
+        """
+        engine = self.patch.engine
+        transmission = self.patch.transmission
+        measure = self.district.measure
         assert isinstance(engine, Recorder)
-        by_day = burden(measure, np.eye(self.district.scenario.days + 1))
+        weight_by_day = burden(measure, np.eye(self.district.scenario.days + 1))
         parts = self.patch.quantities()[measure]
         mixing = transmission.elsewhere(engine.reaction) if transmission else {}
         for moment in engine.retrace():
-            if isinstance(moment, int):
+            if isinstance(moment, int):  # a dawn, at which the burden is counted
                 for field, weight in parts:
-                    engine.count(field, by_day[moment] * (1 if weight is None else weight))
+                    engine.count(field, weight_by_day[moment] * (1 if weight is None else weight))
                 continue
             for name, sources in mixing.items():
                 slope = float(engine.slope(name).sum(dtype=float))

@@ -1,4 +1,4 @@
-"""Everything that a simulation is made from."""
+"""A `District` holds everything that a simulation is made from."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -28,7 +28,10 @@ _MILD = 20.0, 30.0  # °C between which a population is sure to persist
 
 @dataclass(frozen=True)
 class District:
-    """It has vectors and series alone, so it is small, and serves any ``grid``."""
+    """A place with its scenario, plans, weather and cases.
+
+    It has vectors and series alone, so it is small, and serves any ``grid``.
+    """
 
     scenario: CityScenario
     place: Place
@@ -46,23 +49,28 @@ class District:
 
     @property
     def land_use(self) -> LandUse:
+        """Return the place's streets, blocks, buildings and cover."""
         assert self.place.land_use  # a district's place has one
         return self.place.land_use
 
     @property
     def homes(self) -> Homes | None:
+        """Return where the place's residents live, if that is known."""
         return self.place.homes
 
     @cached_property
     def weather(self) -> Floats | None:
-        """Temperature and wetness, with a row for each day."""
-        days = self.conditions.days if self.conditions else None
-        return None if days is None else days[["temperature_c", "wetness"]].to_numpy()
+        """Return the temperature (°C) and wetness (mm a week), with a row for each day."""
+        if not self.conditions:
+            return None
+        return self.conditions.days[["temperature_c", "wetness"]].to_numpy()
 
     @property
     def measure(self) -> Measure:
-        """What strategies are ranked by."""
-        return "cases" if self.notified else "near_people" if self.scenario.plan else "adults"
+        """Return what strategies are ranked by."""
+        if self.notified:
+            return "cases"
+        return "near_people" if self.scenario.plan else "adults"
 
     @property
     def _applications(self) -> list[Application]:
@@ -92,12 +100,14 @@ class District:
 
     @property
     def warm_up_days(self) -> int:
+        """Return the days run before day 0, to settle the mosquitoes and replay the cases."""
         life = self.scenario.life
         if not life or self.first_ground is not None:
             return 0
         return max(life.warm_up_days, -min(self.notified, default=0))
 
     def _weather_on(self, day: float) -> tuple[float, float] | None:
+        """Return a day's temperature and wetness. Before day 0 they are those of the start."""
         if self.weather is None:
             return None
         if day < 0:
@@ -106,7 +116,10 @@ class District:
         return temperature, wetness
 
     def reaction(self, plan: list[Application], day: float) -> Aedes | FieldAedes:
-        """Before day 0 the weather is the first week's, and only the known cases fall ill."""
+        """Return the life cycle on a day, with the fields that the plan's releases need.
+
+        Before day 0 the temperature is the first week's, and only the known cases fall ill.
+        """
         with_releases = any(each.control.is_release for each in plan)
         reaction = reaction_of(self.scenario, self._weather_on(day), with_releases=with_releases)
         if day < 0 and isinstance(reaction, FieldAedes) and reaction.dengue:
@@ -114,8 +127,12 @@ class District:
         return reaction
 
     def first_reaction(self) -> Aedes | FieldAedes:
-        """The one whose equilibrium an established population warms up from. A winter has none."""
-        if not (life := self.scenario.life):
+        """Return the life cycle from whose equilibrium an established population warms up.
+
+        Its temperature is kept mild, since a winter has no equilibrium but zero.
+        """
+        life = self.scenario.life
+        if not life:
             return reaction_of(self.scenario)
         temperature, wetness = self._weather_on(-1) or (life.temperature, life.rain)
         mild = float(np.clip(temperature + life.warmer_by, *_MILD)) - life.warmer_by

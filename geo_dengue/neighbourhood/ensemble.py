@@ -1,4 +1,4 @@
-"""Every strategy again, under other values of what is uncertain."""
+"""An ensemble runs every strategy again, under other values of what is uncertain."""
 
 import functools
 import threading
@@ -16,86 +16,112 @@ from geo_dengue.neighbourhood.burden import percent_change
 from geo_dengue.neighbourhood.coarse import CoarseModel, coarse_grid_of
 from geo_dengue.neighbourhood.district import District
 from geo_dengue.neighbourhood.evidence import ParameterEnsemble
+from geo_dengue.scenarios.field import Uncertainty
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.neighbourhood import CityScenario
 
 _DRAWING = threading.Lock()  # rasterio swaps the process's warning filters while it draws
 
 
-def _varied_scenario(scenario: CityScenario, factors: Mapping[str, float]) -> CityScenario:
+def _vary_scenario(scenario: CityScenario, factors: Mapping[str, float]) -> CityScenario:
+    """Return the scenario with its uncertain values multiplied by the factors."""
+
     def scaled(pair: tuple[float, float] | None, name: str) -> tuple[float, float] | None:
         return pair and (pair[0] * factors[name], pair[1] * factors[name])
 
-    lifespan, cost, wind = factors["lifespan"], factors["wolbachia_cost"], scenario.wind
+    lifespan = factors["lifespan"]
+    wolbachia_cost = factors["wolbachia_cost"]
+    wind = scenario.wind
     values: dict[str, object] = {
         "wind.day": scaled(wind.day, "drift"),
         "wind.night": scaled(wind.night, "drift"),
     }
     for name, land in scenario.classes:
         values[f"classes.{name}.diffusion"] = scaled(land.diffusion, "dispersal")
-    if fixed := scenario.mosquito:
-        values["mosquito.adult_mortality"] = fixed.adult_mortality / lifespan
-        values["mosquito.adult_capacity"] = fixed.adult_capacity * factors["abundance"]
-    if life := scenario.life:
+    mosquito = scenario.mosquito
+    if mosquito:
+        values["mosquito.adult_mortality"] = mosquito.adult_mortality / lifespan
+        values["mosquito.adult_capacity"] = mosquito.adult_capacity * factors["abundance"]
+    life = scenario.life
+    if life:
         values["life.field_survival"] = life.field_survival * lifespan
         values["life.adults_per_hectare"] = life.adults_per_hectare * factors["abundance"]
-    if dengue := scenario.dengue:
+    dengue = scenario.dengue
+    if dengue:
         values["dengue.away"] = min(dengue.away * factors["away"], 1)
-    if own := scenario.releases:
-        values["releases.fecundity_cost"] = min(own.fecundity_cost * cost, 1)
-        values["releases.lifespan_cost"] = min(own.lifespan_cost * cost, 0.9)
-        values["releases.blocking"] = max(1 - (1 - own.blocking) * factors["wolbachia_leak"], 0)
-        values["releases.competitiveness"] = own.competitiveness * factors["competitiveness"]
+    releases = scenario.releases
+    if releases:
+        values["releases.fecundity_cost"] = min(releases.fecundity_cost * wolbachia_cost, 1)
+        values["releases.lifespan_cost"] = min(releases.lifespan_cost * wolbachia_cost, 0.9)
+        leak = (1 - releases.blocking) * factors["wolbachia_leak"]
+        values["releases.blocking"] = max(1 - leak, 0)
+        values["releases.competitiveness"] = releases.competitiveness * factors["competitiveness"]
     return changed(scenario, values)
 
 
-def _averted(district: District, factors: Mapping[str, float]) -> list[float]:
-    """The percent of the baseline's burden that each other strategy averts."""
+def _vary_application(application: Application, factors: Mapping[str, float]) -> Application:
+    """Return the application with its strength multiplied by its control's factor, if any."""
+    control = application.control
+    if control.varied_by is None:
+        return application
+    strength = min(application.strength * factors[control.varied_by], control.dosing.ceiling)
+    return replace(application, strength=strength)
 
-    def varied(application: Application) -> Application:
-        control = application.control
-        if control.varied_by is None:
-            return application
-        strength = min(application.strength * factors[control.varied_by], control.dosing.ceiling)
-        return replace(application, strength=strength)
 
-    district = replace(district, scenario=_varied_scenario(district.scenario, factors))
-    if "seed" in factors and (rules := district.scenario.dengue):
-        random, notified = np.random.default_rng(int(factors["seed"])), {}
-        for day, cases in district.notified.items():
-            own = rules.reported * district.known_cases.get(day, 0)
-            unreported = np.maximum(cases - own, 0) / rules.reported
-            notified[day] = own + rules.reported * random.poisson(unreported)
-        district = replace(district, notified=notified)
+def _redraw_unreported(district: District, reported: float, seed: int) -> District:
+    """Return the district with Poisson draws of the infections that are not known cases."""
+    random = np.random.default_rng(seed)
+    notified = {}
+    for day, cases in district.notified.items():
+        known = reported * district.known_cases.get(day, 0)
+        unreported = np.maximum(cases - known, 0) / reported
+        notified[day] = known + reported * random.poisson(unreported)
+    return replace(district, notified=notified)
+
+
+def _run_member(district: District, factors: Mapping[str, float]) -> list[float]:
+    """Return the percent of the baseline's burden that each other strategy averts."""
+    district = replace(district, scenario=_vary_scenario(district.scenario, factors))
+    dengue = district.scenario.dengue
+    if "seed" in factors and dengue:
+        district = _redraw_unreported(district, dengue.reported, int(factors["seed"]))
     with _DRAWING:
         coarse = CoarseModel(district, coarse_grid_of(district))
+    burdens = []
     with coarse:
-        baseline, *others = (coarse.burden(list(map(varied, p))) for p in district.plans.values())
+        for plan in district.plans.values():
+            burdens.append(coarse.burden([_vary_application(each, factors) for each in plan]))
+    baseline, *others = burdens
     return [-float(percent_change(each, baseline)) for each in others]
+
+
+def _draw_factors(rules: Uncertainty) -> pd.DataFrame:
+    """Return a Latin hypercube of factors, even in their logarithms, with a row for each run."""
+    random = np.random.default_rng(rules.seed)
+    columns = {}
+    for name, (low, high) in rules.factors:
+        one_in_each_stratum = (np.arange(rules.runs) + random.random(rules.runs)) / rules.runs
+        columns[name] = low * (high / low) ** random.permutation(one_in_each_stratum)
+    return pd.DataFrame(columns)
 
 
 def run_ensemble(
     district: District, progress: Progress, *, redraw: bool = False
 ) -> ParameterEnsemble:
-    """A Latin hypercube of factors, even in their logarithms. Strategies share each draw.
-    With ``redraw``, each also has its own unreported infections, drawn round the known cases."""
+    """Run every strategy on coarse cells under each draw of the uncertain factors.
+
+    With ``redraw``, each draw also has its own unreported infections, round the known cases.
+    """
     rules = district.scenario.uncertainty
     assert rules
-    random, strata = np.random.default_rng(rules.seed), np.arange(rules.runs)
-    draws = pd.DataFrame(
-        {
-            name: low
-            * (high / low) ** random.permutation((strata + random.random(rules.runs)) / rules.runs)
-            for name, (low, high) in rules.factors
-        }
-    )
-    rows: list[list[float]] = []
+    draws = _draw_factors(rules)
     members = [dict(zip(draws.columns, row, strict=True)) for row in draws.to_numpy().tolist()]
-    members = [each | {"seed": seed} for seed, each in enumerate(members)] if redraw else members
-    for row in cluster.fan_out(functools.partial(_averted, district), members):
+    if redraw:
+        members = [factors | {"seed": seed} for seed, factors in enumerate(members)]
+    rows: list[list[float]] = []
+    for row in cluster.fan_out(functools.partial(_run_member, district), members):
         rows.append(row)
-        progress(
-            Message("neighbourhood.other_parameters_run", count=len(rows)), len(rows) / rules.runs
-        )
+        step = Message("neighbourhood.other_parameters_run", count=len(rows))
+        progress(step, len(rows) / rules.runs)
     averted = pd.DataFrame(rows, columns=list(district.plans)[1:])
     return ParameterEnsemble(draws, averted, coarse_grid_of(district).cell_size)

@@ -1,4 +1,4 @@
-"""One window of the grid, with its own fields and engine. A run on one machine has just one."""
+"""A `Patch` simulates one window of the grid. A run on one machine has just one."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -22,21 +22,30 @@ from geo_dengue.solver.windows import Window
 
 HALO = 64
 """Cells, and so the stages that a patch can take before it needs its neighbours' values."""
-_FEWEST = 1e-3  # adults per hectare among which a share of carriers means anything
+_FEWEST_ADULTS = 1e-3  # adults per hectare among which a share of carriers means anything
 
 
 def medium_of(fields: Fields) -> Medium:
+    """Return the fields through which mosquitoes move, as the engine takes them."""
     return Medium(fields.grid.cell_size, fields.support, fields.diffusion, fields.land, fields.sea)
 
 
 class Survey(NamedTuple):
+    """It says how much land a patch has."""
+
     has_land: bool
     hectares: dict[str, float]
+    """By class of land."""
     block_cells: NDArray[np.float64]
+    """The cells in each block, by which sums over blocks become means."""
 
 
 class Patch:
-    """It computes a halo too, and reports on its ``window`` alone."""
+    """A window of the grid, with its own fields and engine.
+
+    ``place`` is the window and the threads to use. The patch also computes a halo round its window,
+    but reports on the window alone.
+    """
 
     engine: Engine
 
@@ -46,31 +55,39 @@ class Patch:
         place: tuple[Window, int | None],
         make_engine: Callable[..., Engine] = Engine,
     ) -> None:
-        (window, self._threads), scenario, grid = place, district.scenario, district.grid
-        self._district, self._whole = district, window.grown(HALO, grid.shape)
-        self._owned, self._make_engine = window.within(self._whole), make_engine
-        own_grid, whole_grid = grid.part(*window.slices), grid.part(*self._whole.slices)
-        self.fields = fields = fields_from_land_use(
+        window, self._threads = place
+        scenario = district.scenario
+        self._district = district
+        self._make_engine = make_engine
+        self._whole = window.grown(HALO, district.grid.shape)
+        self._owned = window.within(self._whole)
+        own_grid = district.grid.part(*window.slices)
+        whole_grid = district.grid.part(*self._whole.slices)
+        self.fields = fields_from_land_use(
             district.land_use, whole_grid, scenario.classes, scenario.wind, self._owned
         )
-        self._land, blocks = fields.land[self._owned], district.land_use.blocks
+        self._land = self.fields.land[self._owned]
+        blocks = district.land_use.blocks
         self._blocks = BlockSums(blocks, own_grid, self._land)
-        self._capacity: Any = (
-            district.capacity.on(whole_grid).astype("f4") if district.capacity else 1.0
-        )
-        people: Any = district.homes.density(whole_grid) if district.homes else None
-        self._people = people
-        self.transmission = Transmission(district, fields, people) if scenario.dengue else None
-        if self.transmission:
+        self._capacity: Any = 1.0
+        if district.capacity:
+            self._capacity = district.capacity.on(whole_grid).astype("f4")
+        self._people: Any = district.homes.density(whole_grid) if district.homes else None
+        self.transmission: Transmission | None = None
+        if scenario.dengue:
+            self.transmission = Transmission(district, self.fields, self._people)
             self._homes = BlockSums(blocks, own_grid, self._land, with_edges=True)
         self._settled: dict[str, Reals] = {}
         self._use_engine_for([])
 
     def close(self) -> None:
+        """Free the engine's threads."""
         self.engine.close()
 
     def _use_engine_for(self, plan: list[Application]) -> None:
-        reaction, scenario = self._district.reaction(plan, 0), self._district.scenario
+        """Make an engine with the fields that the plan needs, unless the present one has them."""
+        reaction = self._district.reaction(plan, 0)
+        scenario = self._district.scenario
         if hasattr(self, "engine"):
             if self.engine.reaction.fields == reaction.fields:
                 return
@@ -88,17 +105,21 @@ class Patch:
         )
 
     def survey(self) -> Survey:
+        """Return how much land the window has."""
         return Survey(bool(self._land.any()), self.fields.hectares, self._blocks.cells)
 
     def _first_densities(self) -> list[Any]:
-        district, scenario = self._district, self._district.scenario
+        """Return each field at the start: as settled, at equilibrium, or as an invasion's seed."""
+        district = self._district
+        scenario = district.scenario
         if self._settled:
             return [self._settled.get(field, 0.0) for field in self.engine.reaction.fields]
         if district.first_ground is None:
             equilibrium = district.first_reaction().equilibrium
-            stages = _by_rows(equilibrium, self.fields.breeding, scenario.solver.precision)
-            for stage in stages if district.capacity else ():
-                stage *= self._capacity
+            stages = _apply_by_rows(equilibrium, self.fields.breeding, scenario.solver.precision)
+            if district.capacity:
+                for stage in stages:
+                    stage *= self._capacity
         else:
             share = self.fields.share_in(district.first_ground)
             stages = [share * (scenario.start.adults or 0), share * (scenario.start.aquatic or 0)]
@@ -117,8 +138,12 @@ class Patch:
         densities: Sequence[Any] | None = None,
         last: Period | None = None,
     ) -> None:
-        """From the start; or from saved ``densities``, halo included, at the end of a period."""
-        district, fields, self._plan = self._district, self.fields, plan
+        """Start a plan on day 0; or from saved ``densities`` at the end of the ``last`` period.
+
+        The densities include the halo.
+        """
+        district = self._district
+        self._plan = plan
         self._use_engine_for(plan)
         engine = self.engine
         engine.reaction = district.reaction(plan, 0)
@@ -126,8 +151,11 @@ class Patch:
         self._set_laying(1)
         if self.transmission:
             engine.set(**self.transmission.coefficients)
-        engine.updates, engine.seconds = 0, 0.0
-        self._control = ControlFields(plan, district.land_use, fields, district.scenario.houses)
+        engine.updates = 0
+        engine.seconds = 0.0
+        self._control = ControlFields(
+            plan, district.land_use, self.fields, district.scenario.houses
+        )
         self._applied: dict[str, list[float]] = {}
         self._set_sites(1.0)
         if last:
@@ -170,8 +198,10 @@ class Patch:
                 self.engine.set(**{target: strength})
 
     def enter(self, period: Period) -> dict[str, float]:
-        """Set the period's weather and treatments, and let in its mosquitoes and cases. Returns
-        this patch's part of the coefficients that `mix` needs."""
+        """Set the period's weather and treatments, and let in its mosquitoes and cases.
+
+        Return this patch's part of the coefficients that `mix` needs.
+        """
         engine = self.engine
         engine.reaction = self._district.reaction(self._plan, period.begin)
         self._wind = "night" if period.is_night and "night" in self.fields.winds else "day"
@@ -185,71 +215,85 @@ class Patch:
         return self._totals(self.transmission.elsewhere(engine.reaction))
 
     def mix(self, coefficients: Mapping[str, float]) -> None:
+        """Set the coefficients that are sums over all patches."""
         self.engine.set(**coefficients)
 
     def peaks(self) -> dict[str, float]:
+        """Return the largest of each quantity that limits the time step."""
         return self.engine.peaks(self._wind)
 
     def take(self, passes: Sequence[Pass], ends_span: bool) -> None:
+        """Take the passes. At a span's end, remove the mosquitoes that have reached the sea."""
         self.engine.take(passes, self._wind)
         if ends_span:
             self.engine.empty_the_sea()
 
     def send(self, window: Window) -> Reals:
-        """The densities there."""
-        engine, part = self.engine, window.within(self._whole)
+        """Return every field's densities in a window of the whole grid."""
+        engine = self.engine
+        part = window.within(self._whole)
         return np.array([engine.density(field)[part] for field in engine.reaction.fields])
 
     def receive(self, window: Window, densities: Reals) -> None:
+        """Overwrite a window of the whole grid with what another patch sent."""
         for field, values in zip(self.engine.reaction.fields, densities, strict=True):
             self.engine.density(field)[window.within(self._whole)] = values
 
     def quantities(self) -> dict[str, Sum]:
-        """What is followed day by day."""
-        district, dengue = self._district, self._district.scenario.dengue
+        """Return the totals that are followed day by day, each as a weighted sum of fields."""
+        district = self._district
+        dengue = district.scenario.dengue
         sums: dict[str, Sum] = {stage: [(stage, None)] for stage in STAGES}
-        for name in ("carriers", "sterile_males") if district.has_releases else ():
-            sums[name] = [(name, None)] if name in self.engine.reaction.fields else []
+        if district.has_releases:
+            for name in ("carriers", "sterile_males"):
+                sums[name] = [(name, None)] if name in self.engine.reaction.fields else []
         if district.homes:
             # Adults per hectare round the average resident: ∫ψM·N / ∫N.
             sums["near_people"] = [("adults", self._people / district.homes.total)]
-        return sums | ({"cases": [("infected", dengue.reported)]} if dengue else {})
+        if dengue:
+            sums["cases"] = [("infected", dengue.reported)]
+        return sums
 
     def _totals(self, sums: Mapping[str, Sum]) -> dict[str, float]:
         return {name: sum(self.engine.total(*part) for part in sums[name]) for name in sums}
 
     def census(self) -> tuple[dict[str, float], NDArray[np.float64]]:
-        """The `quantities`, and the adults by block."""
+        """Return the value of each of the `quantities`, and the sums of adults by block."""
         return self._totals(self.quantities()), self._blocks(self.engine.population("adults"))
 
     def dengue_by_block(self) -> NDArray[np.float64]:
-        """Three rows: residents, their cases so far, and the sum of their reproduction numbers."""
+        """Return three rows: residents, their cases so far, and the sum of their local R."""
         rules = self._district.scenario.dengue
         assert self.transmission and rules
-        people, cases = self._people[self._owned], self.engine.population("infected")
+        people = self._people[self._owned]
+        cases = rules.reported * self.engine.population("infected")
         spreading = people * self.transmission.reproduction(self.engine)[self._owned]
-        sums = [self._homes(each)[0] for each in (people, rules.reported * cases, spreading)]
+        sums = [self._homes(each)[0] for each in (people, cases, spreading)]
         return np.asarray(np.multiply(sums, self.fields.grid.cell_hectares))
 
     def accounts(self) -> dict[str, float]:
-        """The ledger and the work done, since `begin`."""
+        """Return the ledger and the work done since `begin`."""
         engine = self.engine
         return engine.ledger() | {"updates": engine.updates, "seconds": engine.seconds}
 
     def raster(self, name: str) -> NDArray[np.float32]:
-        """A map of the day, a kind of control or a field, with NaN off the land."""
+        """Return a map of the day, of a treatment or of a field, with NaN off the land."""
         values = self.engine.population(name) if name in STAGES else self._map(name)[self._owned]
         return np.where(self._land, values, np.nan).astype(np.float32, copy=False)
 
     def _map(self, name: str) -> Any:
-        fields, engine = self.fields, self.engine
+        """Return a map with its halo. A field's name ends in its axis, as in ``diffusion_1``."""
+        fields = self.fields
+        engine = self.engine
         if is_treatment(name):
             return self._control.at_full_strength(name)
         if name == "reproduction" and self.transmission:
             return self.transmission.reproduction(engine)
         if name == "wolbachia":
             carriers = engine.density("carriers") if "carriers" in engine.reaction.fields else 0
-            return np.clip(100 * carriers / np.maximum(engine.density("adults"), _FEWEST), 0, 100)
+            return np.clip(
+                100 * carriers / np.maximum(engine.density("adults"), _FEWEST_ADULTS), 0, 100
+            )
         planes: Mapping[str, Any] = {
             "support": [fields.support],
             "capacity": [self._capacity],
@@ -261,8 +305,8 @@ class Patch:
         return planes[key][int(axis)]
 
 
-def _by_rows(function: Any, values: Reals, dtype: str) -> list[Reals]:
-    """The function's two results, without its many temporaries at full size."""
+def _apply_by_rows(function: Any, values: Reals, dtype: str) -> list[Reals]:
+    """Return the function's two results, a band of rows at a time to keep its temporaries small."""
     results = np.empty((2, *values.shape), dtype)
     for top in range(0, len(values), 256):
         results[:, top : top + 256] = function(values[top : top + 256])

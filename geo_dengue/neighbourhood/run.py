@@ -1,4 +1,4 @@
-"""A finished neighbourhood run."""
+"""A `CityRun` holds the results of a finished neighbourhood run."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -36,23 +36,28 @@ class Outcome:
     ledger: dict[str, float]
 
     def total(self, key: str) -> float:
-        """Of the treatments' ``dose`` or ``cost``."""
+        """Return the sum of the treatments' ``dose`` or ``cost``."""
         return float(sum(treatment[key] for treatment in self.treatments))
 
     def burden(self, measure: Measure) -> float:
+        """Return the cases by the last day, or the mean adults over the run."""
         return float(burden(measure, self.totals[measure]))
 
     def mean_change(self, baseline: "Outcome", stage: str = "adults") -> float:
+        """Return the percent by which a stage's mean over the run exceeds the baseline's."""
         return float(
             percent_change(time_mean(self.totals[stage]), time_mean(baseline.totals[stage]))
         )
 
     def final_change(self, baseline: "Outcome", stage: str = "adults") -> float:
+        """Return the percent by which a stage exceeds the baseline's on the last day."""
         return float(percent_change(self.totals[stage][-1], baseline.totals[stage][-1]))
 
 
 @dataclass(frozen=True)
 class CityRun:
+    """Every strategy's outcome in one district, with the fields and tables that they share."""
+
     district: District
     outcomes: list[Outcome]
     """The baseline first."""
@@ -67,51 +72,59 @@ class CityRun:
 
     @property
     def scenario(self) -> CityScenario:
+        """Return the scenario that was run."""
         return self.district.scenario
 
     @property
     def measure(self) -> Measure:
+        """Return what the strategies are ranked by."""
         return self.district.measure
 
     @property
     def frame_days(self) -> list[int]:
+        """Return the days whose maps were saved."""
         return frame_days(self.scenario)
 
     @property
     def is_schematic(self) -> bool:
+        """Return whether the streets are a drawing instead of a real place."""
         return self.scenario.area.source == "schematic"
 
     @property
     def is_established(self) -> bool:
+        """Return whether the mosquitoes started everywhere, instead of invading."""
         return bool(self.scenario.start.established)
 
     def averted(self, outcome: Outcome) -> float:
-        """The percent of the baseline's burden."""
-        burdens = outcome.burden(self.measure), self.baseline.burden(self.measure)
-        return 0.0 - float(percent_change(*burdens))
+        """Return the percent of the baseline's burden that a strategy averts."""
+        change = percent_change(outcome.burden(self.measure), self.baseline.burden(self.measure))
+        return 0.0 - float(change)  # a plain minus would give −0
 
     @property
     def baseline(self) -> Outcome:
+        """Return the outcome without control."""
         return self.outcomes[0]
 
     @property
     def days(self) -> int:
+        """Return the run's length."""
         return self.scenario.days
 
     @property
     def ranked(self) -> list[Outcome]:
-        """The control strategies, starting with the one that averts the most."""
+        """Return the control strategies, starting with the one that averts the most."""
         return sorted(self.outcomes[1:], key=lambda outcome: -self.averted(outcome))
 
     @property
     def best(self) -> Outcome:
+        """Return the strategy that averts the most, or the baseline if it is alone."""
         return next(iter(self.ranked), self.baseline)
 
     def block_risk(self, outcome: Outcome) -> Reals:
-        """What blocks are ranked by: expected cases, or else mean adults per hectare."""
-        return burden(
-            self.measure, outcome.blocks["cases" if self.measure == "cases" else "adults"]
-        )
+        """Return what blocks are ranked by: expected cases, or else mean adults per hectare."""
+        counted = "cases" if self.measure == "cases" else "adults"
+        return burden(self.measure, outcome.blocks[counted])
 
     def treated(self, outcome: Outcome) -> gpd.GeoDataFrame:
+        """Return a strategy's treated ground, with a row for each kind of control."""
         return self.layers["treated"][self.layers["treated"]["strategy"] == outcome.name]

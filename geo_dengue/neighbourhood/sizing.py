@@ -1,4 +1,4 @@
-"""Choosing the cell size and the days to save, and refusing what will not fit."""
+"""This module chooses the cell size and the days to save, and refuses what will not fit."""
 
 import math
 
@@ -20,16 +20,19 @@ _CELL_SIZES = (0.25, 0.5, 1.0, 1.25, 2.0, 2.5, 4.0, 5.0, 10.0, 20.0, 25.0, 50.0,
 _COARSEST_FOR_STREETS = 5.0
 _MOST_DAILY_VALUES = 10_000_000
 _MOST_FRAMES = 60
-_SMALLEST_TILE, _LARGEST_TILE, _MOST_TILES = 1024, 2048, 2000
+_SMALLEST_TILE = 1024  # cells a side
+_LARGEST_TILE = 2048
+_MOST_TILES = 2000
 
 
 def finest_detail(scenario: CityScenario) -> float:
-    """The longest cell side, in metres, that resolves the solution.
+    """Return the longest cell side, in metres, that resolves the solution.
 
     An invasion's front is √(D/σ) thick, with σ the growth rate of a sparse population. An
     established population has no front, and its edges at kerbs are about twice as thick.
     """
-    if (growth_rate := reaction_of(scenario).growth_rate) <= 0:
+    growth_rate = reaction_of(scenario).growth_rate
+    if growth_rate <= 0:
         return _COARSEST_FOR_STREETS
     slowest = min(min(land_class.diffusion) for _, land_class in scenario.classes)
     thickness = math.sqrt(slowest / growth_rate)
@@ -37,15 +40,18 @@ def finest_detail(scenario: CityScenario) -> float:
 
 
 def _bytes_per_cell(scenario: CityScenario) -> int:
+    """Estimate the memory that the solver and the fields take for each cell."""
     reaction = reaction_of(scenario, with_releases=scenario.has_releases)
-    winds, seeds = len(scenario.wind.regimes), 8 * bool(scenario.dengue)
+    winds = len(scenario.wind.regimes)
+    seeds = 8 if scenario.dengue else 0
     treatments = max((len(each.parts) for each in scenario.strategies), default=0)
     solver_planes = 4 + 3 * len(reaction.fields) + len(reaction.coefficients) + 5 * winds
     field_planes = 16 + 2 * winds + treatments + seeds
     return solver_planes * np.dtype(scenario.solver.precision).itemsize + 4 * field_planes
 
 
-def _resolution(scenario: CityScenario, area: StudyArea, detail: float) -> float:
+def _choose_resolution(scenario: CityScenario, area: StudyArea, detail: float) -> float:
+    """Return the largest usual cell size that resolves the detail, or a larger one that fits."""
     if scenario.solver.scheme == "published":
         return PUBLISHED_CELL
     wanted = max((size for size in _CELL_SIZES if size <= detail), default=_CELL_SIZES[0])
@@ -56,12 +62,10 @@ def _resolution(scenario: CityScenario, area: StudyArea, detail: float) -> float
     )
 
 
-def choose_grid(scenario: CityScenario, area: StudyArea) -> tuple[CityScenario, Grid]:
-    """The grid, and the scenario with its resolution and its interval between frames."""
-    detail = finest_detail(scenario)
-    resolution = scenario.solver.resolution or _resolution(scenario, area, detail)
-    grid = Grid.covering(area.polygon, resolution)
-    needed, available = grid.cells * _bytes_per_cell(scenario), cluster.memory()
+def _require_memory(scenario: CityScenario, grid: Grid) -> None:
+    """Refuse a grid that would not fit in memory, and name a cell size that would."""
+    needed = grid.cells * _bytes_per_cell(scenario)
+    available = cluster.memory()
     if needed > available:
         fitting = math.ceil(10 * grid.cell_size * math.sqrt(1.1 * needed / available)) / 10
         raise InputError(
@@ -74,6 +78,14 @@ def choose_grid(scenario: CityScenario, area: StudyArea) -> tuple[CityScenario, 
                 fitting=fitting,
             )
         )
+
+
+def choose_grid(scenario: CityScenario, area: StudyArea) -> tuple[CityScenario, Grid]:
+    """Return the scenario with its resolution and its ``save_every`` settled, and the grid."""
+    detail = finest_detail(scenario)
+    resolution = scenario.solver.resolution or _choose_resolution(scenario, area, detail)
+    grid = Grid.covering(area.polygon, resolution)
+    _require_memory(scenario, grid)
     if min(grid.shape) < 2:
         raise InputError(Message("neighbourhood.area_no_wider_than", cell_size=grid.cell_size))
     if grid.cell_size > detail:
@@ -87,19 +99,27 @@ def choose_grid(scenario: CityScenario, area: StudyArea) -> tuple[CityScenario, 
 
 
 def coarse_grid(area: StudyArea, finest: float, most_cells: int) -> Grid:
-    """For work that takes many runs: cells in whole steps of 5 m, but in a tiny area."""
+    """Return a grid for work that takes many runs, with about ``most_cells`` at most.
+
+    Its cells are in whole steps of 5 m, or ``finest`` metres if that is more. A tiny area gets
+    smaller ones, so that it is four cells across.
+    """
     west, south, east, north = area.polygon.bounds
     fitting = 5 * math.ceil(math.sqrt((east - west) * (north - south) / most_cells) / 5)
-    return Grid.covering(
-        area.polygon, min(max(finest, fitting), min(east - west, north - south) / 4)
-    )
+    shorter_side = min(east - west, north - south)
+    cell_size = min(max(finest, fitting), shorter_side / 4)
+    return Grid.covering(area.polygon, cell_size)
 
 
 def choose_windows(scenario: CityScenario, grid: Grid, tile: int | None) -> list[Window]:
-    """The whole grid; or on a cluster, tiles enough for its workers, if they are worth halos."""
-    if tile is None and (workers := len(cluster.workers())):
-        each = grid.cells / max(1, workers // (1 + len(scenario.strategies)))
-        tile = math.ceil(math.sqrt(each)) if each < grid.cells else max(grid.shape)
+    """Return the grid's windows, with ``tile`` cells a side if that is given.
+
+    By default there is one; or on a cluster, enough for its workers if they are worth their halos.
+    """
+    workers = len(cluster.workers()) if tile is None else 0
+    if workers:
+        tiles = max(1, workers // (1 + len(scenario.strategies)))
+        tile = math.ceil(math.sqrt(grid.cells / tiles)) if tiles > 1 else max(grid.shape)
         tile = min(max(tile, _SMALLEST_TILE), _LARGEST_TILE)
     if tile and math.ceil(grid.rows / tile) * math.ceil(grid.columns / tile) > _MOST_TILES:
         raise InputError(Message("neighbourhood.makes_over_tiles", most_tiles=_MOST_TILES))
@@ -107,13 +127,17 @@ def choose_windows(scenario: CityScenario, grid: Grid, tile: int | None) -> list
 
 
 def frame_days(scenario: CityScenario) -> list[int]:
+    """Return the days whose maps are saved, the first and the last among them."""
     return [*range(0, scenario.days, scenario.save_every or 1), scenario.days]
 
 
 def result_bytes(scenario: CityScenario, grid: Grid, *, on_disk: bool) -> int:
-    """Each map of each frame and strategy, and the fields. On disk the maps are also there twice
-    compressed to half, with a draft."""
+    """Estimate the size of each map of each frame and strategy, and of the fields.
+
+    On disk the maps are also there twice compressed to half, with a draft.
+    """
     strategies = 4 if scenario.plan else 1 + len(scenario.strategies)
-    maps = len(frame_days(scenario)) * (2 + bool(scenario.dengue) + scenario.has_releases)
+    maps_a_day = 2 + bool(scenario.dengue) + scenario.has_releases
+    maps = len(frame_days(scenario)) * maps_a_day
     copies = 2 * strategies + 1 if on_disk else strategies
     return 4 * grid.cells * (maps * copies + 7 * strategies + 10)

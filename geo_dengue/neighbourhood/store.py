@@ -1,4 +1,4 @@
-"""Where a run leaves its rasters and its progress."""
+"""A run leaves its rasters and its progress in a `Store`."""
 
 from dataclasses import dataclass, field
 
@@ -19,28 +19,32 @@ class Record:
 
     @property
     def day(self) -> int:
+        """Return the last day recorded, or −1 if there is none yet."""
         return len(self.totals) - 1
 
 
 class Store:
-    """In memory, with nothing to resume from. Strategies go by their numbers."""
+    """It keeps arrays in memory, and has nothing to resume from. Strategies go by number."""
 
     def __init__(self) -> None:
         self._arrays: dict[tuple[object, ...], Plane] = {}
 
     def create(self, shape: tuple[int, ...], dtype: DTypeLike, *key: object) -> Plane:
+        """Return a new array to be filled, which is kept under the key."""
         self._arrays[key] = np.empty(shape, dtype)
         return self._arrays[key]
 
     def array(self, *key: object) -> Plane:
+        """Return the array that is kept under the key."""
         return self._arrays[key]
 
     def is_due(self, strategy: int, is_last_day: bool) -> bool:
-        """Whether to `save` now."""
+        """Return whether to `save` now, which in memory is never."""
         return False
 
     def save(self, strategy: int, record: Record) -> None:
-        """Called once the day's densities are stored."""
+        """Keep a record to resume from, once its day's densities are stored."""
 
     def load(self, strategy: int) -> Record:
+        """Return the record to resume from, which in memory is an empty one."""
         return Record()

@@ -1,4 +1,4 @@
-"""Running every strategy, side by side where there are workers for it."""
+"""This module runs every strategy, side by side where there are workers for it."""
 
 import contextlib
 import contextvars
@@ -24,62 +24,78 @@ from geo_dengue.solver.windows import Window
 
 
 def _field_names(district: District) -> dict[str, list[str]]:
-    scalars = {"support": True, "capacity": district.capacity, "people": district.homes}
-    return {key: [f"{key}_0"] for key, exists in scalars.items() if exists} | {
-        key: [f"{key}_0", f"{key}_1"] for key in ("diffusion", *district.scenario.wind.regimes)
-    }
+    """Return the fields that the district has, each with the names of its components' maps."""
+    names = {"support": ["support_0"]}
+    if district.capacity:
+        names["capacity"] = ["capacity_0"]
+    if district.homes:
+        names["people"] = ["people_0"]
+    for key in ("diffusion", *district.scenario.wind.regimes):
+        names[key] = [f"{key}_0", f"{key}_1"]
+    return names
 
 
-def _records(
+def _run_strategies(
     district: District, windows: list[Window], store: Store, progress: Progress
 ) -> tuple[list[Record], dict[str, float]]:
-    names, days = list(district.plans), district.scenario.days
+    """Return each strategy's record, and the hectares of each class of land.
+
+    The workers are shared out into lanes, and each lane runs its strategies one after another.
+    """
+    names = list(district.plans)
+    days = district.scenario.days
     lanes = max(1, min(len(names), len(cluster.workers()) // len(windows)))
-    reached, stop = dict.fromkeys(names, 0), threading.Event()
+    reached = dict.fromkeys(names, 0)
+    stop = threading.Event()
     records: dict[int, Record] = {}
 
     def report(name: str, day: int) -> None:
         if stop.is_set():
             raise InterruptedError
         reached[name] = day
-        progress(
-            Message("neighbourhood.day", name=name, day=day),
-            sum(reached.values()) / days / len(names),
-        )
+        share = sum(reached.values()) / days / len(names)
+        progress(Message("neighbourhood.day", name=name, day=day), share)
 
-    def work(lane: int) -> dict[str, float]:
+    def run_lane(lane: int) -> dict[str, float]:
         with contextlib.closing(Simulation(district, windows, store, lane, lanes)) as simulation:
             if lane == 0:
-                simulation.store_fields(
-                    [n for each in _field_names(district).values() for n in each]
-                )
+                for components in _field_names(district).values():
+                    simulation.store_fields(components)
             for number in range(lane, len(names), lanes):
                 records[number] = simulation.run(number, functools.partial(report, names[number]))
             return simulation.survey.hectares if simulation.survey else {}
 
     with ThreadPoolExecutor(lanes) as pool:
         try:
-            others = [pool.submit(contextvars.copy_context().run, work, n) for n in range(1, lanes)]
-            hectares, *_ = work(0), *(other.result() for other in others)
+            others = [
+                pool.submit(contextvars.copy_context().run, run_lane, n) for n in range(1, lanes)
+            ]
+            hectares = run_lane(0)
+            for other in others:
+                other.result()
         finally:
             stop.set()
     return [records[number] for number in range(len(names))], hectares
 
 
-def _outcomes(district: District, records: list[Record], store: Store) -> list[Outcome]:
-    scenario, outcomes = district.scenario, list[Outcome]()
+def _outcomes_from_records(
+    district: District, records: list[Record], store: Store
+) -> list[Outcome]:
+    scenario = district.scenario
+    outcomes: list[Outcome] = []
     for number, (name, plan) in enumerate(district.plans.items()):
         record = records[number]
+        taken_folders = [FIELDS_FOLDER, *(each.folder for each in outcomes)]
+        frames = {}
+        for key in district.maps:
+            frames[key] = {day: store.array(number, key, day) for day in frame_days(scenario)}
         outcome = Outcome(
             name,
-            folder=file_name(name, [FIELDS_FOLDER, *(each.folder for each in outcomes)]),
+            folder=file_name(name, taken_folders),
             treatments=[tables.describe_application(each, scenario) for each in plan],
             totals={key: np.array([day[key] for day in record.totals]) for key in record.totals[0]},
             blocks={key: np.array(rows) for key, rows in record.blocks.items()},
-            frames={
-                each: {day: store.array(number, each, day) for day in frame_days(scenario)}
-                for each in district.maps
-            },
+            frames=frames,
             controls={kind: store.array(number, kind) for kind in district.mapped_treatments},
             ledger={k: v for k, v in record.accounts.items() if k not in ("updates", "seconds")},
         )
@@ -90,16 +106,17 @@ def _outcomes(district: District, records: list[Record], store: Store) -> list[O
 def simulate(
     district: District, windows: list[Window], store: Store, progress: Progress
 ) -> CityRun:
-    """Every strategy on the district's grid, and then the ensemble if there is one."""
-    scenario, ensemble = district.scenario, None
+    """Run every strategy on the district's grid, and then the ensemble if there is one."""
+    scenario = district.scenario
     share = 0.75 if scenario.uncertainty else 1.0
     progress(Message("neighbourhood.making_fields"), 0.0)
-    records, hectares = _records(district, windows, store, part_of(progress, 0, share))
+    records, hectares = _run_strategies(district, windows, store, part_of(progress, 0, share))
+    ensemble = None
     if scenario.uncertainty and len(district.plans) == 1:
         notify("ensemble_unneeded")
     elif scenario.uncertainty:
         ensemble = run_ensemble(district, part_of(progress, share, 1))
-    outcomes = _outcomes(district, records, store)
+    outcomes = _outcomes_from_records(district, records, store)
     return CityRun(
         district,
         outcomes,

@@ -1,4 +1,4 @@
-"""A run's results as tables."""
+"""This module lays a run's results out as tables and vector layers."""
 
 import datetime
 
@@ -24,6 +24,7 @@ _COVER_LAYERS = {
 
 
 def describe_application(application: Application, scenario: CityScenario) -> dict[str, object]:
+    """Return an application's entry among the ``treatments`` of ``summary.json``."""
     timing = application.timing
     is_continuous = timing.starts == (0,) and timing.duration >= scenario.days
     return {
@@ -40,6 +41,7 @@ def describe_application(application: Application, scenario: CityScenario) -> di
 
 
 def totals_table(outcomes: list[Outcome], start: datetime.date | None) -> pd.DataFrame:
+    """Return the totals of each strategy and day, with dates if there is a ``start``."""
     days = np.arange(len(outcomes[0].totals["adults"]))
     tables = [
         pd.DataFrame({"day": days, "strategy": each.name, **each.totals}) for each in outcomes
@@ -51,58 +53,61 @@ def totals_table(outcomes: list[Outcome], start: datetime.date | None) -> pd.Dat
 
 
 def _blocks_with_results(district: District, outcomes: list[Outcome]) -> gpd.GeoDataFrame:
-    first = outcomes[0].blocks
-    baseline = time_mean(first["adults"].astype(float))
-    risk = burden("cases", first["cases"]) if district.measure == "cases" else baseline
+    """Return the blocks with their rank, and their adults and cases under each strategy."""
+    uncontrolled = outcomes[0].blocks
+    baseline = time_mean(uncontrolled["adults"].astype(float))
+    risk = burden("cases", uncontrolled["cases"]) if district.measure == "cases" else baseline
     results = {
         "risk_rank": pd.Series(risk).rank(method="min", ascending=False).astype("Int64"),
         "adults_per_ha": baseline,
-        "final_adults_per_ha": first["adults"][-1].astype(float),
+        "final_adults_per_ha": uncontrolled["adults"][-1].astype(float),
     }
     if district.homes:
         results["residents"] = district.homes.by_block
-    if "cases" in first:
-        results["reproduction"] = first["reproduction"].mean(axis=0, dtype=float)
-        results["cases"] = first["cases"][-1].astype(float)
+    if "cases" in uncontrolled:
+        results["reproduction"] = uncontrolled["reproduction"].mean(axis=0, dtype=float)
+        results["cases"] = uncontrolled["cases"][-1].astype(float)
     for outcome in outcomes[1:]:
         mean = time_mean(outcome.blocks["adults"].astype(float))
         results[f"adults_per_ha_{outcome.folder}"] = mean
         results[f"change_percent_{outcome.folder}"] = percent_change(mean, baseline)
-        if "cases" in first:
+        if "cases" in uncontrolled:
             results[f"cases_{outcome.folder}"] = outcome.blocks["cases"][-1].astype(float)
     return district.land_use.blocks.assign(**results)
 
 
-def _treated(district: District) -> gpd.GeoDataFrame:
-    """The ground of each strategy's treatments and releases, with a row for each kind."""
+def _treated_ground(district: District) -> gpd.GeoDataFrame:
+    """Return the ground of each strategy's treatments and releases, with a row for each kind."""
     rows = []
     for number, (name, plan) in enumerate(district.plans.items()):
         for kind in dict.fromkeys(each.kind for each in plan):
             grounds = [each.ground.shapes for each in plan if each.kind == kind]
-            rows.append(
-                (name, number, kind, shapely.multipolygons(dissolved(np.concatenate(grounds))))
-            )
+            outline = shapely.multipolygons(dissolved(np.concatenate(grounds)))
+            rows.append((name, number, kind, outline))
     columns = ["strategy", "strategy_number", "kind", "geometry"]
     return gpd.GeoDataFrame(rows, columns=columns, crs=district.land_use.area.crs)
 
 
 def vector_layers(district: District, outcomes: list[Outcome]) -> dict[str, gpd.GeoDataFrame]:
-    land_use, area = district.land_use, district.land_use.area
+    """Return the layers of ``layers.gpkg``, by name."""
+    land_use = district.land_use
+    area = land_use.area
     lines, row = parts_of(clipped(land_use.streets.geometry.array, area.polygon), LINES)
     streets = land_use.streets.iloc[row].set_geometry(lines, crs=area.crs)
     neighbourhoods = district.place.with_origin(
         "neighbourhoods", district.place.neighbourhoods[["name", "geometry"]]
     )
-    return {
+    layers = {
         "streets": streets[["id", "name", "kind", "width", "width_from", "origin", "geometry"]],
         "blocks": district.place.with_origin("blocks", _blocks_with_results(district, outcomes)),
         "buildings": land_use.buildings[["id", "kind", "storeys", "support", "origin", "geometry"]],
-        **{
-            layer: gpd.GeoDataFrame(geometry=land_use.cover[name], crs=area.crs)
-            for layer, name in _COVER_LAYERS.items()
-        },
-        **({"neighbourhoods": neighbourhoods} if len(neighbourhoods) else {}),
-        "treated": _treated(district),
-        "area": gpd.GeoDataFrame(geometry=[area.polygon], crs=area.crs),
-        **({"traps": district.traps.traps} if district.traps else {}),
     }
+    for layer, name in _COVER_LAYERS.items():
+        layers[layer] = gpd.GeoDataFrame(geometry=land_use.cover[name], crs=area.crs)
+    if len(neighbourhoods):
+        layers["neighbourhoods"] = neighbourhoods
+    layers["treated"] = _treated_ground(district)
+    layers["area"] = gpd.GeoDataFrame(geometry=[area.polygon], crs=area.crs)
+    if district.traps:
+        layers["traps"] = district.traps.traps
+    return layers

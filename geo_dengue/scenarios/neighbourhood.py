@@ -1,4 +1,4 @@
-"""The schema of a ``city`` scenario. tools/reference.py makes a page of it."""
+"""This is the schema of a ``city`` scenario, of which tools/reference.py makes a page."""
 
 import datetime
 import re
@@ -46,6 +46,8 @@ _LOCATION_KEYS = ("place", "center", "boundary")
 
 
 class Mark(Table):
+    """A mark corrects a block that is really a park, water or a beach."""
+
     at: LatLon
     """A point in the block, as [latitude, longitude]."""
     use: Literal["park", "water", "beach"]
@@ -55,6 +57,8 @@ class Mark(Table):
 
 
 class Area(Table):
+    """This table says where the place is, and where its map comes from."""
+
     place: Name | None = None
     """A name to look up."""
     center: LatLon | None = None
@@ -86,7 +90,7 @@ class Area(Table):
 
     @property
     def downloaded(self) -> datetime.date | None:
-        """The day on which the map was downloaded, if it is a stored download."""
+        """Return the day on which the map was downloaded, if it is a stored download."""
         return self.date_of_download(self.osm)
 
     @staticmethod
@@ -97,8 +101,9 @@ class Area(Table):
         return datetime.date.fromisoformat(match[1]) if match else None
 
     @model_validator(mode="after")
-    def _one_location(self) -> Self:
-        if len(given := [key for key in _LOCATION_KEYS if getattr(self, key)]) > 1:
+    def _check_location(self) -> Self:
+        given = [key for key in _LOCATION_KEYS if getattr(self, key)]
+        if len(given) > 1:
             raise ValueError(
                 Message("scenario.give_only_one", given=joined(Message("scenario.and"), given))
             )
@@ -113,6 +118,8 @@ class Area(Table):
 
 
 class Layer(Table):
+    """A layer of your own adds to the map, or replaces a part of it."""
+
     kind: LayerKind
     """What it holds."""
     file: FilePath
@@ -130,6 +137,8 @@ class Layer(Table):
 
 
 class Solver(Table):
+    """This table says how the equations are solved."""
+
     scheme: Literal["fitted", "published"]
     """The numerical method."""
     precision: Literal["float32", "float64"]
@@ -139,6 +148,8 @@ class Solver(Table):
 
 
 class Mosquito(Table):
+    """These are the fixed rates of the thesis's life cycle."""
+
     maturation: Annotated[Rate, Field(gt=0)]
     """γ, per day."""
     laying: Rate
@@ -156,6 +167,8 @@ class Mosquito(Table):
 
 
 class Wind(Table):
+    """The wind carries adults along, one way by day and perhaps another by night."""
+
     day: tuple[Speed, Speed]
     """The mosquitoes' drift in a street, as [east, north] in m/day."""
     night: tuple[Speed, Speed] | None = None
@@ -167,12 +180,15 @@ class Wind(Table):
 
     @property
     def regimes(self) -> dict[str, tuple[float, float]]:
-        """The day's drift, and the night's if it differs."""
-        has_night = self.night is not None and self.night != self.day
-        return {"day": self.day} | ({"night": self.night} if self.night and has_night else {})
+        """Return the day's drift, and the night's if it differs."""
+        if self.night is None or self.night == self.day:
+            return {"day": self.day}
+        return {"day": self.day, "night": self.night}
 
 
 class Start(Zone):
+    """Mosquitoes start either everywhere at equilibrium, or in a zone from which they invade."""
+
     established: bool | None = None
     """Whether mosquitoes start at equilibrium everywhere, as they do by default."""
     adults: NonNegative | None = None
@@ -181,7 +197,7 @@ class Start(Zone):
     """With so many of the aquatic stage."""
 
     @model_validator(mode="after")
-    def _established_or_a_patch(self) -> Self:
+    def _settle_start(self) -> Self:
         patch = bool(self.selectors) or self.adults is not None or self.aquatic is not None
         if self.established and patch:
             raise ValueError(Message("scenario.established_start_covers_whole"))
@@ -194,6 +210,8 @@ class Start(Zone):
 
 
 class LandClass(Table):
+    """These values say how mosquitoes live and move on one class of land."""
+
     support: Support
     """ψ, from 0 to 1."""
     diffusion: tuple[Diffusion, Diffusion]
@@ -210,6 +228,8 @@ class LandClass(Table):
 
 
 class Classes(Table):
+    """Each class of land has its own values."""
+
     block: LandClass
     building: LandClass
     street: LandClass
@@ -219,6 +239,8 @@ class Classes(Table):
 
 
 class Widths(Table):
+    """These widths, in metres, serve streets and waterways whose own are not mapped."""
+
     lane: Annotated[Width, Field(gt=0)]
     """Of one lane."""
     streets: dict[str, Width]
@@ -228,6 +250,8 @@ class Widths(Table):
 
 
 class Buildings(Table):
+    """These factors make a building's support depend on its kind and its size."""
+
     storey_height: Positive
     """For those whose height alone is known."""
     kind_factor: dict[str, Positive]
@@ -240,6 +264,8 @@ class Buildings(Table):
 
 
 class CityScenario(Table):
+    """A scenario holds all the settings of a neighbourhood run."""
+
     format: int = files.FORMAT
     """The version of this file's layout."""
     name: Name
@@ -288,7 +314,7 @@ class CityScenario(Table):
         return any(control.is_release for each in self.strategies for control, *_ in each.parts)
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_tables_agree(self) -> Self:
         check_together(self.strategies)
         if self.traps and self.larvae:
             raise ValueError(Message("scenario.traps_larvae_both_set"))
@@ -297,7 +323,9 @@ class CityScenario(Table):
         if not self.mosquito:
             return self
         needs = [key for key in _FIELD_ONLY if getattr(self, key)]
-        if needs := needs + ["a release"] * self.has_releases:
+        if self.has_releases:
+            needs.append("a release")
+        if needs:
             raise ValueError(Message("scenario.needs_preset_field_preset", needs=needs[0]))
         if (self.start.aquatic or 0) > self.mosquito.aquatic_capacity:
             raise ValueError(Message("scenario.start_aquatic_cannot_exceed"))
@@ -307,13 +335,16 @@ class CityScenario(Table):
 
 
 def _forget_what_options_replace(document: dict[str, Any], options: Mapping[str, Any]) -> None:
-    area, new_area = document.get("area"), options.get("area", {})
+    """Remove from the document the keys that would contradict the options."""
+    area = document.get("area")
+    new_area = options.get("area", {})
     if isinstance(area, dict):
         if any(key in new_area for key in _LOCATION_KEYS):
             # What described the old place would misdescribe the new one.
             document.pop("title", None)
             stale = {*_LOCATION_KEYS, "source", "boundary_layer", "boundary_crs", "town"}
-            stale |= set() if new_area.get("center") else {"size"}
+            if not new_area.get("center"):
+                stale.add("size")
             document["area"] = {key: value for key, value in area.items() if key not in stale}
         elif new_area.get("osm") or new_area.get("faces"):
             area.pop("source", None)
@@ -323,7 +354,7 @@ def _forget_what_options_replace(document: dict[str, Any], options: Mapping[str,
         document.pop("larvae" if "traps" in options else "traps", None)
     if options.get("plan", {}).keys() & BUDGETS and isinstance(document.get("plan"), dict):
         document["plan"] = {k: v for k, v in document["plan"].items() if k not in BUDGETS}
-    if options.get("preset") == "field" != document.get("preset"):
+    if options.get("preset") == "field" and document.get("preset") != "field":
         document.pop("start", None)
         if "mosquito" in document:  # as a run wrote it, with the thesis's dispersal too
             del document["mosquito"]
@@ -418,13 +449,16 @@ def load_city_scenario(
 
 
 def is_new_place(name: PathLike) -> bool:
-    """Neither a shipped scenario nor a file."""
+    """Return whether the name is neither a shipped scenario's nor a file's."""
     is_file = not isinstance(name, str) or Path(name).suffix.lower() == ".toml"
     return not is_file and name not in files.shipped_names("city")
 
 
 def with_usual_controls(scenario: CityScenario) -> CityScenario:
+    """Return the scenario with the strategies under which a new place is compared."""
     usual = files.packaged("city_usual")["strategies"]
-    for treatment in (each for strategy in usual for each in strategy.get("fogging", ())):
-        treatment["days"] = [day for day in treatment["days"] if day < scenario.days]
-    return files.changed(scenario, {"strategies": list(map(Strategy.model_validate, usual))})
+    for strategy in usual:
+        for treatment in strategy.get("fogging", ()):
+            treatment["days"] = [day for day in treatment["days"] if day < scenario.days]
+    strategies = [Strategy.model_validate(strategy) for strategy in usual]
+    return files.changed(scenario, {"strategies": strategies})

@@ -1,1 +1,1 @@
-"""The files of a neighbourhood run."""
+"""This package writes the files of a neighbourhood run."""

@@ -1,8 +1,7 @@
-"""A run's rasters and progress on disk, so that no process holds the grid and a run can resume."""
+"""A checkpoint keeps a run on disk, so that no process holds the grid and the run can resume."""
 
 import contextlib
 import hashlib
-import itertools
 import json
 import os
 import shutil
@@ -37,7 +36,8 @@ class DiskArray:
         return np.array(np.load(self.path, "r")[part])
 
     def __setitem__(self, part: Part, values: Reals) -> None:
-        if (whole := np.load(self.path, "r+"))[part].shape != whole.shape:
+        whole = np.load(self.path, "r+")
+        if whole[part].shape != whole.shape:
             whole[part] = values
             return
         with self.path.open("r+b") as file:  # much sooner than through the map
@@ -46,11 +46,16 @@ class DiskArray:
 
 
 class Checkpoint(Store):
+    """A store in a folder, which saves each strategy's progress every so many ``seconds``."""
+
     def __init__(self, folder: Path, seconds: float) -> None:
-        self.folder, self._seconds, self._began = folder, seconds, time.monotonic()
+        self.folder = folder
+        self._seconds = seconds
+        self._began = time.monotonic()
         self._saved: dict[int, float] = {}
 
     def create(self, shape: tuple[int, ...], dtype: DTypeLike, *key: object) -> DiskArray:
+        """Make an array's file, with its space on the disk reserved."""
         path = self.array(*key).path
         np.lib.format.open_memmap(path, "w+", dtype, shape)
         if hasattr(os, "posix_fallocate"):  # or a full disk would crash the process on a write
@@ -59,16 +64,23 @@ class Checkpoint(Store):
         return DiskArray(path)
 
     def array(self, *key: object) -> DiskArray:
+        """Return the array whose file is named after the key."""
         return DiskArray(self.folder / f"{'-'.join(map(str, key))}.npy")
 
     def is_due(self, strategy: int, is_last_day: bool) -> bool:
+        """Return whether the interval has passed since the strategy was last saved.
+
+        On its last day the interval is counted from the run's start, so that a long run keeps every
+        strategy that it finishes.
+        """
         since = self._began if is_last_day else self._saved.get(strategy, self._began)
         return time.monotonic() - since >= self._seconds
 
     def save(self, strategy: int, record: Record) -> None:
-        """The record appears whole or not at all."""
+        """Write the record, whole or not at all, and delete the earlier days' densities."""
         header = {"format": FORMAT, "totals": record.totals, "accounts": record.accounts}
-        with (draft := self.folder / f"{strategy}-draft").open("wb") as file:
+        draft = self.folder / f"{strategy}-draft"
+        with draft.open("wb") as file:
             blocks: Any = {_BLOCKS + name: rows for name, rows in record.blocks.items()}
             np.savez(file, header=json.dumps(header), **blocks)
         for path in self.folder.glob(f"{strategy}-*"):
@@ -81,7 +93,9 @@ class Checkpoint(Store):
         self._saved[strategy] = time.monotonic()
 
     def load(self, strategy: int) -> Record:
-        if not (path := self.folder / f"{strategy}.npz").exists():
+        """Return the strategy's saved record, or an empty one."""
+        path = self.folder / f"{strategy}.npz"
+        if not path.exists():
             return Record()
         with np.load(path) as saved:
             header = json.loads(str(saved["header"]))
@@ -92,7 +106,7 @@ class Checkpoint(Store):
 
 
 def _fingerprint(district: District) -> str:
-    """Of the scenario and of the data themselves, since a file may change under its name."""
+    """Return a digest of the scenario and of its data, since a file may change under its name."""
     digest = hashlib.sha256(district.scenario.model_dump_json(exclude_none=True).encode())
     grounds = [each.ground.shapes for plan in district.plans.values() for each in plan]
     for shapes in [*district.land_use.cover.values(), *grounds, district.first_ground]:
@@ -100,13 +114,14 @@ def _fingerprint(district: District) -> str:
     digest.update(district.land_use.buildings["support"].to_numpy(float).tobytes())
     if district.land_use.unbuilt is not None:
         digest.update(district.land_use.unbuilt["support"].to_numpy(float).tobytes())
-    homes, capacity = district.homes, district.capacity
-    series = [
-        district.weather,
-        homes and homes.residents,
-        *itertools.chain(*district.notified.items()),
-    ]
-    series.append(capacity and capacity.on(coarse_grid(district.land_use.area, 1, 2500)).round(4))
+    series: list[Any] = [district.weather]
+    if district.homes:
+        series.append(district.homes.residents)
+    for day, cases in district.notified.items():
+        series += [day, cases]
+    if district.capacity:
+        sample = coarse_grid(district.land_use.area, finest=1, most_cells=2500)
+        series.append(district.capacity.on(sample).round(4))
     for values in series:
         digest.update(b"" if values is None else np.asarray(values, float).tobytes())
     return digest.hexdigest()[:16]
@@ -114,8 +129,12 @@ def _fingerprint(district: District) -> str:
 
 @contextlib.contextmanager
 def checkpointing(out: Path, district: District, seconds: float) -> Iterator[Checkpoint]:
-    """The folder outlives a failure only if it holds something to resume from."""
-    (folder := out / f"{_PREFIX}{_fingerprint(district)}").mkdir(exist_ok=True)
+    """Yield this district's checkpoint within ``out``, and delete it once the run succeeds.
+
+    The folder outlives a failure only if it holds something to resume from.
+    """
+    folder = out / f"{_PREFIX}{_fingerprint(district)}"
+    folder.mkdir(exist_ok=True)
     try:
         yield Checkpoint(folder, seconds)
     except BaseException:

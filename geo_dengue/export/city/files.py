@@ -1,4 +1,4 @@
-"""Everything that a neighbourhood run writes."""
+"""This module writes every file of a neighbourhood run, in order."""
 
 from pathlib import Path
 
@@ -11,19 +11,24 @@ from geo_dengue.language.notices import Notice
 from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.run import CityRun
 
-_GEOMETRY_TYPES = {"streets": "LineString", "routes": "LineString", "on_foot": "MultiLineString"}
-_GEOMETRY_TYPES |= {"traps": "Point", "depot": "Point"}
+_GEOMETRY_TYPES = {
+    "streets": "LineString",
+    "routes": "LineString",
+    "on_foot": "MultiLineString",
+    "traps": "Point",
+    "depot": "Point",
+}
 
 
 def write_data(run: CityRun, folder: Path, language: Language, notices: list[Notice]) -> WrittenRun:
-    """The rasters and tables, from which the pages and projects are then made."""
+    """Write the rasters and tables, from which the pages and projects are then made."""
     scenario = run.scenario
     write_csv(run.totals, folder / "totals.csv")
     layers = {k: (table, _GEOMETRY_TYPES.get(k, "MultiPolygon")) for k, table in run.layers.items()}
     write_geopackage(layers, folder / LAYERS_FILE)
     write_scenario(scenario, folder / "scenario.toml")
-    if conditions := run.district.conditions:
-        write_csv(conditions.days.reset_index(names="date"), folder / "weather.csv")
+    if run.district.conditions:
+        write_csv(run.district.conditions.days.reset_index(names="date"), folder / "weather.csv")
     if run.ensemble:
         write_csv(run.ensemble.table(), folder / "ensemble.csv")
     title = scenario.title or scenario.area.place or scenario.name
@@ -33,6 +38,7 @@ def write_data(run: CityRun, folder: Path, language: Language, notices: list[Not
 
 
 def write_city(run: CityRun, folder: Path, language: Language, notices: list[Notice]) -> None:
+    """Write the data, the QGIS project and the page."""
     # Importing folium takes longer than it does to refuse a faulty input.
     from geo_dengue.export.city.page import write_page
 

@@ -1,4 +1,4 @@
-"""A neighbourhood's layers on a folium map."""
+"""This module draws a neighbourhood's layers on a folium map, for a notebook."""
 
 from collections.abc import Mapping
 
@@ -26,14 +26,18 @@ def city_map(
     credit: str | None,
     language: Language,
 ) -> folium.Map:
-    """``adults`` are per hectare, by strategy."""
-    view, names = MercatorView(where), language.section("layers")
+    """Return a map of the layers, with an overlay of each strategy's ``adults`` per hectare."""
+    view = MercatorView(where)
+    names = language.section("layers")
     (south, west), (north, east) = view.corners
     leaflet_map = blank_map((west, south, east, north))
 
-    def add(colours: Mapping[str, str]) -> None:
-        for name in filter(layers.__contains__, colours):
-            table, colour = layers[name], MAP_COLOURS[colours[name]]
+    def add_layers(colours: Mapping[str, str]) -> None:
+        for name in colours:
+            if name not in layers:
+                continue
+            table = layers[name]
+            colour = MAP_COLOURS[colours[name]]
             labels = list(table["name"].fillna("")) if "name" in table else None
             width = 3 if name in ("routes", "on_foot") else 1
             add_shapes(
@@ -46,12 +50,11 @@ def city_map(
                 fillOpacity=0.25,
             )
 
-    add(_GROUND)
+    add_layers(_GROUND)
     peak = max(float(np.nanpercentile(values, 99.5)) for values in adults.values())
     scale = Scale.linear(peak, "YlOrBr", clear_zero=True)
-    rows, columns = (
-        np.arange(new) * old // new for new, old in zip(view.shape, where.shape, strict=True)
-    )
+    rows = np.arange(view.shape[0]) * where.shape[0] // view.shape[0]
+    columns = np.arange(view.shape[1]) * where.shape[1] // view.shape[1]
     for strategy, values in adults.items():
         label = label_from_name(strategy, language)
         folium.raster_layers.ImageOverlay(
@@ -61,7 +64,7 @@ def city_map(
             show=strategy == "baseline",
             opacity=0.85,
         ).add_to(leaflet_map)
-    add(_ABOVE)
+    add_layers(_ABOVE)
     title = language("legends.adults")
     title = language("city.schematic_title", title=title) if is_schematic else title
     add_legend(leaflet_map, title, scale, language, credit)

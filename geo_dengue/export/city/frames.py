@@ -1,4 +1,4 @@
-"""The pictures of a run's web map, within a budget of bytes."""
+"""This module draws the pictures of a run's web map, within a budget of bytes."""
 
 import functools
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +15,8 @@ _STRIDES = (1, 2, 3, 7)  # then whole weeks
 
 
 class Frames:
+    """It draws a run's rasters as pictures for the page, and each day only once."""
+
     def __init__(self, run: WrittenRun) -> None:
         self._run = run
         self.view = MercatorView(run.where)
@@ -24,9 +26,11 @@ class Frames:
         return read_band(self._run.folder / band.file, band.number, self.view.shape)
 
     def still(self, band: Band) -> str:
+        """Return the picture of one band, as a data address."""
         return self.view.image(self._read(band), band.scale)
 
     def _draw_day(self, day: int) -> dict[str, dict[str, str]]:
+        """Return a day's pictures, by strategy and then by view."""
         run = self._run
         images: dict[str, dict[str, str]] = {}
         baseline = self._read(run.stage_band(run.baseline, "adults", day))
@@ -41,10 +45,11 @@ class Frames:
         return images
 
     def _bytes(self, day: int) -> int:
+        """Return the size of all of a day's pictures."""
         return sum(len(image) for each in self._of_day(day).values() for image in each.values())
 
     def choose_days(self) -> list[int]:
-        """As many of the saved days, evenly spaced, as an e-mail attachment has room for."""
+        """Return as many saved days, evenly spaced, as an e-mail attachment has room for."""
         saved = self._run.frame_days
         west, south, east, north = self._run.where.bounds
         square_km = max(1, (east - west) * (north - south) / 1e6)
@@ -60,5 +65,6 @@ class Frames:
         return days
 
     def series(self, outcome: Outcome, days: list[int]) -> dict[str, list[str]]:
+        """Return a strategy's pictures on those days, by view."""
         images = [self._of_day(day)[outcome.name] for day in days]
         return {view: [each[view] for each in images] for view in images[0]}

@@ -1,4 +1,4 @@
-"""``overview.png``: a neighbourhood run on one sheet, for reports."""
+"""This module draws ``overview.png``, a neighbourhood run on one sheet for reports."""
 
 import math
 from typing import Any
@@ -19,7 +19,8 @@ _MOST_PIXELS = 1000
 _GROUND = {"area": "land", "parks": "park", "beach": "beach", "water": "water", "sea": "sea"}
 
 
-def _adults(run: WrittenRun, outcome: Outcome, day: int) -> Any:
+def _read_adults(run: WrittenRun, outcome: Outcome, day: int) -> Any:
+    """Return a strategy's adults per hectare on a day, shrunk to the size of a picture."""
     band = run.stage_band(outcome, "adults", day)
     shrink = math.ceil(max(run.where.shape) / _MOST_PIXELS)
     rows, columns = (math.ceil(length / shrink) for length in run.where.shape)
@@ -27,17 +28,21 @@ def _adults(run: WrittenRun, outcome: Outcome, day: int) -> Any:
 
 
 def _draw_map(axes: Axes, run: WrittenRun, outcome: Outcome, day: int, language: Language) -> None:
+    """Draw a strategy's cases by block, its adults, or their difference from the baseline's."""
     for layer, colour in (_GROUND | {"street_surface": "streets"}).items():
         figures.draw_polygons(axes, run.layers[layer].geometry, color=MAP_COLOURS[colour], lw=0)
     blocks = run.layers["blocks"].geometry
     if run.measure == "cases":
-        classes = (scale := run.scale("cases")).classify(outcome.blocks["cases"][-1])
+        scale = run.scale("cases")
+        classes = scale.classify(outcome.blocks["cases"][-1])
         for index, fill in enumerate(scale.colours):
             figures.draw_polygons(axes, blocks[classes == index], color=fill, lw=0)
     else:
-        values, scale = _adults(run, outcome, day), run.scale("adults")
-        if outcome is not run.baseline and run.telling_view == "change":
-            values, scale = values - _adults(run, run.baseline, day), run.change_scale
+        values = _read_adults(run, outcome, day)
+        scale = run.scale("adults")
+        if outcome is not run.baseline and run.opening_view == "change":
+            values = values - _read_adults(run, run.baseline, day)
+            scale = run.change_scale
         figures.draw_raster(axes, values, scale, run.where.bounds)
     outline = {"fill": False, "zorder": 3, "lw": min(0.5, 5 / math.sqrt(len(blocks) + 1))}
     figures.draw_polygons(axes, blocks, color=MAP_COLOURS["outline"], **outline)
@@ -45,28 +50,35 @@ def _draw_map(axes: Axes, run: WrittenRun, outcome: Outcome, day: int, language:
     figures.frame_map(axes, run.where.bounds, title)
 
 
-def overview_png(run: WrittenRun, language: Language) -> bytes:
-    """The baseline beside the two best strategies; without any, the baseline on three days."""
-    day = run.telling_day(run.frame_days)
-    maps = [(run.baseline, day)]
-    for outcome in run.ranked[:2]:  # a difference can stand alone, on a day of its own
-        is_alone = run.telling_view == "change"
-        maps.append((outcome, run.telling_day(run.frame_days, outcome) if is_alone else day))
+def _choose_maps(run: WrittenRun) -> list[tuple[Outcome, int]]:
+    """Return the strategy and the day of each map on the sheet."""
+    day = run.opening_day(run.frame_days)
     if not run.ranked and run.measure != "cases":
-        maps = [(run.baseline, each) for each in sorted({0, day, run.days})]
-    figure, body = figures.page(
-        run.title,
-        [*filter(None, [words.banner(run, language)]), *words.answer(run, language)],
-        f"{language('city.limits')} {words.credit(run, language)}",
-    )
+        return [(run.baseline, each) for each in sorted({0, day, run.days})]
+    maps = [(run.baseline, day)]
+    for outcome in run.ranked[:2]:
+        if run.opening_view == "change":  # a difference can stand alone, on a day of its own
+            day = run.opening_day(run.frame_days, outcome)
+        maps.append((outcome, day))
+    return maps
+
+
+def overview_png(run: WrittenRun, language: Language) -> bytes:
+    """Draw the baseline beside the two best strategies; or without any, on up to three days."""
+    banner = words.banner(run, language)
+    paragraphs = [banner] if banner else []
+    paragraphs += words.answer(run, language)
+    footer = f"{language('city.limits')} {words.credit(run, language)}"
+    figure, body = figures.page(run.title, paragraphs, footer)
     upper, lower = body.subfigures(2, 1, height_ratios=(2, 1))
-    for axes, (outcome, each) in zip(
-        upper.subplots(1, len(maps), squeeze=False)[0], maps, strict=True
-    ):
-        _draw_map(axes, run, outcome, each, language)
+    maps = _choose_maps(run)
+    (row,) = upper.subplots(1, len(maps), squeeze=False)
+    for axes, (outcome, day) in zip(row, maps, strict=True):
+        _draw_map(axes, run, outcome, day, language)
+
     shown = "cases" if run.measure == "cases" else "adults"
     scales = {shown: run.scale(shown)}
-    if run.telling_view == "change" and shown == "adults":
+    if run.opening_view == "change" and shown == "adults":
         scales["change"] = run.change_scale
     *keys, chart = lower.subplots(1, len(scales) + 1, width_ratios=[1] * len(scales) + [1.8])
     for key, (name, scale) in zip(keys, scales.items(), strict=True):
@@ -81,11 +93,12 @@ def overview_png(run: WrittenRun, language: Language) -> bytes:
 
 
 def traps_png(report: TrapReport, language: Language) -> bytes:
-    """Each trap's catch as predicted without it, against the real one."""
+    """Plot each trap's catch as predicted without that trap, against the real catch."""
     caught = report.traps["mean_count"]
     curves = {
         language(f"city.traps_{k}"): (caught, report.traps[k]) for k in ("held_out", "uniform")
     }
     exact = {language("city.traps_exact"): ([0, caught.max()],) * 2}
-    labels = language("city.traps_predicted"), language("city.traps_caught")
-    return panels_png([Plot(*labels, curves | exact, dotted=list(curves))], width=4.4)
+    title = language("city.traps_predicted")
+    across = language("city.traps_caught")
+    return panels_png([Plot(title, across, curves | exact, dotted=list(curves))], width=4.4)

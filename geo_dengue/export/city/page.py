@@ -1,4 +1,4 @@
-"""``map.html`` for a neighbourhood."""
+"""This module writes a neighbourhood's ``map.html``."""
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -33,20 +33,23 @@ _GROUND = {
 
 
 def _tolerance(run: WrittenRun) -> float:
-    """Metres by which outlines may be simplified: more on a larger map."""
+    """Return the metres by which outlines may be simplified, which are more on a larger map."""
     west, south, east, north = run.where.bounds
     return max(0.2, max(east - west, north - south) / 10_000)
 
 
 def shapes_for(run: WrittenRun, shapes: Any) -> list[Any]:
+    """Return shapes simplified and encoded for the page's script."""
     return encode(shapes, run.where.crs, _tolerance(run))
 
 
-def _blocks(run: WrittenRun, curve_days: list[int], days: list[int]) -> list[dict[str, Any]]:
+def _block_entries(run: WrittenRun, curve_days: list[int], days: list[int]) -> list[dict[str, Any]]:
+    """Return the outline, the risk and the curves of each block that has cells on land."""
     blocks = run.layers["blocks"]
     points = shapely.get_coordinates(blocks.representative_point().to_crs(4326))[:, ::-1]
     means = np.array([run.block_risk(outcome) for outcome in run.outcomes])
-    shapes, frames = shapes_for(run, blocks.geometry), np.searchsorted(run.frame_days, days)
+    shapes = shapes_for(run, blocks.geometry)
+    frames = np.searchsorted(run.frame_days, days)
     with_cases = run.outcomes if run.measure == "cases" else []
     return [
         {
@@ -67,7 +70,10 @@ def _blocks(run: WrittenRun, curve_days: list[int], days: list[int]) -> list[dic
 
 
 def _views(run: WrittenRun, frames: Frames, language: Language) -> dict[str, dict[str, Any]]:
-    """In the order of the menu. A view with no image of its own has one for each strategy."""
+    """Return the legend of each map that the page can show, in the order of its menu.
+
+    A view with no image of its own has one for each strategy.
+    """
     scales = {stage: run.scale(stage) for stage in run.district.maps}
     if run.ranked:
         scales = {"adults": scales["adults"], "change": run.change_scale} | scales
@@ -89,7 +95,8 @@ def _views(run: WrittenRun, frames: Frames, language: Language) -> dict[str, dic
     return views
 
 
-def _traps(run: WrittenRun, language: Language) -> dict[str, str] | None:
+def _traps_card(run: WrittenRun, language: Language) -> dict[str, str] | None:
+    """Return the text and the picture on how well the traps are predicted, if there are any."""
     if not run.district.traps:
         return None
     errors = {
@@ -101,6 +108,21 @@ def _traps(run: WrittenRun, language: Language) -> dict[str, str] | None:
     }
 
 
+def _strategy_entry(
+    run: WrittenRun, outcome: Outcome, frames: Frames, days: list[int], language: Language
+) -> dict[str, Any]:
+    """Return what the page's script needs to draw a strategy's maps and curves."""
+    treatments = {band.key: frames.still(band) for band in run.control_bands[outcome.name]}
+    return {
+        "label": words.strategy_label(outcome, language),
+        "colour": run.colour(outcome),
+        "totals": [float(f"{total:.10g}") for total in outcome.totals["adults"]],
+        "cases": rounded(outcome.totals["cases"], 2) if run.measure == "cases" else None,
+        "treated": shapes_for(run, run.treated(outcome).geometry),
+        "images": frames.series(outcome, days) | treatments,
+    }
+
+
 def write_page(
     run: WrittenRun,
     language: Language,
@@ -109,11 +131,16 @@ def write_page(
     describe: Callable[[Outcome, Language], list[str]] = words.describe_strategy,
     **more_context: Any,
 ) -> None:
-    """Also writes ``overview.png``, which the page shows where scripts cannot run."""
+    """Write ``map.html``, and ``overview.png``, which it shows where scripts cannot run.
+
+    A plan's page gives its own ``template``, with ``more_data`` for its script, ``more_context``
+    for the template, and its own way to ``describe`` a strategy.
+    """
     frames = Frames(run)
     with ThreadPoolExecutor(1) as helper:
         drawing = helper.submit(frames.choose_days)
-        (run.folder / "overview.png").write_bytes(overview := overview_png(run, language))
+        overview = overview_png(run, language)
+        (run.folder / "overview.png").write_bytes(overview)
     days = drawing.result()
     daily_points = len(run.outcomes) * run.baseline.blocks["adults"].size
     curve_days = list(range(run.days + 1)) if daily_points <= _MOST_CURVE_POINTS else days
@@ -125,18 +152,6 @@ def write_page(
         notes.append(language("city.too_many_buildings", count=len(buildings)))
         buildings = buildings.head(0)
 
-    strategies = [
-        {
-            "label": words.strategy_label(outcome, language),
-            "colour": run.colour(outcome),
-            "totals": [float(f"{total:.10g}") for total in outcome.totals["adults"]],
-            "cases": rounded(outcome.totals["cases"], 2) if run.measure == "cases" else None,
-            "treated": shapes_for(run, run.treated(outcome).geometry),
-            "images": frames.series(outcome, days)
-            | {band.key: frames.still(band) for band in run.control_bands[outcome.name]},
-        }
-        for outcome in run.outcomes
-    ]
     views = _views(run, frames, language)
     credit = words.credit(run, language)
     data = {
@@ -146,11 +161,11 @@ def write_page(
         "frameDays": days,
         "curveDays": curve_days,
         "opening": {
-            "day": run.telling_day(days),
-            "view": "cases" if run.measure == "cases" else run.telling_view,
+            "day": run.opening_day(days),
+            "view": "cases" if run.measure == "cases" else run.opening_view,
             "strategy": [outcome.name for outcome in run.outcomes].index(run.best.name),
         },
-        "strategies": strategies,
+        "strategies": [_strategy_entry(run, each, frames, days, language) for each in run.outcomes],
         "views": views,
         "area": shapes_for(run, run.layers["area"].geometry),
         "ground": {
@@ -158,7 +173,7 @@ def write_page(
         },
         "buildings": shapes_for(run, buildings),
         "base": base_map_data(run.district.place, run.layers["streets"], 1.5),
-        "blocks": _blocks(run, curve_days, days),
+        "blocks": _block_entries(run, curve_days, days),
         **(more_data or {}),
     }
     rows = [
@@ -181,7 +196,7 @@ def write_page(
         "has_cases": run.measure == "cases",
         "has_ranges": bool(run.ensemble),
         "origins": origins_sentence(run.district.place, language),
-        "traps": _traps(run, language),
+        "traps": _traps_card(run, language),
         "limits": language("city.limits"),
         "warnings": notes,
         "credit": credit,

@@ -1,4 +1,4 @@
-"""The QGIS project and styles of a neighbourhood run."""
+"""This module writes the QGIS project and the styles of a neighbourhood run."""
 
 from geo_dengue.base.text import file_name
 from geo_dengue.export.city import words
@@ -14,19 +14,22 @@ MOST_MESH_CELLS = 2_000_000
 """QGIS builds every mesh when it opens a project, so larger ones are left for the user to add."""
 
 
-def _raster(
+def _raster_layer(
     band: Band, language: Language, *, day: int | None = None, visible: bool = False
 ) -> ProjectLayer:
+    """Return a band as a layer, which is named after its legend and its day."""
     name = words.legend_title(band.key, language)
-    name += "" if day is None else f", {language('script.day', day=day).lower()}"
+    if day is not None:
+        name += f", {language('script.day', day=day).lower()}"
     return ProjectLayer(
         name, band.file, styles.raster_style(band.scale, band.number, language), visible
     )
 
 
-def _vectors(
+def _vector_layers(
     run: WrittenRun, language: Language, *specs: tuple[str, styles.Style, bool]
 ) -> list[ProjectLayer]:
+    """Return a layer for each (table, style, whether visible) whose table has rows."""
     return [
         ProjectLayer(language(f"layers.{table}"), LAYERS_FILE, style, visible, table)
         for table, style, visible in specs
@@ -35,7 +38,9 @@ def _vectors(
 
 
 def _strategy_group(run: WrittenRun, outcome: Outcome, language: Language) -> Group:
-    day, is_shown = run.telling_day(run.frame_days), outcome is run.best
+    """Return a strategy's layers. Only the best strategy's are shown at first."""
+    day = run.opening_day(run.frame_days)
+    is_shown = outcome is run.best
     layers = []
     if outcome.treatments:
         outline = styles.plain(styles.fill(outline=MAP_COLOURS["treated"], millimetres=0.4))
@@ -54,14 +59,16 @@ def _strategy_group(run: WrittenRun, outcome: Outcome, language: Language) -> Gr
         layers.append(ProjectLayer(language("legends.cases"), LAYERS_FILE, style, False, "blocks"))
     for stage in run.district.maps:
         band = run.stage_band(outcome, stage, day)
-        layers.append(_raster(band, language, day=day, visible=is_shown and stage == "adults"))
-    layers += [_raster(band, language) for band in run.control_bands[outcome.name]]
+        layers.append(
+            _raster_layer(band, language, day=day, visible=is_shown and stage == "adults")
+        )
+    layers += [_raster_layer(band, language) for band in run.control_bands[outcome.name]]
     return Group(words.strategy_label(outcome, language), layers)
 
 
-def write_qgis_files(run: WrittenRun, language: Language, *on_top: Group) -> None:
-    """``NAME.qgz``, and beside each GeoTIFF the style of its first band that has one."""
-    day = run.telling_day(run.frame_days)
+def _write_sidecars(run: WrittenRun, language: Language) -> None:
+    """Write beside each GeoTIFF the style of one band, preferring a band that is not blank."""
+    day = run.opening_day(run.frame_days)
     bands = [
         run.stage_band(outcome, stage, day)
         for outcome in run.outcomes
@@ -69,9 +76,14 @@ def write_qgis_files(run: WrittenRun, language: Language, *on_top: Group) -> Non
     ]
     for controls in run.control_bands.values():
         bands += sorted(controls, key=lambda band: band.is_blank)
-    for band in reversed([*bands, *run.field_bands]):
+    for band in reversed([*bands, *run.field_bands]):  # so that a file's first band is written last
         style = styles.raster_style(band.scale, band.number, language)
         styles.write_sidecar(run.folder / band.file, style)
+
+
+def write_qgis_files(run: WrittenRun, language: Language, *on_top: Group) -> None:
+    """Write ``NAME.qgz``, with any groups ``on_top`` first, and the style of each GeoTIFF."""
+    _write_sidecars(run, language)
 
     def filled(colour: str) -> styles.Style:
         return styles.plain(styles.fill(MAP_COLOURS[colour]))
@@ -81,7 +93,7 @@ def write_qgis_files(run: WrittenRun, language: Language, *on_top: Group) -> Non
 
     centre_lines = styles.plain(styles.line("#4a454060", 0.1)) + styles.line_labels("name")
     risk = styles.choropleth("adults_per_ha", run.scale("adults"), language)
-    outlines = _vectors(
+    outlines = _vector_layers(
         run,
         language,
         ("traps", styles.plain(styles.marker(MAP_COLOURS["treated"], millimetres=2)), True),
@@ -90,7 +102,7 @@ def write_qgis_files(run: WrittenRun, language: Language, *on_top: Group) -> Non
         ("blocks", outlined(0.2), True),
         ("area", outlined(0.4), True),
     )
-    ground = _vectors(
+    ground = _vector_layers(
         run,
         language,
         ("street_surface", filled("streets"), True),
@@ -108,7 +120,9 @@ def write_qgis_files(run: WrittenRun, language: Language, *on_top: Group) -> Non
             [ProjectLayer(language("layers.block_risk"), LAYERS_FILE, risk, False, "blocks")],
         ),
         *(_strategy_group(run, outcome, language) for outcome in run.outcomes),
-        Group(language("layers.fields"), [_raster(band, language) for band in run.field_bands]),
+        Group(
+            language("layers.fields"), [_raster_layer(band, language) for band in run.field_bands]
+        ),
         Group(language("layers.ground"), ground),
     ]
     write_project(

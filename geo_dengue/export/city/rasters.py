@@ -1,4 +1,4 @@
-"""The GeoTIFFs and NetCDF files of a neighbourhood run."""
+"""This module writes the GeoTIFFs and NetCDF files of a neighbourhood run."""
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
@@ -26,6 +26,7 @@ MAPS = {
     "wolbachia": ("share of adult females that carry Wolbachia", "%", "percent"),
 }
 _MOST_WRITERS = 4
+# The description, the unit and the colours of the fields that only some runs have.
 _SURVEYED = {
     "capacity": ("breeding capacity, relative to the mean", "1", "YlGn"),
     "people": ("residents", "1/ha", "PuBu"),
@@ -33,6 +34,8 @@ _SURVEYED = {
 
 
 class Rasters(NamedTuple):
+    """It says what was written, in the fields that a `WrittenRun` takes over."""
+
     field_bands: list[Band]
     control_bands: dict[str, list[Band]]
     peaks: dict[str, Peak]
@@ -44,15 +47,19 @@ class _Writer:
     where: Georeference
 
     def _write(self, name: str, bands: Sequence[tuple[str, str, Plane]]) -> tuple[str, list[float]]:
-        """The file's path, and each band's largest magnitude."""
+        """Write each (description, unit, values) as a band of a file among the fields.
+
+        Return the file's path within the run's folder, and each band's largest magnitude.
+        """
         file = f"{FIELDS_FOLDER}/{name}.tif"
         descriptions, units, arrays = zip(*bands, strict=True)
         with GeoTiffWriter(self.folder / file, self.where, descriptions, units) as writer:
             return file, [writer.append(values) for values in arrays]
 
     def write_fields(self, fields: Mapping[str, Sequence[Plane]], is_isotropic: bool) -> list[Band]:
-        """``fields`` holds each one's components."""
-        (support,), diffusion = fields["support"], fields["diffusion"]
+        """Write the fields, each with its components as bands, and return the bands to show."""
+        (support,) = fields["support"]
+        diffusion = fields["diffusion"]
         winds = {regime: fields[regime] for regime in ("day", "night") if regime in fields}
         file, _ = self._write("psi", [("psi, support for mosquitoes", "1", support)])
         bands = [Band("support", file, 1, Scale.linear(1, "Greens", classes=10))]
@@ -70,11 +77,11 @@ class _Writer:
         ]
 
         regimes = {"day": winds["day"], "night": winds.get("night", winds["day"])}
-        drifts = {
-            f"wind_{regime}_{towards}": (f"drift to the {towards} by {regime}", "m/day", wind[axis])
-            for regime, wind in regimes.items()
-            for axis, towards in enumerate(("east", "north"))
-        }
+        drifts = {}
+        for regime, wind in regimes.items():
+            for towards, drift in zip(("east", "north"), wind, strict=True):
+                description = f"drift to the {towards} by {regime}"
+                drifts[f"wind_{regime}_{towards}"] = (description, "m/day", drift)
         file, peaks = self._write("wind", list(drifts.values()))
         peak = max(peaks)
         shown = list(drifts)[: 2 * len(winds) if peak else 1]
@@ -90,22 +97,18 @@ class _Writer:
         return dict(zip(fields, peaks, strict=True))
 
     def write_frames(self, run: CityRun, outcome: Outcome) -> dict[str, Peak]:
-        """One strategy's saved days, streamed to its GeoTIFFs and its NetCDF file."""
-        folder, days, maps = self.folder / outcome.folder, run.frame_days, outcome.frames
+        """Stream a strategy's saved days to its GeoTIFFs and NetCDF file; return the peaks."""
+        folder = self.folder / outcome.folder
+        days = run.frame_days
+        maps = outcome.frames
         descriptions = [f"day {day}" for day in days]
         variables = {name: (MAPS[name][0], MAPS[name][2]) for name in maps}
         with contextlib.ExitStack() as files:
-            rasters = {
-                name: files.enter_context(
-                    GeoTiffWriter(
-                        folder / f"{name}.tif",
-                        self.where,
-                        descriptions,
-                        [MAPS[name][1]] * len(days),
-                    )
-                )
-                for name in maps
-            }
+            rasters = {}
+            for name in maps:
+                units = [MAPS[name][1]] * len(days)
+                writer = GeoTiffWriter(folder / f"{name}.tif", self.where, descriptions, units)
+                rasters[name] = files.enter_context(writer)
             start = run.scenario.start_date
             series = files.enter_context(
                 NetcdfWriter(folder / SERIES_FILE, self.where, days, start, variables)
@@ -120,10 +123,11 @@ class _Writer:
 def _control_bands(
     strategy: str, own: Mapping[str, float], peaks: Sequence[Mapping[str, float]]
 ) -> list[Band]:
-    """A strategy's band for each kind of control that any strategy uses, on a common scale."""
+    """Return a strategy's band for each treatment that any strategy uses, on a common scale."""
     bands = []
     for number, kind in enumerate(own, 1):
-        if peak := max(each[kind] for each in peaks):
+        peak = max(each[kind] for each in peaks)
+        if peak:
             scale = Scale.linear(peak, CONTROLS[kind].style.ramp, clear_zero=True)
             file = f"{FIELDS_FOLDER}/insecticide_{strategy}.tif"
             bands.append(Band(kind, file, number, scale, is_blank=not own[kind]))
@@ -131,6 +135,7 @@ def _control_bands(
 
 
 def write_rasters(run: CityRun, folder: Path) -> Rasters:
+    """Write all of a run's rasters, several files at a time."""
     writer = _Writer(folder, georeference(run))
     is_isotropic = all(len(set(each.diffusion)) == 1 for _, each in run.scenario.classes)
 
@@ -146,23 +151,26 @@ def write_rasters(run: CityRun, folder: Path) -> Rasters:
         field_bands = submit(writer.write_fields, run.fields, is_isotropic)
         treating = [submit(writer.write_control, o.folder, o.controls) for o in run.outcomes]
         try:
-            controls, peaks = ([each.result() for each in jobs] for jobs in (treating, framing))
+            control_peaks = [job.result() for job in treating]
+            frame_peaks = [job.result() for job in framing]
         finally:
             pool.shutdown(cancel_futures=True)
-    return Rasters(
-        field_bands.result(),
-        {
-            outcome.name: _control_bands(outcome.folder, own, controls)
-            for outcome, own in zip(run.outcomes, controls, strict=True)
-        },
-        {name: Peak(*np.max([each[name] for each in peaks], axis=0).tolist()) for name in peaks[0]},
-    )
+    control_bands = {
+        outcome.name: _control_bands(outcome.folder, own, control_peaks)
+        for outcome, own in zip(run.outcomes, control_peaks, strict=True)
+    }
+    peaks = {}
+    for name in run.district.maps:
+        over_strategies = np.max([each[name] for each in frame_peaks], axis=0)
+        peaks[name] = Peak(*over_strategies.tolist())
+    return Rasters(field_bands.result(), control_bands, peaks)
 
 
 def planes_by_file(run: CityRun) -> dict[str, list[Plane]]:
-    """The bands of each GeoTIFF, whether or not it is written."""
+    """Return the bands of each GeoTIFF by its path, whether or not it is written."""
     fields = {k: v for k, v in run.fields.items() if k not in ("support", "day", "night")}
-    day, night = run.fields["day"], run.fields.get("night", run.fields["day"])
+    day = run.fields["day"]
+    night = run.fields.get("night", day)
     fields |= {"psi": run.fields["support"], "wind": day + night}
     frames: dict[str, list[Plane]] = {}
     for each in run.outcomes:

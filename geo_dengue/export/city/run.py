@@ -1,4 +1,4 @@
-"""A neighbourhood run whose rasters are written, as the pages and projects see it."""
+"""A `WrittenRun` is a run whose rasters are written, as the pages and projects see it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,13 +15,17 @@ _RAMPS = {"adults": ("YlOrBr", "#4d1a04"), "aquatic": ("YlGnBu", "#081d58")}
 
 
 def georeference(run: CityRun) -> Georeference:
+    """Return where on Earth the run's grid lies."""
     grid = run.district.grid
     return Georeference(grid.transform, run.district.land_use.area.crs, grid.shape)
 
 
-def stage_scale(stage: str, peak: Peak) -> Scale:
-    """Wind piles adults up in a few corners, which get a class of their own so that they do not
-    wash out the rest of the map."""
+def _stage_scale(stage: str, peak: Peak) -> Scale:
+    """Return the colours of adults or of the aquatic stage.
+
+    Wind piles adults up in a few corners, which get a class of their own so that they do not wash
+    out the rest of the map.
+    """
     ramp, darkest = _RAMPS[stage]
     scale = Scale.linear(peak.common or peak.highest, ramp, clear_zero=True)
     return scale.reaching(peak.highest, darkest)
@@ -31,7 +35,7 @@ class Band(NamedTuple):
     """One band of a written raster, and how to show it."""
 
     key: str
-    """Its name in the language files."""
+    """Its name among the phrases, or its control's."""
     file: str
     number: int
     scale: Scale
@@ -40,6 +44,8 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class WrittenRun(CityRun):
+    """A run with its folder, its written bands, and the choices of how to show them."""
+
     folder: Path
     title: str
     field_bands: list[Band]
@@ -50,11 +56,15 @@ class WrittenRun(CityRun):
 
     @property
     def where(self) -> Georeference:
+        """Return where on Earth the grid lies."""
         return georeference(self)
 
-    def telling_day(self, days: list[int], outcome: Outcome | None = None) -> int:
-        """Of ``days``, the one to show first: when a strategy (the best, unless given) differs
-        most from the baseline; without one, when an invasion is half done; else the last."""
+    def opening_day(self, days: list[int], outcome: Outcome | None = None) -> int:
+        """Return the one of ``days`` that is best shown first.
+
+        That is when a strategy (the best, unless given) differs most from the baseline; or without
+        strategies, when an invasion is half done. For cases, and otherwise, it is the last.
+        """
         adults = self.baseline.totals["adults"]
         if self.measure == "cases":
             return days[-1]
@@ -66,20 +76,27 @@ class WrittenRun(CityRun):
         return min(days[1:], key=lambda day: abs(adults[day] - adults.max() / 2))
 
     @property
-    def telling_view(self) -> str:
-        """A cut of a few percent in an established population is lost in the scale of adults."""
+    def opening_view(self) -> str:
+        """Return the map to show first.
+
+        A cut of a few percent in an established population is lost in the scale of adults, so its
+        ``change`` is shown instead.
+        """
         return "change" if self.ranked and self.is_established else "adults"
 
     @property
     def change_scale(self) -> Scale:
+        """Return the colours of a difference in adults from the baseline."""
         return Scale.change(self.scale("adults").edges[-2])
 
     def colour(self, outcome: Outcome) -> str:
+        """Return the colour of a strategy's curves. No other shares the baseline's."""
         index = [each.name for each in self.outcomes].index(outcome.name)
-        return SERIES_COLOURS[index and 1 + (index - 1) % (len(SERIES_COLOURS) - 1)]
+        for_baseline, *for_others = SERIES_COLOURS
+        return for_others[(index - 1) % len(for_others)] if index else for_baseline
 
     def scale(self, stage: str) -> Scale:
-        """The same for every day and strategy."""
+        """Return a map's colours, which are the same for every day and strategy."""
         if stage == "wolbachia":
             return Scale.linear(100, "GnBu", classes=10, clear_zero=True)
         if stage == "reproduction":
@@ -87,8 +104,9 @@ class WrittenRun(CityRun):
         if stage == "cases":
             most = max(each.blocks["cases"].max(initial=0) for each in self.outcomes)
             return Scale.of_counts(float(most), "Reds")
-        return stage_scale(stage, self.peaks[stage])
+        return _stage_scale(stage, self.peaks[stage])
 
     def stage_band(self, outcome: Outcome, stage: str, day: int) -> Band:
+        """Return the band that holds a strategy's map on a saved day."""
         file = f"{outcome.folder}/{stage}.tif"
         return Band(stage, file, self.frame_days.index(day) + 1, self.scale(stage))

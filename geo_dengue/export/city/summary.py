@@ -1,4 +1,4 @@
-"""``summary.json`` of a neighbourhood run."""
+"""This module gathers the figures of a neighbourhood run's ``summary.json``."""
 
 from geo_dengue.domain.land_use import LandUse
 from geo_dengue.export.base_map import credit
@@ -15,7 +15,7 @@ def _dengue_figures(outcome: Outcome, baseline: Outcome) -> dict[str, float]:
 
 
 def _describe_strategies(run: CityRun) -> dict[str, object]:
-    baseline, outcomes = run.baseline, run.outcomes
+    baseline = run.baseline
     return {
         outcome.name: {
             "folder": outcome.folder,
@@ -29,7 +29,7 @@ def _describe_strategies(run: CityRun) -> dict[str, object]:
             "treatments": outcome.treatments,
             "ledger": outcome.ledger,
         }
-        for outcome in outcomes
+        for outcome in run.outcomes
     }
 
 
@@ -45,7 +45,9 @@ def _describe_land(land_use: LandUse, hectares: dict[str, float]) -> dict[str, o
 
 
 def summary_of(run: CityRun) -> dict[str, object]:
-    scenario, district = run.scenario, run.district
+    """Return the run's summary, in values that JSON can hold."""
+    scenario = run.scenario
+    district = run.district
     return {
         "name": scenario.name,
         "source": scenario.area.source,

@@ -1,4 +1,4 @@
-"""A run's results in plain sentences."""
+"""This module puts a run's results in plain sentences."""
 
 from typing import Any
 
@@ -52,18 +52,22 @@ def legend_title(key: str, language: Language) -> str:
 
 
 def credit(run: WrittenRun, language: Language) -> str:
+    """Return the line that says whose map it is."""
     return base_map.credit(run.district.place, language, run.scenario.area.downloaded)
 
 
 def percent(change: float, language: Language) -> str:
+    """Write a percentage, with one decimal if it is under 10."""
     return language.number(change, 0 if abs(change) >= 10 else 1) + "%"
 
 
 def count(value: float, language: Language) -> str:
+    """Write a number, with one decimal if it is under 10."""
     return language.number(value, 0 if abs(value) >= 10 else 1)
 
 
 def _about_no_control(run: WrittenRun, language: Language) -> str:
+    """Say how the adults change or spread, in a run that has no strategies."""
     adults = run.baseline.totals["adults"]
     if run.is_established or adults.max() <= 2 * adults[0]:
         change = percent(100 * (adults[-1] / adults[0] - 1) if adults[0] else 0, language)
@@ -72,40 +76,54 @@ def _about_no_control(run: WrittenRun, language: Language) -> str:
 
 
 def _about_control(run: WrittenRun, language: Language) -> list[str]:
-    def said(key: str, outcome: Outcome) -> str:
-        fall, what = percent(run.averted(outcome), language), language(f"city.fewer_{run.measure}")
+    """Say which strategy averts the most, and which comes next."""
+
+    def describe_fall(key: str, outcome: Outcome) -> str:
+        fall = percent(run.averted(outcome), language)
+        what = language(f"city.fewer_{run.measure}")
         label = strategy_label(outcome, language)
         return language(f"city.answer_{key}", strategy=label, fall=fall, what=what)
 
     if not run.ranked:
         return [] if run.measure == "cases" else [_about_no_control(run, language)]
     if run.averted(run.best) < _HARDLY_ANY:
-        return [said("little", run.best)]
-    runners_up = [said("next", each) for each in run.ranked[1:2] if run.averted(each) > 0]
-    return [said("best" if len(run.ranked) > 1 else "only", run.best), *runners_up]
+        return [describe_fall("little", run.best)]
+    runners_up = [describe_fall("next", each) for each in run.ranked[1:2] if run.averted(each) > 0]
+    return [describe_fall("best" if len(run.ranked) > 1 else "only", run.best), *runners_up]
 
 
 def about_ranking(run: WrittenRun, language: Language) -> list[str]:
-    if not (ensemble := run.ensemble):
+    """Say how much the best strategy averts across the ensemble, and whether the ranking holds."""
+    ensemble = run.ensemble
+    if not ensemble:
         return []
-    names, runs = [each.name for each in run.ranked], len(ensemble.averted)
+    names = [each.name for each in run.ranked]
+    runs = len(ensemble.averted)
     low, high = (percent(each, language) for each in ensemble.interval(names[0]))
-    label, first = strategy_label(run.best, language), ensemble.runs_first(names[0])
+    label = strategy_label(run.best, language)
     sentences = [language("city.answer_range", runs=runs, strategy=label, low=low, high=high)]
     if len(names) > 1:
+        first = ensemble.runs_first(names[0])
         same = ensemble.runs_in_order(*names)
-        key = "holds" if same >= HOLDS * runs else "best_holds" if first >= HOLDS * runs else "open"
-        sentences.append(language(f"city.ranking_{key}", first=first, same=same))
+        if same >= HOLDS * runs:
+            verdict = "holds"
+        elif first >= HOLDS * runs:
+            verdict = "best_holds"
+        else:
+            verdict = "open"
+        sentences.append(language(f"city.ranking_{verdict}", first=first, same=same))
     return sentences
 
 
 def about_dengue(run: WrittenRun, language: Language) -> list[str]:
+    """Say how many cases are expected without control, if cases were given."""
     if run.measure != "cases":
         return []
     return [language("city.answer_cases", cases=count(run.baseline.burden("cases"), language))]
 
 
 def _about_blocks(run: WrittenRun, language: Language) -> list[str]:
+    """Say which block is the worst, or that most are alike."""
     means = run.block_risk(run.baseline)
     if np.count_nonzero(means > 0) < 2:
         return []
@@ -118,11 +136,13 @@ def _about_blocks(run: WrittenRun, language: Language) -> list[str]:
 
 
 def banner(run: WrittenRun, language: Language) -> str:
+    """Return the warning that the map is a drawing, and the scenario's note, where they apply."""
     parts = [run.is_schematic and language("city.schematic_banner"), run.scenario.note]
     return " ".join(part for part in parts if part)
 
 
 def what_was_simulated(run: WrittenRun, language: Language) -> str:
+    """Say how many days and hectares of land were simulated, and from what start."""
     hectares = float(run.layers["area"].area.sum() - run.layers["sea"].area.sum()) / 1e4
     return language(
         "city.answer_established" if run.is_established else "city.answer_invasion",
@@ -132,25 +152,26 @@ def what_was_simulated(run: WrittenRun, language: Language) -> str:
 
 
 def answer(run: WrittenRun, language: Language) -> list[str]:
-    """What was simulated; the main finding; and the rest."""
+    """Return the page's opening paragraphs: what was simulated, the main finding, and the rest."""
     finding, *rest = _about_control(run, language) + about_dengue(run, language)
-    others = rest + _about_blocks(run, language), about_ranking(run, language)
-    return [
-        what_was_simulated(run, language),
-        finding,
-        *(" ".join(each) for each in others if each),
-    ]
+    paragraphs = [what_was_simulated(run, language), finding]
+    for sentences in (rest + _about_blocks(run, language), about_ranking(run, language)):
+        if sentences:
+            paragraphs.append(" ".join(sentences))
+    return paragraphs
 
 
 def _describe_treatment(treatment: dict[str, Any], language: Language) -> str:
-    """Such as "Fogging on 4.5 km of streets, on days 0, 7, 14"."""
+    """Return a line such as "Fogging along 4.5 km of streets, on days 0, 7, 14"."""
     if treatment["street_km"]:
         place = language("city.on_streets", km=round(treatment["street_km"], 1))
-        if names := treatment["streets"]:
+        names = treatment["streets"]
+        if names:
             place += f" ({', '.join(names[:3])}{', …' if names[3:] else ''})"
     else:
         place = language("city.on_ground", hectares=round(treatment["hectares"], 1))
-    if (days := treatment["days"]) is None:
+    days = treatment["days"]
+    if days is None:
         when = language("city.continuous")
     elif 0 < len(days) <= _DAYS_LISTED:
         numbers = list(map(language.number, days))
@@ -167,12 +188,13 @@ def _describe_treatment(treatment: dict[str, Any], language: Language) -> str:
 
 
 def describe_strategy(outcome: Outcome, language: Language) -> list[str]:
+    """Return a line for each of a strategy's treatments and releases."""
     return [_describe_treatment(each, language) for each in outcome.treatments]
 
 
 def comparison_figures(run: WrittenRun, outcome: Outcome, language: Language) -> dict[str, str]:
-    """A strategy's row of the table, by heading."""
-    figures, dose = {}, outcome.total("dose")
+    """Return a strategy's row of the page's table, by heading."""
+    figures = {}
     if run.measure == "cases":
         cases = count(run.baseline.burden("cases") - outcome.burden("cases"), language)
         share = percent(run.averted(outcome), language)
@@ -186,9 +208,8 @@ def comparison_figures(run: WrittenRun, outcome: Outcome, language: Language) ->
     if run.measure == "adults":
         change = percent(outcome.final_change(run.baseline), language)
         figures[language("city.final_change", day=run.days)] = change
-    return figures | {
-        language("city.dose"): count(dose, language) if dose else "–",
-        language(
-            "city.cost"
-        ): f"{run.scenario.costs.currency} {language.number(outcome.total('cost'), 0)}",
-    }
+    dose = outcome.total("dose")
+    figures[language("city.dose")] = count(dose, language) if dose else "–"
+    cost = language.number(outcome.total("cost"), 0)
+    figures[language("city.cost")] = f"{run.scenario.costs.currency} {cost}"
+    return figures
