@@ -72,9 +72,12 @@ class Patch:
         self._capacity: Any = 1.0
         if district.capacity:
             self._capacity = district.capacity.on(whole_grid).astype("f4")
-        self._people: Any = district.homes.density(whole_grid) if district.homes else None
+        self._people: Any = None
+        if district.homes:
+            self._people = district.homes.density(whole_grid)
         self.transmission: Transmission | None = None
         if scenario.dengue:
+            assert self._people is not None  # a scenario with dengue has residents
             self.transmission = Transmission(district, self.fields, self._people)
             self._homes = BlockSums(blocks, own_grid, self._land, with_edges=True)
         self._settled: dict[str, Reals] = {}
