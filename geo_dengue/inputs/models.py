@@ -1,9 +1,10 @@
-"""Finding a model by its name, or in the user's own file."""
+"""This module finds a model by its name, or in the user's own Python file."""
 
 import importlib.util
 import sys
 import traceback
 from pathlib import Path
+from types import ModuleType
 
 import cloudpickle
 
@@ -15,19 +16,20 @@ from geo_dengue.models.shape import Model
 from geo_dengue.sources.folders import require_file
 
 
-def _from_file(path: Path) -> Model:
+def _import_file(path: Path) -> ModuleType:
+    """Run the user's file as a module. If it fails, the message gives the line."""
     require_file(path)
     name = f"geo_dengue_user_{file_name(str(path))}".replace("-", "_")
     specification = importlib.util.spec_from_file_location(name, path)
     assert specification
     assert specification.loader
-    module = sys.modules[name] = importlib.util.module_from_spec(specification)
+    module = importlib.util.module_from_spec(specification)
+    sys.modules[name] = module
     try:
         specification.loader.exec_module(module)
     except Exception as error:  # it is the user's code, and may raise anything
-        lines = [
-            f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
-        ]
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
         place = Message("model_runs.line", lines=lines[-1]) if lines else ""
         raise InputError(
             Message(
@@ -35,33 +37,45 @@ def _from_file(path: Path) -> Model:
             )
         ) from error
     cloudpickle.register_pickle_by_value(module)  # workers do not have the file
-    found = [value for value in vars(module).values() if isinstance(value, Model)]
-    found = [model for model in found if model not in MODELS.values()]
-    if len(found) != 1:
-        raise InputError(Message("model_runs.must_define_one_geo", path=path, count=len(found)))
-    return found[0]
+    return module
+
+
+def _model_from_file(path: Path) -> Model:
+    """Return the one model that a file defines. Shipped models that it imports do not count."""
+    module = _import_file(path)
+    models = [value for value in vars(module).values() if isinstance(value, Model)]
+    own = [model for model in models if model not in MODELS.values()]
+    if len(own) != 1:
+        raise InputError(Message("model_runs.must_define_one_geo", path=path, count=len(own)))
+    return own[0]
 
 
 def find_model(name: str) -> Model:
+    """Return the shipped model of this name, or the model in the file if it ends in ``.py``."""
     if name.endswith(".py"):
-        return _from_file(Path(name).expanduser().resolve())
-    require_choice(Message("model_runs.model"), name := name.lower().replace("_", "-"), MODELS)
+        return _model_from_file(Path(name).expanduser().resolve())
+    name = name.lower().replace("_", "-")
+    require_choice(Message("model_runs.model"), name, MODELS)
     return MODELS[name]
 
 
 def reference_to(name: str, shipped: str) -> str:
-    """How a scenario file finds the model again: by its file's full path, or as ``shipped``."""
+    """Return how a scenario finds the model again: by its file's full path, or as ``shipped``."""
     return str(Path(name).expanduser().resolve()) if name.endswith(".py") else shipped
 
 
 def parameter_rows(model: Model) -> list[list[str]]:
-    """Name, symbol, default, unit, status and meaning."""
-    values, rows = model.values({}), []
-    for name, each in model.parameters.items():
-        default = each.shown(values[name])
-        meaning = each.meaning + (f" ({', '.join(each.choices)})" if each.choices else "")
-        shown = default if isinstance(default, str) else f"{default:.6g}"
-        rows.append(
-            [name, each.symbol, shown, each.unit, "" if each.choices else each.status, meaning]
-        )
+    """Return each parameter's name, symbol, default, unit, status and meaning, as text."""
+    defaults = model.values({})
+    rows = []
+    for name, parameter in model.parameters.items():
+        default = parameter.shown(defaults[name])
+        if not isinstance(default, str):
+            default = f"{default:.6g}"
+        status: str = parameter.status
+        meaning = parameter.meaning
+        if parameter.choices:
+            status = ""
+            meaning += f" ({', '.join(parameter.choices)})"
+        rows.append([name, parameter.symbol, default, parameter.unit, status, meaning])
     return rows

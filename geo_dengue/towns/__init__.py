@@ -1,1 +1,1 @@
-"""Dengue between towns: links, the equations on them, and their runs."""
+"""This package models dengue between towns: the links, the equations on them, and their runs."""

@@ -1,58 +1,73 @@
-"""Running one strategy, as equations or as an ensemble."""
+"""This module runs one strategy, as equations or as an ensemble of random runs."""
 
 import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
-from geo_dengue.base.arrays import Floats
+from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.scenarios.towns import NetworkScenario
-from geo_dengue.towns.ensemble import run_ensemble
+from geo_dengue.towns.ensemble import StochasticRuns, run_ensemble
 from geo_dengue.towns.equations import HR, Network, onset_days, simulate
 from geo_dengue.towns.thresholds import network_r0
 
 MOST_TOWN_DAYS = 6_200_000
 MOST_ENSEMBLE_VALUES = 250_000_000
-_MOST_DAILY_VALUES = 30_000
-_MOST_WEEKLY_VALUES = 300_000
-_INTERVAL = (5, 50, 95)
+_MOST_DAILY_VALUES = 30_000  # towns × days, up to which every day is saved
+_MOST_WEEKLY_VALUES = 300_000  # towns × weeks, up to which every week is saved
+_LOW = 5  # the percentiles that bound an interval
+_HIGH = 95
 
 
 @dataclass(frozen=True)
 class TownOutcomes:
-    """One strategy's results. An ensemble's are means, but for the median onset of the runs that
-    have one; its intervals hold 90% of the runs."""
+    """These are one strategy's results.
+
+    An ensemble's are means, except the onset, which is the median of the runs that have one. Only
+    an ensemble has a chance and intervals. An interval holds 90% of the runs, and its first axis
+    is (low, high).
+    """
 
     name: str
     removed: Floats
     """The share of each town that has had dengue, shaped (saved days, towns)."""
     totals: Floats
-    """The people who have, on every day."""
+    """The people who have had dengue, on every day."""
     reached: Floats
-    """The towns past their onset, on every day."""
+    """The number of towns past their onset, on every day."""
     onsets: Floats
+    """The day when each town's outbreak is declared; NaN for never."""
     network_r0: float
     chance: Floats | None = None
+    """The share of the runs in which each town has an outbreak."""
     onset_interval: Floats | None = None
     removed_interval: Floats | None = None
     totals_interval: Floats | None = None
 
 
 def onset_share(scenario: NetworkScenario) -> float:
-    """The share of a town's people who are removed when its outbreak is declared."""
+    """Return the share of a town's people who have had dengue when its outbreak is declared."""
     if scenario.is_published:
         return scenario.published.onset_percent / 100
     return scenario.scaled.outbreak_incidence / 1e5 / scenario.scaled.reporting
 
 
 def saved_days(days: int, towns: int) -> list[int]:
-    weeks = int(np.ceil(days / 7 * towns / _MOST_WEEKLY_VALUES))
-    return [*range(0, days, 1 if days * towns <= _MOST_DAILY_VALUES else 7 * weeks), days]
+    """Return the days whose state is kept: all of a small run's, or else whole weeks apart.
+
+    >>> saved_days(3, towns=60), saved_days(20, towns=5570)
+    ([0, 1, 2, 3], [0, 7, 14, 20])
+    """
+    if days * towns <= _MOST_DAILY_VALUES:
+        return list(range(days + 1))
+    weeks_apart = int(np.ceil(days / 7 * towns / _MOST_WEEKLY_VALUES))
+    return [*range(0, days, 7 * weeks_apart), days]
 
 
 def check_size(scenario: NetworkScenario, towns: int) -> None:
+    """Refuse a run with too many days, or too many random runs, for this number of towns."""
     if towns * scenario.days > MOST_TOWN_DAYS:
         raise InputError(
             Message(
@@ -71,30 +86,47 @@ def check_size(scenario: NetworkScenario, towns: int) -> None:
 def run_strategy(
     name: str, network: Network, start: Floats, scenario: NetworkScenario
 ) -> TownOutcomes:
-    people, days = network.people, np.arange(scenario.days + 1)
-    saved, threshold = saved_days(scenario.days, len(people)), onset_share(scenario) * people
-    r0 = network_r0(network)
-    if not scenario.ensemble.runs:
-        removed = simulate(network, start, days)[:, HR]
-        onsets = onset_days(days, removed, threshold)
-        reached = (onsets <= days[:, None]).sum(axis=1)
-        return TownOutcomes(name, removed[saved] / people, removed.sum(axis=1), reached, onsets, r0)
-
-    runs = run_ensemble(network, start, saved, threshold, **scenario.ensemble.model_dump())
-    chance = np.mean(~np.isnan(runs.onsets), axis=0)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # a town that no run reaches
-        low, median, high = np.nanpercentile(runs.onsets, _INTERVAL, axis=0)
-    bands = [np.percentile(frame, _INTERVAL[::2], axis=0) for frame in runs.removed.swapaxes(0, 1)]
+    """Run a network from the state ``start``, as an ensemble if the scenario asks for one."""
+    people = network.people
+    days = np.arange(scenario.days + 1)
+    saved = saved_days(scenario.days, len(people))
+    threshold = onset_share(scenario) * people
+    if scenario.ensemble.runs:
+        keys = scenario.ensemble
+        runs = run_ensemble(network, start, saved, threshold, keys.runs, keys.seed)
+        return _outcomes_from_runs(name, network, runs, days)
+    removed = simulate(network, start, days)[:, HR]
+    onsets = onset_days(days, removed, threshold)
     return TownOutcomes(
         name,
-        removed=runs.removed.mean(axis=0, dtype=float) / people,
+        removed=removed[saved] / people,
+        totals=removed.sum(axis=1),
+        reached=(onsets <= days[:, None]).sum(axis=1),
+        onsets=onsets,
+        network_r0=network_r0(network),
+    )
+
+
+def _outcomes_from_runs(
+    name: str, network: Network, runs: StochasticRuns, days: Integers
+) -> TownOutcomes:
+    """Return the means and intervals of an ensemble."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # a town that no run reaches
+        earliest, median, latest = np.nanpercentile(runs.onsets, (_LOW, 50, _HIGH), axis=0)
+    # A day at a time, since a percentile copies all that it is given.
+    by_day = runs.removed.swapaxes(0, 1)
+    intervals = [np.percentile(removed, (_LOW, _HIGH), axis=0) for removed in by_day]
+    onsets_so_far = np.searchsorted(np.sort(runs.onsets.ravel()), days, "right")
+    return TownOutcomes(
+        name,
+        removed=runs.removed.mean(axis=0, dtype=float) / network.people,
         totals=runs.totals.mean(axis=0),
-        reached=np.searchsorted(np.sort(runs.onsets.ravel()), days, "right") / len(runs.onsets),
+        reached=onsets_so_far / len(runs.onsets),
         onsets=median,
-        network_r0=r0,
-        chance=chance,
-        onset_interval=np.stack([low, high]),
-        removed_interval=np.stack(bands, axis=1) / people,
-        totals_interval=np.percentile(runs.totals, _INTERVAL[::2], axis=0),
+        network_r0=network_r0(network),
+        chance=np.mean(~np.isnan(runs.onsets), axis=0),
+        onset_interval=np.stack([earliest, latest]),
+        removed_interval=np.stack(intervals, axis=1) / network.people,
+        totals_interval=np.percentile(runs.totals, (_LOW, _HIGH), axis=0),
     )

@@ -1,4 +1,6 @@
-"""A network run's results as tables."""
+"""This module turns a network run's results into tables."""
+
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -12,14 +14,18 @@ from geo_dengue.towns.geography import Geography
 from geo_dengue.towns.outcomes import TownOutcomes
 from geo_dengue.towns.thresholds import town_r0
 
-_DISC_DEGREES = 0.03
+_DISC_DEGREES = 0.03  # the radius drawn for a town that has no polygon, among others that do
 
 
 def _rank(values: Floats) -> Integers:
+    """Return each value's rank, with 1 for the largest. Ties keep their order."""
     return np.array(pd.Series(values).rank(method="first", ascending=False), int)
 
 
-def _results(outcome: TownOutcomes, people: Floats, reporting: float | None) -> dict[str, object]:
+def _outcome_columns(
+    outcome: TownOutcomes, people: Floats, reporting: float | None
+) -> dict[str, object]:
+    """Return the columns of the towns' table that depend on the strategy."""
     columns: dict[str, object] = {
         "onset_day": outcome.onsets.round(2),
         "removed_percent": 100 * outcome.removed[-1],
@@ -32,6 +38,15 @@ def _results(outcome: TownOutcomes, people: Floats, reporting: float | None) -> 
     return columns
 
 
+def _town_shapes(towns: gpd.GeoDataFrame) -> Any:
+    """Return each town's polygon, or else a disc at its seat; or the seats, if none has one."""
+    seats = shapely.points(towns["longitude"], towns["latitude"])
+    if towns.geometry.isna().all():
+        return seats
+    discs = np.asarray(shapely.buffer(seats, _DISC_DEGREES))
+    return np.where(towns.geometry.isna(), discs, towns.geometry)
+
+
 def towns_table(
     geography: Geography,
     network: Network,
@@ -41,12 +56,17 @@ def towns_table(
     spread: Floats,
     reporting: float | None,
 ) -> gpd.GeoDataFrame:
-    """The results are the scenario's own, which has its belt; ``baseline_…`` is without."""
-    towns, people = geography.towns, geography.people
+    """Return the table of ``cities.csv``, with the towns' shapes.
+
+    If there is a belt, the results are those with it, and ``baseline_…`` are those without.
+    ``reporting`` is the share of infections that are reported as cases.
+    """
+    towns = geography.towns
+    people = geography.people
     columns = {
         "ibge_code": towns.index.to_numpy(),
         "name": towns["name"].to_numpy(),
-        **_results(outcomes[-1], people, reporting),
+        **_outcome_columns(outcomes[-1], people, reporting),
         "state": [state_of(code) for code in towns.index],
         "population": np.rint(people).astype(int),
         "r0": town_r0(network),
@@ -56,20 +76,19 @@ def towns_table(
         "in_belt": np.isin(np.arange(len(towns)), list(belt)),
     }
     if belt:
-        columns |= {f"baseline_{k}": v for k, v in _results(outcomes[0], people, reporting).items()}
+        baseline = _outcome_columns(outcomes[0], people, reporting)
+        columns |= {f"baseline_{name}": values for name, values in baseline.items()}
     if focus_season is not None:
         columns["focus_season"] = focus_season
-    columns |= {key: towns[key].to_numpy() for key in ("latitude", "longitude")}
-    shapes = seats = shapely.points(towns["longitude"], towns["latitude"])
-    if towns.geometry.notna().any():
-        shapes = np.where(
-            towns.geometry.isna(), np.asarray(shapely.buffer(seats, _DISC_DEGREES)), towns.geometry
-        )
-    return gpd.GeoDataFrame(columns, geometry=shapes, crs=4326)
+    columns["latitude"] = towns["latitude"].to_numpy()
+    columns["longitude"] = towns["longitude"].to_numpy()
+    return gpd.GeoDataFrame(columns, geometry=_town_shapes(towns), crs=4326)
 
 
 def links_table(geography: Geography, spread: Floats) -> gpd.GeoDataFrame:
-    towns, (first, second, flow) = geography.towns, geography.links
+    """Return the table of ``links.csv``, with a line from seat to seat."""
+    towns = geography.towns
+    first, second, flow = geography.links
     columns = {
         "origin_code": towns.index[first],
         "destination_code": towns.index[second],
@@ -87,10 +106,15 @@ def links_table(geography: Geography, spread: Floats) -> gpd.GeoDataFrame:
 
 
 def totals_table(outcomes: list[TownOutcomes]) -> pd.DataFrame:
+    """Return the table of ``totals.csv``, which has a row for each strategy and day."""
     tables = []
     for outcome in outcomes:
-        columns = {"day": np.arange(len(outcome.totals)), "strategy": outcome.name}
-        columns |= {"removed": outcome.totals, "towns_reached": outcome.reached}
+        columns = {
+            "day": np.arange(len(outcome.totals)),
+            "strategy": outcome.name,
+            "removed": outcome.totals,
+            "towns_reached": outcome.reached,
+        }
         if outcome.totals_interval is not None:
             columns["removed_low"], columns["removed_high"] = outcome.totals_interval
         tables.append(pd.DataFrame(columns))
@@ -100,7 +124,9 @@ def totals_table(outcomes: list[TownOutcomes]) -> pd.DataFrame:
 def series_table(
     outcomes: list[TownOutcomes], days: list[int], codes: "pd.Series[int]"
 ) -> pd.DataFrame:
-    keys: list[list[str] | list[int]] = [[each.name for each in outcomes], days, list(codes)]
-    index = pd.MultiIndex.from_product(keys, names=["strategy", "day", "ibge_code"])
+    """Return the table of ``series.csv``, which has a row for each strategy, saved day and town."""
+    strategies = [outcome.name for outcome in outcomes]
+    levels: list[list[str] | list[int]] = [strategies, days, list(codes)]
+    index = pd.MultiIndex.from_product(levels, names=["strategy", "day", "ibge_code"])
     percent = 100 * np.ravel([outcome.removed for outcome in outcomes])
     return pd.DataFrame({"removed_percent": percent}, index).reset_index()

@@ -1,4 +1,7 @@
-"""Reproduction numbers and equilibria. Each number counts a whole person-to-person cycle."""
+"""This module finds reproduction numbers and equilibria.
+
+Each reproduction number counts a whole cycle, from person to mosquito to person.
+"""
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
@@ -8,8 +11,11 @@ from geo_dengue.towns.equations import HI, HR, HS, MI, MS, STATES, Network
 from geo_dengue.towns.links import mix_towns
 
 
-def _per_susceptible(network: Network) -> Floats:
-    """λ β M* / (μM (α + μH)), times the chances of outliving both incubations."""
+def _r0_per_person(network: Network) -> Floats:
+    """Return each town's R0 for each susceptible person in it.
+
+    It is λ β M* / (μM (α + μH)), times the chances of outliving both incubations.
+    """
     number = network.to_people * network.to_mosquitoes * network.mosquitoes / network.mortality
     if network.mosquito_onset:
         number *= network.mosquito_onset / (network.mosquito_onset + network.mortality)
@@ -19,34 +25,41 @@ def _per_susceptible(network: Network) -> Floats:
 
 
 def town_r0(network: Network) -> Floats:
-    """R0 of each town on its own, at the year's mean and with nobody immune."""
-    return _per_susceptible(network) * network.people
+    """Return the R0 of each town on its own, at the year's mean and with nobody immune."""
+    return _r0_per_person(network) * network.people
 
 
 def network_r0(network: Network) -> float:
-    """The spectral radius of diag(H)·C·diag(λβM*/μM)·Cᵀ / (α + μH), neglecting carried mosquitoes.
+    """Return the R0 of all the linked towns together, neglecting carried mosquitoes.
 
-    It is found from the symmetric matrix with √H on both sides, which has the same eigenvalues.
+    It is the spectral radius of diag(H)·C·diag(λβM*/μM)·Cᵀ / (α + μH), and is found from the
+    symmetric matrix with √H on both sides, which has the same eigenvalues.
     """
-    root, through = np.sqrt(network.people), _per_susceptible(network)
+    root = np.sqrt(network.people)
+    per_person = _r0_per_person(network)
     size = len(root)
 
     def next_generation(vector: Floats) -> Floats:
-        present = mix_towns(network.presence, root * vector.ravel(), root)[0]
-        return np.asarray(root * mix_towns(network.presence, root, through * present)[1])
+        """Multiply a vector by that symmetric matrix."""
+        present, _ = mix_towns(network.presence, root * vector.ravel(), root)
+        _, exposure = mix_towns(network.presence, root, per_person * present)
+        return np.asarray(root * exposure)
 
-    if size == 1 or not through.any():
+    if size == 1 or not per_person.any():  # eigsh takes neither
         return float(next_generation(np.ones(size)).max())
     operator = LinearOperator((size, size), next_generation, dtype=float)
     return float(eigsh(operator, 1, which="LA", v0=root, return_eigenvectors=False)[0])
 
 
 def endemic_state(network: Network) -> Floats:
-    """P2 of each town on its own, without incubation; where R0 ≤ 1, the state without dengue.
+    """Return the endemic equilibrium of each town on its own, without incubation.
 
-    Hi* = μH μM (R0 − 1) / (β (μH + λ M*)).
+    This is the thesis's P2, with Hi* = μH μM (R0 − 1) / (β (μH + λ M*)). Where R0 ≤ 1, it is the
+    state without dengue.
     """
-    beta, mosquitoes, turnover = network.to_mosquitoes, network.mosquitoes, network.turnover
+    beta = network.to_mosquitoes
+    mosquitoes = network.mosquitoes
+    turnover = network.turnover
     state = np.zeros((STATES, len(beta)))
     surplus = np.maximum(town_r0(network) - 1, 0) * turnover * network.mortality
     state[HI] = surplus / (beta * (turnover + network.to_people * mosquitoes))

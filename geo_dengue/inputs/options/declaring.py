@@ -1,4 +1,4 @@
-"""Options, declared once.
+"""This module lets each option be declared once, for both Python and the command line.
 
 A study lists its options as the fields of a frozen dataclass, each annotated with an `Option`. The
 public function's signature and documentation, the command's flags and the changes to the scenario
@@ -23,9 +23,13 @@ Arguments = ParamSpec("Arguments")
 Options = TypeVar("Options")
 Result = TypeVar("Result")
 
+_COLUMN_CHOICE = re.compile(r"(?: *(?P<quantity>[a-z0-9_.]+) *=)? *(?P<heading>.*)", re.DOTALL)
+
 
 @dataclass(frozen=True)
 class Option:
+    """An option says how one field of a study's options is shown and what it changes."""
+
     help: str
     unit: str | None = None
     """What the value is, as ``--help`` shows it: METRES, DAYS, FILE."""
@@ -35,38 +39,48 @@ class Option:
     key: str | None = None
     """The scenario key that it overrides, such as ``area.size``."""
     as_key: Callable[[Any], object] | None = None
-    """Turns the value into that key's, where they differ."""
+    """The function that turns the option's value into that key's, where they differ."""
     flag: str | Literal[False] | None = None
     """The command's flag if it is not the field's name, or False for Python alone."""
     may_be_left_out: bool = False
-    """Of a positional one, at the command line."""
+    """Whether the command may be run without it, though it is positional."""
 
 
 class Declared(NamedTuple):
+    """This is one field of a class of options, with its type and its `Option`."""
+
     field: dataclasses.Field[object]
     kind: object
     option: Option
 
     @property
     def default(self) -> str | None:
-        """In words."""
-        value = self.field.default
-        is_telling = isinstance(value, str | int | float | tuple) and value != ()
-        if self.option.default or not is_telling or value is False:
+        """Return the default in words, or None if there is nothing to say of it."""
+        if self.option.default:
             return self.option.default
-        return ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)
+        value = self.field.default
+        if isinstance(value, tuple):
+            return ", ".join(map(str, value)) or None
+        if isinstance(value, str | int | float) and value is not False:
+            return str(value)
+        return None
 
 
 def declared(options: object) -> Iterator[Declared]:
-    """Of a class of options or an instance: the positional ones, its own, and the shared ones."""
+    """Yield the fields of a class of options, or of an instance.
+
+    The positional ones come first, then the study's own, and last those of `OutputOptions`.
+    """
     assert dataclasses.is_dataclass(options)
     shared = {field.name for field in dataclasses.fields(OutputOptions)}
-    for field in sorted(dataclasses.fields(options), key=lambda f: (f.kw_only, f.name in shared)):
-        yield Declared(field, *get_args(field.type))
+    fields = dataclasses.fields(options)
+    for field in sorted(fields, key=lambda field: (field.kw_only, field.name in shared)):
+        kind, option = get_args(field.type)
+        yield Declared(field, kind, option)
 
 
 def scenario_changes(options: object) -> dict[str, Any]:
-    """The options that were given, shaped like a scenario file."""
+    """Return the options that were given and override a key, nested like a scenario file."""
     changes: dict[str, Any] = {}
     for field, _, option in declared(options):
         value = getattr(options, field.name)
@@ -77,38 +91,49 @@ def scenario_changes(options: object) -> dict[str, Any]:
             value = option.as_key(value)
         elif option.unit == "FILE":
             value = source_of(value, field.name)
-        *tables, key = option.key.split(".")
-        functools.reduce(lambda table, name: table.setdefault(name, {}), tables, changes)[key] = (
-            value
-        )
+        *table_names, key = option.key.split(".")
+        table = changes
+        for name in table_names:
+            table = table.setdefault(name, {})
+        table[key] = value
     return changes
 
 
-def _documented(each: Declared) -> str:
-    unit = each.option.unit and each.option.unit.lower().replace("file", "file or DataFrame")
-    default = each.default or repr(each.field.default)
-    is_required = each.field.default is dataclasses.MISSING
-    facts = ", ".join(filter(None, [unit, "required" if is_required else f"default: {default}"]))
-    return f"{each.field.name} : {facts}\n" + textwrap.indent(
-        textwrap.fill(each.option.help), "    "
-    )
+def _docstring_entry(declaration: Declared) -> str:
+    """Return an option's lines in the Parameters section of a docstring."""
+    field, _, option = declaration
+    facts = []
+    if option.unit:
+        facts.append(option.unit.lower().replace("file", "file or DataFrame"))
+    if field.default is dataclasses.MISSING:
+        facts.append("required")
+    else:
+        facts.append(f"default: {declaration.default or repr(field.default)}")
+    description = textwrap.indent(textwrap.fill(option.help), "    ")
+    return f"{field.name} : {', '.join(facts)}\n{description}"
 
 
 def takes(
     options: Callable[Arguments, Options],
 ) -> Callable[[Callable[[Options], Result]], Callable[Arguments, Result]]:
-    """Make a function of one value of ``options`` into a public one of that class's fields."""
+    """Return a decorator that makes a study's function public.
+
+    The study takes one instance of the class ``options``. The public function takes that class's
+    fields as its arguments, and lists them in its signature and its docstring.
+    """
 
     def decorate(study: Callable[[Options], Result]) -> Callable[Arguments, Result]:
         @functools.wraps(study)
         def public(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
             return study(options(*arguments, **keywords))
 
-        parameters, fields = inspect.signature(options).parameters, list(declared(options))
-        vars(public)["__signature__"] = inspect.signature(study).replace(
-            parameters=[parameters[f.field.name].replace(annotation=f.kind) for f in fields]
-        )
-        listing = "\n".join(map(_documented, fields))
+        declarations = list(declared(options))
+        by_name = inspect.signature(options).parameters
+        parameters = [
+            by_name[field.name].replace(annotation=kind) for field, kind, _ in declarations
+        ]
+        vars(public)["__signature__"] = inspect.signature(study).replace(parameters=parameters)
+        listing = "\n".join(map(_docstring_entry, declarations))
         public.__doc__ = f"{inspect.getdoc(study)}\n\nParameters\n----------\n{listing}"
         return public
 
@@ -116,7 +141,7 @@ def takes(
 
 
 def choices_of(column: Sequence[str] | str | Mapping[str, str] | None) -> dict[str, str]:
-    """Headings by quantity.
+    """Return the headings that ``--column`` names, by quantity. A heading alone has the key "".
 
     >>> choices_of(["weather.rain_mm = chuva (in)", "casos"])
     {'weather.rain_mm': 'chuva (in)', '': 'casos'}
@@ -124,12 +149,16 @@ def choices_of(column: Sequence[str] | str | Mapping[str, str] | None) -> dict[s
     if isinstance(column, Mapping):
         return dict(column)
     texts = [column] if isinstance(column, str) else column or []
-    found = (re.fullmatch(r"(?s)(?: *([a-z0-9_.]+) *=)? *(.*)", text) for text in texts)
-    return {match[1] or "": match[2] for match in found if match and match[2]}
+    choices = {}
+    for text in texts:
+        match = _COLUMN_CHOICE.fullmatch(text)
+        if match and match["heading"]:
+            choices[match["quantity"] or ""] = match["heading"]
+    return choices
 
 
 def named(name: PathLike) -> str | Path:
-    """Text may be a shipped scenario's name or a new one, but a path is always a file."""
+    """Return a study's NAME as text, which may name a scenario, or as a path, which is a file."""
     return name if isinstance(name, str) else Path(name)
 
 
@@ -141,7 +170,7 @@ Columns: TypeAlias = Annotated[
         "A heading alone is that of the counts.",
         "QUANTITY=HEADING",
         key="columns",
-        as_key=lambda column: choices_of(column),
+        as_key=choices_of,
     ),
 ]
 Scheduler: TypeAlias = Annotated[
@@ -154,7 +183,7 @@ Watcher: TypeAlias = Annotated[
 
 @dataclass(frozen=True, kw_only=True)
 class OutputOptions:
-    """Those of every study that writes a folder."""
+    """These are the options of every study that writes a folder."""
 
     out: Annotated[
         PathLike | None, Option("Where to write.", "DIR", default="data/processed/NAME")
@@ -169,16 +198,19 @@ class OutputOptions:
     progress: Watcher = None
 
     def __post_init__(self) -> None:
-        Language(self.lang)
+        Language(self.lang)  # an unknown language is refused before any work is done
 
     @property
     def language(self) -> Language:
+        """Return the language of the files to be written."""
         return Language(self.lang)
 
     @property
     def folder_given(self) -> Path | None:
+        """Return the folder that ``out`` names, or None if it is left to the default."""
         return Path(self.out).expanduser() if self.out else None
 
     @property
     def report(self) -> Progress:
+        """Return the function that is told of progress, which by default does nothing."""
         return self.progress or no_progress

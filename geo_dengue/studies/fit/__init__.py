@@ -1,1 +1,1 @@
-"""The ``fit`` job."""
+"""This package does the work of the ``fit`` command."""

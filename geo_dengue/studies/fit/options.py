@@ -1,4 +1,4 @@
-"""The options of `fit`."""
+"""This module declares the options of `fit`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -12,6 +12,8 @@ from geo_dengue.scenarios.memory_table import PathLike, TableLike
 
 @dataclass(frozen=True)
 class FitOptions(OutputOptions):
+    """These are the options of `fit`."""
+
     cases: Annotated[
         TableLike, Option("Weekly cases; or infodengue, with a town.", "FILE", flag="--cases")
     ]

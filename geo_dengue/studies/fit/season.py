@@ -1,6 +1,6 @@
-"""One town's cases in one season."""
+"""This module reads one town's cases in one season, and checks that they can be fitted."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,69 +13,91 @@ from geo_dengue.inputs.options.declaring import choices_of
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify
-from geo_dengue.scenarios.memory_table import source_of
-from geo_dengue.sources.cases import OWN_SHARE, read_records, weekly_table
+from geo_dengue.scenarios.memory_table import Source, source_of
+from geo_dengue.sources.cases import OWN_SHARE, Records, read_records, weekly_table
 from geo_dengue.sources.dates import sunday_of
 from geo_dengue.sources.gazetteer import identify, known_towns
 from geo_dengue.sources.infodengue import season_of_cases
 from geo_dengue.studies.fit.options import FitOptions
 
-FEWEST_CASES, FEWEST_WEEKS = 100, 12
+FEWEST_CASES = 100
+FEWEST_WEEKS = 12
 
 
 class TownSeason(NamedTuple):
+    """This is one town's season of weekly cases, with the town's name and population."""
+
     town: str
     people: float
     season: Season
-    """With one column, and every week of the season."""
+    """It has one column, and every week of the season."""
     known_weeks: int
-    """Those that may be fitted; the rest are to come, or held out."""
+    """The number of weeks that may be fitted. The rest are to come, or are held out."""
 
 
-def read_season(options: FitOptions) -> TownSeason:
-    year, until, offline = options.season, options.until, options.offline
-    town = str(options.town) if options.town else None
-    known = known_towns(offline=offline)
-    index, path = TownIndex(known.index, known["name"]), source_of(options.cases, "cases")
-    if isinstance(options.cases, str) and options.cases.lower() == "infodengue":
-        if not town:
-            raise InputError(Message("fit_study.cases_infodengue_needs_town"))
-        code = full_code(town) or int(known.index[index.require(town, "--town")])
-        path = season_of_cases(code, year, offline=offline)
-    records = read_records(path, index, choices_of(options.column))
-    towns = identify(records.towns, known, path).assign(text=records.towns.to_numpy())
-    distinct = towns.drop_duplicates("text")
-    if town and distinct["text"].any():
-        choices = TownIndex(distinct["ibge_code"].fillna(0), distinct["name"])
-        is_named = distinct["text"].map(fold) == fold(town)
-        distinct = (
-            distinct[is_named]
-            if is_named.any()
-            else distinct.iloc[[choices.require(town, str(path))]]
-        )
-    totals = pd.Series(np.nansum(records.counts, axis=1)).groupby(records.towns.to_numpy()).sum()
-    if len(distinct) > 1 and records.is_of_a_list and totals.max() >= OWN_SHARE * totals.sum():
+def _cases_file(options: FitOptions, town: str | None, known: pd.DataFrame) -> Source:
+    """Return the user's file of cases, or the town's download from InfoDengue."""
+    if not (isinstance(options.cases, str) and options.cases.lower() == "infodengue"):
+        return source_of(options.cases, "cases")
+    if not town:
+        raise InputError(Message("fit_study.cases_infodengue_needs_town"))
+    code = full_code(town)
+    if not code:
+        position = TownIndex(known.index, known["name"]).require(town, "--town")
+        code = int(known.index[position])
+    return season_of_cases(code, options.season, offline=options.offline)
+
+
+def _choose_town(
+    records: Records, town: str | None, known: pd.DataFrame, path: Source
+) -> "pd.Series[Any]":
+    """Return the ``ibge_code`` and ``name`` of the town to fit, and its ``text`` in the file.
+
+    It is the town that was asked for, the only one, or the one with most of a line list's cases.
+    """
+    texts = records.towns.to_numpy()
+    candidates = identify(records.towns, known, path).assign(text=texts).drop_duplicates("text")
+    if town and candidates["text"].any():
+        index = TownIndex(candidates["ibge_code"].fillna(0), candidates["name"])
+        is_named = candidates["text"].map(fold) == fold(town)
+        if is_named.any():
+            candidates = candidates[is_named]
+        else:
+            candidates = candidates.iloc[[index.require(town, str(path))]]
+    totals = pd.Series(np.nansum(records.counts, axis=1)).groupby(texts).sum()
+    if len(candidates) > 1 and records.is_of_a_list and totals.max() >= OWN_SHARE * totals.sum():
         notify("cases_of_other_towns", count=int(totals.sum() - totals.max()), file=path.name)
-        distinct = distinct[distinct["text"] == totals.idxmax()]
-    if len(distinct) > 1:
+        candidates = candidates[candidates["text"] == totals.idxmax()]
+    if len(candidates) > 1:
         raise InputError(
             Message(
                 "fit_study.towns_choose",
                 path=path,
-                count=len(distinct),
-                examples=examples(distinct["text"]),
+                count=len(candidates),
+                examples=examples(candidates["text"]),
             )
         )
-    code, name, text = distinct.iloc[0]
-    weekly = weekly_table(records, np.where(records.towns == text, 0, -1), 1, path)
+    return candidates.iloc[0]
 
-    sundays = pd.date_range(
-        Week(year - 1, FIRST_WEEK).startdate(), Week(year, FIRST_WEEK - 1).startdate(), freq="7D"
-    )
+
+def read_season(options: FitOptions) -> TownSeason:
+    """Return the chosen town's season. One with too few weeks or cases to fit is refused."""
+    town = str(options.town) if options.town else None
+    known = known_towns(offline=options.offline)
+    path = _cases_file(options, town, known)
+    records = read_records(path, TownIndex(known.index, known["name"]), choices_of(options.column))
+    code, name, text = _choose_town(records, town, known, path)
+    column_of_row = np.where(records.towns == text, 0, -1)  # −1 leaves a row out
+    weekly = weekly_table(records, column_of_row, 1, path)
+
+    year = options.season
+    first_sunday = Week(year - 1, FIRST_WEEK).startdate()
+    last_sunday = Week(year, FIRST_WEEK - 1).startdate()
+    sundays = pd.date_range(first_sunday, last_sunday, freq="7D")
     counts = weekly.reindex(sundays).to_numpy(float)
-    is_known = ~np.isnan(counts[:, 0]) & (
-        sundays <= pd.Timestamp(sunday_of(until) if until else sundays[-1])
-    )
+    is_known = ~np.isnan(counts[:, 0])
+    if options.until:
+        is_known &= sundays <= pd.Timestamp(sunday_of(options.until))
     if is_known.sum() < FEWEST_WEEKS:
         dated = weekly.dropna().index
         raise InputError(
@@ -90,15 +112,19 @@ def read_season(options: FitOptions) -> TownSeason:
                 last=dated[-1],
             )
         )
-    if (total := counts[is_known].sum()) < FEWEST_CASES:
+    total = counts[is_known].sum()
+    if total < FEWEST_CASES:
         raise InputError(
             Message(
                 "fit_study.season_only_cases_too", year=year, total=total, fewest_cases=FEWEST_CASES
             )
         )
-    weeks = int(np.flatnonzero(is_known)[-1]) + 1
-    notify("weeks_missing", count=int(weeks - is_known.sum()), file=path.name)
-    people = options.population or (None if pd.isna(code) else known["population"].get(code))
+    known_weeks = int(np.flatnonzero(is_known)[-1]) + 1
+    notify("weeks_missing", count=int(known_weeks - is_known.sum()), file=path.name)
+
+    people = options.population
+    if not people and pd.notna(code):
+        people = known["population"].get(code)
     if not people or not total < people < 1e9:
         raise InputError(Message("fit_study.give_town_population", total=total))
-    return TownSeason(name or town or path.stem, float(people), Season(year, counts), weeks)
+    return TownSeason(name or town or path.stem, float(people), Season(year, counts), known_weeks)

@@ -1,1 +1,1 @@
-"""Towns' cases in the next four weeks."""
+"""This package does the work of the ``forecast`` command."""

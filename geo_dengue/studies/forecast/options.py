@@ -1,4 +1,4 @@
-"""The options of `forecast`."""
+"""This module declares the options of `forecast`."""
 
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
@@ -12,6 +12,8 @@ from geo_dengue.scenarios.memory_table import TableLike
 
 @dataclass(frozen=True)
 class ForecastOptions(OutputOptions):
+    """These are the options of `forecast`."""
+
     cases: Annotated[
         TableLike, Option("Weekly cases by town, or a line list.", "FILE", flag="--cases")
     ]

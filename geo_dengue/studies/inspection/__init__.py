@@ -1,1 +1,1 @@
-"""Showing how a table will be read."""
+"""This package does the work of the ``inspect`` command."""

@@ -1,6 +1,5 @@
-"""The ``inspect`` job: any table that the product takes, as it will be read."""
+"""This module holds the public call `inspect`, which shows a table as it will be read."""
 
-import functools
 import logging
 
 import numpy as np
@@ -14,7 +13,7 @@ from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import collecting
 from geo_dengue.scenarios.memory_table import source_of
 from geo_dengue.sources import flows, layers, surveys
-from geo_dengue.sources.cases import Records, records_of
+from geo_dengue.sources.cases import records_of
 from geo_dengue.sources.gazetteer import identify, known_towns
 from geo_dengue.sources.points import sheets_of_points
 from geo_dengue.sources.tables.finding import longest, read_sheets
@@ -28,65 +27,99 @@ _log = logging.getLogger(__name__)
 _KINDS = ["traps", "larvae", "cases", "weather", "flows", "population", "towns"]
 
 
-def _label(start: pd.Timestamp, period: str) -> str:
+def _period_label(start: pd.Timestamp, period: str) -> str:
+    """Return the name of the week, month or year that begins on ``start``.
+
+    >>> [_period_label(pd.Timestamp("2024-01-21"), each) for each in ("week", "month", "year")]
+    ['2024-W04', '2024-01', '2024']
+    """
     if period == "week":
-        return "{}-W{:02}".format(*Week.fromdate(start.date()).weektuple())
+        week = Week.fromdate(start.date())
+        return f"{week.year}-W{week.week:02}"
     return str(start.strftime("%Y-%m" if period == "month" else "%Y"))
 
 
-def _cases(records: Records, towns: pd.DataFrame) -> pd.DataFrame:
+def _tidy_cases(sheets: list[Sheet], known: pd.DataFrame, state: str | None) -> pd.DataFrame:
+    """Return a row for each count, by town in the file's order and then by date."""
+    records = records_of(sheets, TownIndex(known.index, known["name"]))
+    towns = identify(records.towns, known, sheets[0].path, state=state)
     rows, days = np.broadcast_arrays(np.arange(len(towns))[:, None], records.starts)
-    which, starts = pd.factorize(pd.Series(days.ravel()))
-    labels = pd.array([_label(start, records.period) for start in starts], dtype=str)
-    columns = {"cases": records.counts, **(records.extras or {})}
-    table = towns.iloc[rows.ravel()].assign(
-        period=labels.take(which), **{name: values.ravel() for name, values in columns.items()}
-    )
-    first_seen = table.groupby(["ibge_code", "name"], sort=False, dropna=False).ngroup()
-    return table.iloc[np.lexsort((days.ravel(), first_seen))]
+    # Many counts share a period, so each period is labelled once.
+    period_of_count, starts = pd.factorize(pd.Series(days.ravel()))
+    labels = pd.array([_period_label(start, records.period) for start in starts], dtype=str)
+    quantities = {"cases": records.counts, **(records.extras or {})}
+    columns = {name: values.ravel() for name, values in quantities.items()}
+    table = towns.iloc[rows.ravel()].assign(period=labels.take(period_of_count), **columns)
+    town_order = table.groupby(["ibge_code", "name"], sort=False, dropna=False).ngroup()
+    return table.iloc[np.lexsort((days.ravel(), town_order))]
+
+
+def _tidy_traps(sheet: Sheet) -> pd.DataFrame:
+    """Return the traps' catches, with plain dates, and None where there is no date."""
+    table = surveys.traps_of(sheet)
+    dates = table["date"].dt.date.astype(object)
+    return table.assign(date=dates.where(table["date"].notna(), None))
+
+
+def _tidy_flows(sheet: Sheet, known: pd.DataFrame, state: str | None) -> pd.DataFrame:
+    """Return the flows, with the code and the name of the town at each end."""
+    table = flows.listed(sheet)
+    ends = {end: identify(table[end], known, sheet.path, state=state) for end in flows.ENDS}
+    codes = {f"{end}_code": towns["ibge_code"] for end, towns in ends.items()}
+    names = {end: towns["name"] for end, towns in ends.items()}
+    return pd.DataFrame(codes | names).assign(flow=table["flow"])
+
+
+def _tidy_larvae(sheet: Sheet, known: pd.DataFrame, state: str | None) -> pd.DataFrame:
+    """Return the larval indices, with each row's town."""
+    towns = identify(town_texts(sheet), known, sheet.path, state=state)
+    return towns.join(surveys.larval_indices_of(sheet))
+
+
+def _tidy_towns(sheet: Sheet, known: pd.DataFrame, state: str | None) -> pd.DataFrame:
+    """Return a table of towns or of populations, by IBGE code."""
+    table = towns_of(sheet)
+    towns = identify(table["text"], known, sheet.path, state=state)
+    if "name" not in table:
+        table.insert(0, "name", towns["name"])
+    codes = towns["ibge_code"].to_numpy(float, na_value=np.nan)
+    return by_code(table, codes, sheet.path)
 
 
 def _tidy(kind: str, sheets: list[Sheet], options: InspectOptions) -> pd.DataFrame:
+    """Return one table from sheets of one kind. Only cases use more than the longest sheet."""
     if kind == "weather":
         return weather_of(longest(sheets))
     if kind == "traps":
-        table = surveys.traps_of(longest(sheets))
-        return table.assign(
-            date=table["date"].dt.date.astype(object).where(table["date"].notna(), None)
-        )
+        return _tidy_traps(longest(sheets))
     known = known_towns(offline=options.offline)
-    towns = functools.partial(identify, known=known, path=sheets[0].path, state=options.state)
     if kind == "cases":
-        records = records_of(sheets, TownIndex(known.index, known["name"]))
-        return _cases(records, towns(records.towns))
-    sheet = longest(sheets)
+        return _tidy_cases(sheets, known, options.state)
     if kind == "flows":
-        table = flows.listed(sheet)
-        ends = {end: towns(table[end]) for end in flows.ENDS}
-        columns = {f"{end}_code": each["ibge_code"] for end, each in ends.items()}
-        columns |= {end: each["name"] for end, each in ends.items()}
-        return pd.DataFrame(columns).assign(flow=table["flow"])
+        return _tidy_flows(longest(sheets), known, options.state)
     if kind == "larvae":
-        return towns(town_texts(sheet)).join(surveys.larval_indices_of(sheet))
-    table = towns_of(sheet)
-    found = towns(table["text"])
-    if "name" not in table:
-        table.insert(0, "name", found["name"])
-    return by_code(table, found["ibge_code"].to_numpy(float, na_value=np.nan), sheet.path)
+        return _tidy_larvae(longest(sheets), known, options.state)
+    return _tidy_towns(longest(sheets), known, options.state)
 
 
 @takes(InspectOptions)
 def inspect(options: InspectOptions) -> pd.DataFrame:
-    """The file as a tidy table. ``attrs["kind"]`` says what it was taken for, and
-    ``attrs["tables"]`` which column became which quantity and which rows were left out."""
-    require_choice(Message("inspection_study.kind"), options.kind or "cases", _KINDS)
-    path, choices = source_of(options.file, "file"), choices_of(options.column)
+    """Return a file as the tidy table that the other commands would read from it.
+
+    ``attrs["kind"]`` says what it was taken for, and ``attrs["tables"]`` which column became which
+    quantity and which rows were left out.
+    """
+    if options.kind:
+        require_choice(Message("inspection_study.kind"), options.kind, _KINDS)
     kinds = [options.kind] if options.kind else _KINDS
+    path = source_of(options.file, "file")
+    choices = choices_of(options.column)
     with collecting() as logbook:
         read = sheets_of_points if layers.holds_points(path) else read_sheets
         sheets = read(path, kinds, choices)
         kind = max(sheets, key=len).reading.kind
-        table = _tidy(kind, [each for each in sheets if each.reading.kind == kind], options)
+        sheets = [sheet for sheet in sheets if sheet.reading.kind == kind]
+        table = _tidy(kind, sheets, options)
     for reading in logbook.tables.values():
         for line in reading.lines():
             _log.info(line)

@@ -1,4 +1,4 @@
-"""The options of `inspect`."""
+"""This module declares the options of `inspect`."""
 
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
@@ -9,6 +9,8 @@ from geo_dengue.scenarios.memory_table import TableLike
 
 @dataclass(frozen=True)
 class InspectOptions:
+    """These are the options of `inspect`."""
+
     file: Annotated[TableLike, Option("The table.", "FILE")]
     _: KW_ONLY
     kind: Annotated[

@@ -1,1 +1,1 @@
-"""The ``model`` job."""
+"""This package does the work of the ``model`` command."""

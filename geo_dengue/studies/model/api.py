@@ -1,4 +1,4 @@
-"""A model's run, from top to bottom."""
+"""This module holds the public call `model`, which runs one of the classic models."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,14 +18,18 @@ from geo_dengue.studies.model.study import compute
 
 @dataclass(frozen=True)
 class ModelResult(SmallResult):
+    """This is the result of `model`."""
+
     series: pd.DataFrame
-    """A row for each day."""
+    """The table of ``series.csv``, which has a row for each day."""
     tables: dict[str, pd.DataFrame]
-    """Whichever of ``equilibria``, ``sweep``, ``sensitivity``, ``densities``, ``profile`` and
-    ``runs`` the run has."""
+    """The other tables: whichever of ``equilibria``, ``sweep``, ``sensitivity``, ``densities``,
+    ``profile`` and ``runs`` the run has."""
     summary: Summary
-    """``thresholds`` (text where a question has no answer), ``outcomes``, ``parameters``, …"""
+    """The content of ``summary.json``, with ``parameters``, ``outcomes`` and ``thresholds``. A
+    threshold is text where its question has no answer."""
     folder: Path | None
+    """The folder that was written, or None for a result that is only in memory."""
 
 
 @takes(ModelOptions)
@@ -41,14 +45,23 @@ def model(options: ModelOptions) -> ModelResult:
             run = compute(inputs, options)
 
             def write(folder: Path) -> None:
+                """Write every file but the summary."""
                 # Importing matplotlib takes longer than most runs do.
                 from geo_dengue.export.model.charts import write_charts
 
                 tables = {"series": run.series, **run.tables}
                 for name, table in tables.items():
                     write_csv(table, folder / f"{name}.csv")
-                axes = options.phase, list(inputs.ranges)
-                write_charts(folder, inputs.model, run.solution, tables, *axes, options.language)
+                swept = list(inputs.ranges)
+                write_charts(
+                    folder,
+                    inputs.model,
+                    run.solution,
+                    tables,
+                    options.phase,
+                    swept,
+                    options.language,
+                )
                 write_scenario(run.scenario, folder / "scenario.toml")
 
             delivery = destination.deliver(run.summary | logbook.summary(), write)

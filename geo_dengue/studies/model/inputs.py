@@ -1,4 +1,4 @@
-"""A model's options and files, as one value."""
+"""This module reads and checks all that a model's run needs, before anything is computed."""
 
 import dataclasses
 import math
@@ -20,36 +20,51 @@ MOST_SWEEP_POINTS = 10_000
 
 
 class ModelInputs(NamedTuple):
+    """These are a model's options and files, as one value."""
+
     model: Model
     scenario: ModelScenario
     days: int
     ranges: dict[str, list[float]]
-    """The values to sweep."""
+    """The values to sweep, by parameter."""
 
 
-def _ranges(model: Model, sweep: Mapping[str, Sequence[object]]) -> dict[str, list[float]]:
-    if len(sweep) > 2 or not 0 < math.prod(map(len, sweep.values())) <= MOST_SWEEP_POINTS:
+def _check_sweep(model: Model, sweep: Mapping[str, Sequence[object]]) -> dict[str, list[float]]:
+    """Return the values to sweep as numbers, under the model's own names for the parameters."""
+    points = math.prod(len(values) for values in sweep.values())
+    if len(sweep) > 2 or not 0 < points <= MOST_SWEEP_POINTS:
         raise InputError(
             Message("model_study.sweep_takes_one_two", most_sweep_points=MOST_SWEEP_POINTS)
         )
-    return {
-        (key := model.key(name)): [model.checked({key: value})[key] for value in values]
-        for name, values in sweep.items()
-    }
+    ranges = {}
+    for name, values in sweep.items():
+        key = model.key(name)
+        ranges[key] = [model.checked({key: value})[key] for value in values]
+    return ranges
 
 
 def resolve(options: ModelOptions) -> ModelInputs:
-    name = options.name
-    text = name.name if isinstance(name, Model) else os.fspath(name)
-    scenario = load_model_scenario(text, scenario_changes(options))
-    model = name if isinstance(name, Model) else find_model(scenario.model)
+    """Find the model, check its parameters, and drive it with the weather if there is any."""
+    changes = scenario_changes(options)
+    if isinstance(options.name, Model):
+        model = options.name
+        scenario = load_model_scenario(model.name, changes)
+    else:
+        scenario = load_model_scenario(os.fspath(options.name), changes)
+        model = find_model(scenario.model)
     settings = model.checked(scenario.parameters) | model.checked(options.settings or {})
-    days, ranges = scenario.days or model.days, _ranges(model, options.sweep or {})
+    days = scenario.days or model.days
+    ranges = _check_sweep(model, options.sweep or {})
     if scenario.weather:
-        start, fill_gaps = scenario.start_date, bool(scenario.fill_gaps)
         weather = weather_for(
-            model, scenario.weather, start, days, fill_gaps=fill_gaps, choices=scenario.columns
+            model,
+            scenario.weather,
+            scenario.start_date,
+            days,
+            fill_gaps=bool(scenario.fill_gaps),
+            choices=scenario.columns,
         )
         model = dataclasses.replace(model, forcing={**model.forcing, **weather.forcing})
-    settled = {"model": reference_to(scenario.model, scenario.model), "parameters": settings}
-    return ModelInputs(model, changed(scenario, settled | {"days": days}), days, ranges)
+    reference = reference_to(scenario.model, scenario.model)
+    scenario = changed(scenario, {"model": reference, "parameters": settings, "days": days})
+    return ModelInputs(model, scenario, days, ranges)

@@ -1,4 +1,4 @@
-"""The options of `model`."""
+"""This module declares the options of `model`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ModelOptions(OutputOptions):
+    """These are the options of `model`."""
+
     name: Annotated[
         Union[PathLike, "Model"],
         Option(

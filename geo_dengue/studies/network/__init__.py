@@ -1,1 +1,1 @@
-"""The ``network`` and ``backtest`` jobs."""
+"""This package does the work of the ``network`` and ``backtest`` commands."""

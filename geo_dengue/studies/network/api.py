@@ -1,4 +1,4 @@
-"""The public calls of the network study."""
+"""This module holds the public calls `network` and `backtest`."""
 
 from typing import TYPE_CHECKING
 
@@ -22,7 +22,8 @@ def network(options: NetworkOptions) -> "NetworkResult":
     """
     implied = {"model": {"form": "scaled"}} if options.parameters else {}
     with collecting() as logbook, connected(options.scheduler):
-        scenario = load_network_scenario(named(options.name), implied | scenario_changes(options))
+        changes = implied | scenario_changes(options)
+        scenario = load_network_scenario(named(options.name), changes)
         # Imported only now, so that a faulty scenario is refused at once.
         from geo_dengue.studies.network.study import run_network
 
@@ -40,4 +41,5 @@ def backtest(options: BacktestOptions) -> "pd.DataFrame":
     from geo_dengue.studies.network.backtest import run_backtest
 
     with collecting():
-        return run_backtest(load_network_scenario("backtest", scenario_changes(options)), options)
+        scenario = load_network_scenario("backtest", scenario_changes(options))
+        return run_backtest(scenario, options)

@@ -1,8 +1,8 @@
-"""Reading a run's towns and the links between them, joined by IBGE code."""
+"""This module reads a run's towns and the links between them, and joins them by IBGE code."""
 
 from importlib import resources
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -24,30 +24,44 @@ from geo_dengue.sources.town_tables import read_polygons, read_town_table
 from geo_dengue.towns.geography import Geography
 from geo_dengue.towns.links import Links, attraction, gravity_links, points_in_space
 
-_SAO_PAULO_STATE, _SAO_PAULO_CITY = 35, 3550308
 Frame = TypeVar("Frame", bound=pd.DataFrame)
-_READING_B = 1_060_000
+
+_CODES_PER_STATE = 100_000  # a town's code is its state's, followed by five digits
+_SAO_PAULO_STATE = 35
+_SAO_PAULO_CITY = 3550308
+_SAO_PAULO_IN_READING_B = 1_060_000  # people
 _COLUMNS = ["name", "population", "latitude", "longitude", "zone", "r0", "immune"]
 
 
-def shipped_table(name: str) -> pd.DataFrame:
-    with (resources.files("geo_dengue.scenarios") / f"tables/saopaulo60_{name}.csv").open(
-        "rb"
-    ) as f:
-        return pd.read_csv(f)
+class _Polygons(NamedTuple):
+    """These are the municipal polygons that could be had, which may be none."""
+
+    file: Source | None
+    table: gpd.GeoDataFrame
+    why_missing: str
+    """The cause to give if no town of the run has a polygon."""
+
+
+def _shipped_table(name: str) -> pd.DataFrame:
+    """Return the thesis's table of ``towns`` or of ``flows``."""
+    resource = resources.files("geo_dengue.scenarios") / f"tables/saopaulo60_{name}.csv"
+    with resource.open("rb") as file:
+        return pd.read_csv(file)
 
 
 def case_choices(scenario: NetworkScenario) -> Choices:
+    """Return the headings that the user has named for reading the cases."""
     return with_main(scenario.columns, "cases", scenario.start.column)
 
 
-def _with_state(scenario: NetworkScenario) -> Towns:
+def _town_keys(scenario: NetworkScenario) -> Towns:
+    """Return the scenario's ``[towns]``. If it does not say which towns, the cases do."""
     keys = scenario.towns
-    cases = None if keys.shipped or keys.state or keys.file else scenario.start.cases
-    if cases and (states := states_in(cases, case_choices(scenario))):
-        keys = changed(
-            keys, {"state": state_of(100_000 * min(states)) if len(states) == 1 else "all"}
-        )
+    if scenario.start.cases and not (keys.shipped or keys.state or keys.file):
+        states = states_in(scenario.start.cases, case_choices(scenario))
+        if states:
+            state = state_of(_CODES_PER_STATE * min(states)) if len(states) == 1 else "all"
+            keys = changed(keys, {"state": state})
     if not (keys.shipped or keys.state or keys.file or keys.population):
         raise InputError(
             Message(
@@ -60,10 +74,12 @@ def _with_state(scenario: NetworkScenario) -> Towns:
 
 
 def _within(table: Frame, state: int | None) -> Frame:
-    return table[table.index // 100_000 == state] if state else table
+    """Return the rows of one state from a table indexed by IBGE code, or all for no state."""
+    return table[table.index // _CODES_PER_STATE == state] if state else table
 
 
 def _population_file(state: int | None, offline: bool) -> Path:
+    """Return IBGE's file of populations, downloading it if no data folder has it."""
     try:
         return ibge.find_population(state) or ibge.download_population(state, offline=offline)
     except DownloadError as error:
@@ -72,10 +88,8 @@ def _population_file(state: int | None, offline: bool) -> Path:
         ) from error
 
 
-def _polygons(
-    keys: Towns, state: int | None, choices: Choices, offline: bool
-) -> tuple[Source | None, gpd.GeoDataFrame, str]:
-    """The file, the state's polygons in it, and why a town may have none."""
+def _find_polygons(keys: Towns, state: int | None, choices: Choices, offline: bool) -> _Polygons:
+    """Return the state's polygons, from the user's file or else from IBGE's."""
     try:
         file = (
             keys.polygons
@@ -83,126 +97,173 @@ def _polygons(
             or ibge.download_polygons(state, offline=offline)
         )
     except DownloadError as error:
-        return None, gpd.GeoDataFrame(geometry=[], crs=4326), str(error)
-    polygons = read_polygons(
-        file, keys.polygons_layer, keys.polygons_crs, choices if keys.polygons else None
-    )
-    return file, _within(polygons, state), Message("network_study.none_towns", name=file.name)
+        return _Polygons(None, gpd.GeoDataFrame(geometry=[], crs=4326), str(error))
+    own_choices = choices if keys.polygons else None
+    table = read_polygons(file, keys.polygons_layer, keys.polygons_crs, own_choices)
+    why_missing = Message("network_study.none_towns", name=file.name)
+    return _Polygons(file, _within(table, state), why_missing)
 
 
-def _without(towns: gpd.GeoDataFrame, lacking: "pd.Series[bool]", warning: str) -> gpd.GeoDataFrame:
-    labels = towns["name"][lacking].fillna(towns.index.to_series()[lacking])
-    notify(warning, count=int(lacking.sum()), examples=examples(labels))
-    return towns[~lacking]
+def _read_town_list(keys: Towns, choices: Choices) -> tuple[pd.DataFrame | None, int | None]:
+    """Return the run's own list of towns, if it has one, and its state's code, if it has one."""
+    state = _SAO_PAULO_STATE if keys.shipped else state_code(keys.state or "all")
+    if keys.file:
+        listed = _within(read_town_table(keys.file, choices=choices), state)
+        states = set(listed.index // _CODES_PER_STATE)
+        return listed, min(states) if len(states) == 1 else None
+    if keys.shipped:
+        return _shipped_table("towns").set_index("ibge_code"), state
+    return None, state
+
+
+def _join_tables(
+    listed: pd.DataFrame | None, tables: list[pd.DataFrame], polygons: gpd.GeoDataFrame
+) -> gpd.GeoDataFrame:
+    """Return a row for each town, with each value from the first source that has it.
+
+    A file named for its purpose, in ``tables``, comes before the list of towns. For names the list
+    comes first, and the polygons last. Without a list, the towns are those of the first table and
+    of the polygons.
+    """
+    codes = tables[0].index.union(polygons.index) if listed is None else listed.index
+    lists = [] if listed is None else [listed]
+    names = [table[["name"]] for table in [*lists, *tables, polygons] if "name" in table]
+    joined = pd.DataFrame(index=codes)
+    for table in [*names, *tables, *lists]:
+        joined = joined.combine_first(table.reindex(joined.index))
+    joined = joined.reindex(columns=_COLUMNS).rename_axis("ibge_code")
+    return gpd.GeoDataFrame(joined, geometry=polygons.geometry.reindex(joined.index), crs=4326)
+
+
+def _drop_towns_without(column: str, towns: gpd.GeoDataFrame, warning: str) -> gpd.GeoDataFrame:
+    """Return the towns that have a value in ``column``, and warn of the others."""
+    is_lacking = towns[column].isna()
+    labels = towns["name"][is_lacking].fillna(towns.index.to_series()[is_lacking])
+    notify(warning, count=int(is_lacking.sum()), examples=examples(labels))
+    return towns[~is_lacking]
+
+
+def _place_towns(towns: gpd.GeoDataFrame, why_no_polygons: str) -> gpd.GeoDataFrame:
+    """Put each town without a seat at a point in its polygon, and drop those with neither."""
+    lacks_seat = towns[["latitude", "longitude"]].isna().any(axis=1)
+    centres = towns[lacks_seat].representative_point()
+    notify("no_seat", count=int(centres.notna().sum()))
+    towns.loc[lacks_seat, "latitude"] = centres.y
+    towns.loc[lacks_seat, "longitude"] = centres.x
+    if towns["latitude"].isna().all():
+        raise InputError(Message("network_study.towns_cannot_placed", why_not=why_no_polygons))
+    towns = _drop_towns_without("latitude", towns, "no_place")
+    lacks_polygon = towns.geometry.isna()
+    if lacks_polygon.all():
+        notify("at_seats", SchematicWarning, cause=why_no_polygons)
+    else:
+        names = towns["name"][lacks_polygon]
+        notify("no_polygon", count=len(names), examples=examples(names))
+    return towns
 
 
 def _read_towns(
     scenario: NetworkScenario, offline: bool
 ) -> tuple[Towns, gpd.GeoDataFrame, gpd.GeoSeries]:
-    """The keys, now naming the files that were used; the towns; and the other polygons."""
-    keys, choices = _with_state(scenario), scenario.columns
-    state = _SAO_PAULO_STATE if keys.shipped else state_code(keys.state or "all")
-    own = shipped_table("towns").set_index("ibge_code") if keys.shipped else None
-    if keys.file:
-        own = _within(read_town_table(keys.file, choices=choices), state)
-        state = min(states) if len(states := {*own.index // 100_000}) == 1 else None
-    if own is None or not {"latitude", "longitude"} <= {*own}:
+    """Return ``[towns]`` naming the files that were used, the towns, and the other polygons."""
+    keys = _town_keys(scenario)
+    choices = scenario.columns
+    listed, state = _read_town_list(keys, choices)
+    listed_columns = set() if listed is None else set(listed.columns)
+    if not {"latitude", "longitude"} <= listed_columns:
         keys = changed(keys, {"seats": keys.seats or ibge.find_seats()})
-    file, polygons, why_not = _polygons(keys, state, choices, offline)
-    keys = changed(keys, {"polygons": file})
-    named = polygons.drop(columns="geometry")
-    tables = [read_town_table(keys.seats, "latitude", "longitude")] if keys.seats else []
-    if own is None or keys.population or "population" not in own:
-        known = next((_within(t, state)["name"] for t in [*tables, named] if "name" in t), None)
+    polygons = _find_polygons(keys, state, choices, offline)
+    keys = changed(keys, {"polygons": polygons.file})
+
+    tables = []
+    if keys.seats:
+        tables.append(read_town_table(keys.seats, "latitude", "longitude"))
+    if keys.population or "population" not in listed_columns:
+        # The populations may be by name, and the seats or polygons then give the names' codes.
+        with_names = [table for table in [*tables, polygons.table] if "name" in table]
+        names = _within(with_names[0], state)["name"] if with_names else None
         file = keys.population or _population_file(state, offline)
         keys = changed(keys, {"population": file})
-        tables.insert(
-            0, _within(read_town_table(file, "population", known=known, choices=choices), state)
-        )
+        populations = read_town_table(file, "population", known=names, choices=choices)
+        tables.insert(0, _within(populations, state))
 
-    # A file named for its purpose comes before the list of towns, and the polygons' names last.
-    joined = pd.DataFrame(index=tables[0].index.union(polygons.index) if own is None else own.index)
-    names = [t[["name"]] for t in [own, *tables, named] if t is not None and "name" in t]
-    for table in [*names, *tables, *([] if own is None else [own])]:
-        joined = joined.combine_first(table.reindex(joined.index))
-    joined = joined.reindex(columns=_COLUMNS).rename_axis("ibge_code")
-    towns = gpd.GeoDataFrame(joined, geometry=polygons.geometry.reindex(joined.index), crs=4326)
-    towns = _without(towns, towns["population"].isna(), "no_population")
+    towns = _join_tables(listed, tables, polygons.table)
+    towns = _drop_towns_without("population", towns, "no_population")
     towns["name"] = towns["name"].astype(object).fillna(towns.index.to_series().astype(str))
     if len(towns) < 2:
         raise InputError(Message("network_study.run_fewer_than_two"))
-
-    is_unseated = towns[["latitude", "longitude"]].isna().any(axis=1)
-    centres = towns[is_unseated].representative_point()
-    notify("no_seat", count=int(centres.notna().sum()))
-    towns.loc[is_unseated, "latitude"], towns.loc[is_unseated, "longitude"] = centres.y, centres.x
-    if towns["latitude"].isna().all():
-        raise InputError(Message("network_study.towns_cannot_placed", why_not=why_not))
-    towns = _without(towns, towns["latitude"].isna(), "no_place")
-    if (is_bare := towns.geometry.isna()).all():
-        notify("at_seats", SchematicWarning, cause=why_not)
-    else:
-        notify("no_polygon", count=int(is_bare.sum()), examples=examples(towns["name"][is_bare]))
-    return keys, towns, polygons[~polygons.index.isin(towns.index)].geometry
+    towns = _place_towns(towns, polygons.why_missing)
+    is_in_run = polygons.table.index.isin(towns.index)
+    return keys, towns, polygons.table[~is_in_run].geometry
 
 
-def _fill_zones(towns: pd.DataFrame, scenario: NetworkScenario) -> None:
+def _zones_of(towns: pd.DataFrame, scenario: NetworkScenario) -> list[str]:
+    """Return each town's zone as the scenario spells it, with Interior for a town that has none."""
     zones = {fold(zone): zone for zone in scenario.published.zones}
     given = towns["zone"].astype(object).fillna("")
-    if strangers := [zone for zone in given.unique() if zone and fold(zone) not in zones]:
-        raise InputError(
-            Message(
-                "network_study.no_zone", strangers=strangers[0], values=", ".join(zones.values())
-            )
-        )
-    notify("no_zone", count=int((given == "").sum()) * scenario.published.by_zone)
-    towns["zone"] = [zones.get(fold(zone), "Interior") for zone in given]
+    unknown = [zone for zone in given.unique() if zone and fold(zone) not in zones]
+    if unknown:
+        valid = ", ".join(zones.values())
+        raise InputError(Message("network_study.no_zone", strangers=unknown[0], values=valid))
+    if scenario.published.by_zone:
+        notify("no_zone", count=int((given == "").sum()))
+    return [zones.get(fold(zone), "Interior") for zone in given]
 
 
 def _shipped_links(index: TownIndex) -> tuple[Links, list[str]]:
-    table = shipped_table("flows")
-    first, second = (
-        np.array([index.require(str(code), "flows") for code in table[end]])
-        for end in ("origin_code", "destination_code")
-    )
+    """Return the thesis's links in vehicles a day, and how surely each was read from it."""
+    table = _shipped_table("flows")
+    first = np.array([index.require(str(code), "flows") for code in table["origin_code"]])
+    second = np.array([index.require(str(code), "flows") for code in table["destination_code"]])
     return Links(first, second, np.array(table["vehicles_per_day"], float)), list(table["status"])
 
 
 def _vehicles_per_gravity() -> float:
-    """The median ratio of the thesis's counts to the gravity model, on its own links."""
-    towns = shipped_table("towns")
-    first, second, flow = _shipped_links(TownIndex(towns["ibge_code"], towns["name"]))[0]
+    """Return the median ratio of the thesis's counts to the gravity model, on its own links."""
+    towns = _shipped_table("towns")
+    links, _ = _shipped_links(TownIndex(towns["ibge_code"], towns["name"]))
     people = towns["population"].to_numpy(float)
     points = points_in_space(towns["latitude"], towns["longitude"])
-    return float(np.median(flow / people[first] / attraction(people, points, first, second)))
+    pull = attraction(people, points, links.first, links.second)
+    return float(np.median(links.flow / people[links.first] / pull))
 
 
-def _links_from(file: Source, choices: Choices, index: TownIndex) -> Links:
+def _links_from_file(file: Source, choices: Choices, index: TownIndex) -> Links:
     table = read_flows(file, index, choices)
-    ends = (np.array(table[end], np.intp) for end in ("first", "second"))
-    return Links(next(ends), next(ends), np.array(table["flow"], float))
+    first = np.array(table["first"], np.intp)
+    second = np.array(table["second"], np.intp)
+    return Links(first, second, np.array(table["flow"], float))
+
+
+def _links_from_gravity(towns: pd.DataFrame, neighbours: int) -> Links:
+    """Return the gravity model's links, in vehicles a day."""
+    points = points_in_space(towns["latitude"], towns["longitude"])
+    links = gravity_links(towns["population"].to_numpy(float), points, neighbours)
+    return links._replace(flow=links.flow * _vehicles_per_gravity())
 
 
 def read_geography(
     scenario: NetworkScenario, *, offline: bool
 ) -> tuple[NetworkScenario, Geography]:
-    """The scenario comes back naming the files that were used."""
-    files, towns, others = _read_towns(scenario, offline)
-    scenario = changed(scenario, {"towns": files})
+    """Return the scenario, changed to name the files that were used, and its towns and links."""
+    town_keys, towns, others = _read_towns(scenario, offline)
+    scenario = changed(scenario, {"towns": town_keys})
     if scenario.published.reading == "B":
-        towns.loc[_SAO_PAULO_CITY, "population"] = _READING_B
+        towns.loc[_SAO_PAULO_CITY, "population"] = _SAO_PAULO_IN_READING_B
     if scenario.is_published:
-        _fill_zones(towns, scenario)
-    index, keys, status = TownIndex(towns.index, towns["name"]), scenario.flows, None
-    if keys.file:
-        links = _links_from(keys.file, with_main(scenario.columns, "flows", keys.column), index)
-    elif scenario.towns.shipped and not keys.gravity:
-        links, status = _shipped_links(index)
+        towns["zone"] = _zones_of(towns, scenario)
+
+    index = TownIndex(towns.index, towns["name"])
+    flows = scenario.flows
+    link_status = None
+    if flows.file:
+        choices = with_main(scenario.columns, "flows", flows.column)
+        links = _links_from_file(flows.file, choices, index)
+    elif scenario.towns.shipped and not flows.gravity:
+        links, link_status = _shipped_links(index)
     else:
         scenario = changed(scenario, {"flows.gravity": True})
-        points = points_in_space(towns["latitude"], towns["longitude"])
-        links = gravity_links(towns["population"].to_numpy(float), points, keys.neighbours)
-        links = links._replace(flow=links.flow * _vehicles_per_gravity())
-    alone = towns["name"][links.totals(len(towns)) == 0]
-    notify("towns_isolated", count=len(alone), examples=examples(alone))
-    return scenario, Geography(towns, others, index, links, status)
+        links = _links_from_gravity(towns, flows.neighbours)
+    isolated = towns["name"][links.totals(len(towns)) == 0]
+    notify("towns_isolated", count=len(isolated), examples=examples(isolated))
+    return scenario, Geography(towns, others, index, links, link_status)

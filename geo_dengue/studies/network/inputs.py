@@ -1,4 +1,4 @@
-"""A network run's options and files, as one value."""
+"""This module reads and checks all that a network run needs, before anything is computed."""
 
 from typing import NamedTuple
 
@@ -21,13 +21,16 @@ from geo_dengue.towns.outcomes import check_size
 
 
 class NetworkInputs(NamedTuple):
+    """These are a network run's options and files, as one value."""
+
     scenario: NetworkScenario
     geography: Geography
     seasons: list[Season]
     """Those observed, up to the start; none for a start in named towns."""
 
 
-def _seasons(file: Source, scenario: NetworkScenario, geography: Geography) -> list[Season]:
+def _read_seasons(file: Source, scenario: NetworkScenario, geography: Geography) -> list[Season]:
+    """Return the seasons of cases, up to the week that the run starts from."""
     keys = scenario.start
     cases = read_weekly_cases(file, geography.town_index, case_choices(scenario))
     observed = cases.dropna().index
@@ -49,17 +52,19 @@ def _seasons(file: Source, scenario: NetworkScenario, geography: Geography) -> l
 
 
 def resolve(scenario: NetworkScenario, *, offline: bool) -> NetworkInputs:
+    """Read the scenario's files, and settle the start and the belt's day where it does not."""
     scenario, geography = read_geography(scenario, offline=offline)
     check_size(scenario, len(geography.towns))
     check_belt(scenario, geography)
     settled: dict[str, object] = {}
     seasons = []
     if scenario.start.cases:
-        seasons = _seasons(scenario.start.cases, scenario, geography)
-        settled["start_date"] = seasons[-1].date(len(seasons[-1].cases))
+        seasons = _read_seasons(scenario.start.cases, scenario, geography)
+        current = seasons[-1]
+        settled["start_date"] = current.date(len(current.cases))
     elif scenario.start.towns is None:
         largest = geography.towns.iloc[int(geography.people.argmax())]
-        settled["start.towns"] = [str(largest.name)]
+        settled["start.towns"] = [str(largest.name)]  # the row's label, which is its code
         notify("start_assumed", town=largest["name"])
     if scenario.belt.is_given:
         settled["belt.day"] = min(scenario.belt.day or scenario.days, scenario.days)

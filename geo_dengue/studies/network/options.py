@@ -1,4 +1,4 @@
-"""The options of `network` and `backtest`."""
+"""This module declares the options of `network` and `backtest`."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -20,16 +20,21 @@ from geo_dengue.scenarios.memory_table import PathLike, TableLike
 TownNames: TypeAlias = Sequence[str | int] | str | int | None
 
 
-def _fitted_keys(file: PathLike) -> dict[str, float]:
+def _read_fitted_keys(file: PathLike) -> dict[str, float]:
+    """Return the ``[network]`` table of a fit's ``parameters.toml``."""
     from geo_dengue.scenarios.models import load_model_scenario  # `--help` need not wait for it
 
-    if Path(file).suffix != ".toml" or not (keys := load_model_scenario(str(file), {}).network):
+    is_toml = Path(file).suffix == ".toml"
+    keys = load_model_scenario(str(file), {}).network if is_toml else None
+    if not keys:
         raise InputError(Message("network_study.no_network_table", file=file))
     return keys
 
 
 @dataclass(frozen=True, kw_only=True)
 class RegionOptions:
+    """These options say which towns and flows to use, for both `network` and `backtest`."""
+
     state: Annotated[
         str | None, Option("A state, such as SP; or all, for Brazil.", "UF", key="towns.state")
     ] = None
@@ -63,6 +68,8 @@ class RegionOptions:
 
 @dataclass(frozen=True)
 class NetworkOptions(RegionOptions, OutputOptions):
+    """These are the options of `network`."""
+
     name: Annotated[
         PathLike, Option("A shipped scenario, a TOML file, or a new name with a state.")
     ]
@@ -92,7 +99,7 @@ class NetworkOptions(RegionOptions, OutputOptions):
             "The parameters.toml of a fit, for every town.",
             "TOML",
             key="scaled",
-            as_key=_fitted_keys,
+            as_key=_read_fitted_keys,
         ),
     ] = None
     start: Annotated[
@@ -138,6 +145,8 @@ class NetworkOptions(RegionOptions, OutputOptions):
 
 @dataclass(frozen=True)
 class BacktestOptions(RegionOptions):
+    """These are the options of `backtest`."""
+
     cases: Annotated[TableLike, Option("Weekly cases by town.", "FILE", key="start.cases")]
     _: KW_ONLY
     seasons: Annotated[

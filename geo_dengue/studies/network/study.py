@@ -1,4 +1,4 @@
-"""A network run, from top to bottom."""
+"""This module takes a network run from its scenario to its result."""
 
 import time
 
@@ -14,7 +14,7 @@ from geo_dengue.scenarios.towns import NetworkScenario
 from geo_dengue.studies.network.inputs import NetworkInputs, resolve
 from geo_dengue.studies.network.options import NetworkOptions
 from geo_dengue.studies.network.result import NetworkResult
-from geo_dengue.towns.adjoint import spread
+from geo_dengue.towns.adjoint import measure_spread
 from geo_dengue.towns.equations import HI
 from geo_dengue.towns.outcomes import run_strategy
 from geo_dengue.towns.run import NetworkRun
@@ -22,20 +22,25 @@ from geo_dengue.towns.tables import links_table, towns_table
 
 
 def compute(inputs: NetworkInputs, progress: Progress) -> NetworkRun:
-    scenario, geography, _ = inputs
+    """Choose any belt, simulate with and without it, and rank the towns and links."""
+    scenario, geography, seasons = inputs
     progress(Message("network_study.setting_up_model"), 0.1)
-    setting = setting_of(*inputs)
-    models = {"baseline": (setting.network, setting.start)}
-    if belt := belt_of(scenario, geography, *models["baseline"], progress):
-        models["belt"] = controlled(*models["baseline"], belt.towns, scenario.belt)
+    setting = setting_of(scenario, geography, seasons)
+    strategies = {"baseline": (setting.network, setting.start)}
+    belt = belt_of(scenario, geography, setting.network, setting.start, progress)
+    if belt:
+        strategies["belt"] = controlled(setting.network, setting.start, belt.towns, scenario.belt)
 
     progress(Message("network_study.simulating"), 0.6)
     started = time.perf_counter()
-    outcomes = [run_strategy(name, *model, scenario) for name, model in models.items()]
+    outcomes = [
+        run_strategy(name, network, start, scenario)
+        for name, (network, start) in strategies.items()
+    ]
     seconds = time.perf_counter() - started
 
     progress(Message("network_study.ranking_towns_links"), 0.75)
-    by_town, by_link = spread(*models["baseline"], scenario.days)
+    by_town, by_link = measure_spread(setting.network, setting.start, scenario.days)
     reporting = None if scenario.is_published else scenario.scaled.reporting
     members = belt.towns if belt else frozenset()
     towns = towns_table(
@@ -46,7 +51,7 @@ def compute(inputs: NetworkInputs, progress: Progress) -> NetworkRun:
         towns=towns,
         links=links_table(geography, by_link),
         others=geography.others,
-        seeds=[] if inputs.seasons else list(towns["name"][setting.start[HI] > 0]),
+        seeds=[] if seasons else list(towns["name"][setting.start[HI] > 0]),
         fit=setting.fitted,
         outcomes=outcomes,
         belt=belt.summary if belt else None,
@@ -57,6 +62,7 @@ def compute(inputs: NetworkInputs, progress: Progress) -> NetworkRun:
 def run_network(
     scenario: NetworkScenario, options: NetworkOptions, logbook: Logbook
 ) -> NetworkResult:
+    """Read the inputs, compute the run, and write it or keep it in memory."""
     options.report(Message("network_study.reading_towns"), 0.0)
     inputs = resolve(scenario, offline=options.offline)
     with Destination(options, "network", scenario.name) as destination:
