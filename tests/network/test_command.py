@@ -85,7 +85,9 @@ def test_the_invasion_marks_each_towns_season():
 @pytest.fixture
 def seasons_of_cases():
     """Four seasons from the model itself, in which the eastern towns have the higher R0."""
-    state, random, rows = State(6, 5), np.random.default_rng(5), []
+    state = State(6, 5)
+    random = np.random.default_rng(5)
+    rows = []
     people = state.people.astype(float)
     links = gravity_links(people, points_in_space(state.south + 0.1, state.west + 0.1), 16)
     r0 = np.interp(state.west, (-70, -68.5), (1.4, 2.6))
@@ -110,10 +112,14 @@ def test_a_run_from_cases_learns_which_towns_are_prone(seasons_of_cases):
 
 def test_the_back_test_ranks_without_seeing_what_it_is_scored_on(seasons_of_cases, monkeypatch):
     state, cases = seasons_of_cases
-    orders, model_order = [], backtest.model_order
-    monkeypatch.setattr(
-        backtest, "model_order", lambda *a: orders.append(model_order(*a)) or orders[-1]
-    )
+    orders = []
+    model_order = backtest.model_order
+
+    def record_order(*arguments):
+        orders.append(model_order(*arguments))
+        return orders[-1]
+
+    monkeypatch.setattr(backtest, "model_order", record_order)
     honest = geo_dengue.backtest(cases, seasons=[2018], **state.files())
     table = pd.read_csv(cases, index_col=0)
     table.loc[201805:] = table.loc[201805:].to_numpy()[:, ::-1]

@@ -1,3 +1,4 @@
+import functools
 import itertools
 
 import numpy as np
@@ -10,7 +11,7 @@ from geo_dengue.control.belts.search import BeltProblem, choose_belt, controlled
 from geo_dengue.scenarios.towns import default_keys
 from geo_dengue.towns.adjoint import sensitivity
 from geo_dengue.towns.ensemble import run_ensemble
-from geo_dengue.towns.equations import HR, HS, derivative, infected, simulate
+from geo_dengue.towns.equations import HI, HR, HS, derivative, infected, simulate
 from geo_dengue.towns.forms import ongoing_state, published_network, scaled_network, seeded_state
 from geo_dengue.towns.links import Links, gravity_links, points_in_space
 from geo_dengue.towns.thresholds import endemic_state, network_r0, town_r0
@@ -41,17 +42,18 @@ def started(form, count=7, seed=0):
 
 
 def matrix(network):
-    presence, size = network.presence, len(network.people)
+    """Return the presence matrix in full."""
+    presence = network.presence
     dense = np.diag(presence.home)
-    dense[np.repeat(np.arange(size), np.diff(presence.row_starts)), presence.neighbour] = (
-        presence.outward
-    )
+    rows = np.repeat(np.arange(len(dense)), np.diff(presence.row_starts))
+    dense[rows, presence.neighbour] = presence.outward
     return dense
 
 
 def test_the_scaled_form_agrees_with_dense_equations_under_scipy():
     network, start = started("scaled")
-    stay, people = matrix(network), network.people
+    stay = matrix(network)
+    people = network.people
     present = people @ stay
     np.testing.assert_allclose(stay.sum(axis=1), 1)
     turnover = 4.0849e-5
@@ -96,15 +98,15 @@ def test_the_network_threshold_separates_growth_from_decline(form):
     network = started(form)[0]._replace(seasonality=0.0, carriage=0.0)
     for factor, grows in ((0.97, False), (1.03, True)):
         trial = network._replace(to_people=network.to_people * factor / network_r0(network))
-        ill = simulate(trial, seeded_state(trial, 0.1, trial.mosquitoes), [0, 2000, 3000], 1e-9)[
-            :, 5
-        ]
+        start = seeded_state(trial, 0.1, trial.mosquitoes)
+        ill = simulate(trial, start, [0, 2000, 3000], 1e-9)[:, HI]
         assert (ill[2].sum() > ill[1].sum()) == grows
 
 
 def test_the_endemic_state_is_at_rest():
     network = published_network(np.array([3e4, 1e5, 5e5]), NO_LINKS, KEYS.published)
-    state, change = endemic_state(network), np.empty(21)
+    state = endemic_state(network)
+    change = np.empty(state.size)
     derivative(0.0, state.ravel(), network, change)
     assert list(state[HR] > 0) == [False, True, True]
     assert abs(change).max() < 1e-10
@@ -131,23 +133,18 @@ def test_the_adjoint_agrees_with_finite_differences(form, over_time):
             values.append(np.trapezoid(counts) / 90 if over_time else counts[-1])
         return (values[0] - values[1]) / 2e-3
 
-    for rate in ("to_mosquitoes", "mortality", "capacity"):
-        slopes = [
-            slope(
-                lambda f, t=town, r=rate: controlled(
-                    network,
-                    start,
-                    [t],
-                    KEYS.belt.model_copy(
-                        update=dict.fromkeys(("to_mosquitoes", "mortality", "capacity"), 1) | {r: f}
-                    ),
-                )
-            )
-            for town in range(7)
-        ]
+    rates = ("to_mosquitoes", "mortality", "capacity")
+
+    def with_rate(rate, town, factor):
+        factors = dict.fromkeys(rates, 1) | {rate: factor}
+        return controlled(network, start, [town], KEYS.belt.model_copy(update=factors))
+
+    for rate in rates:
+        slopes = [slope(functools.partial(with_rate, rate, town)) for town in range(7)]
         assert getattr(found, rate) == pytest.approx(slopes, abs=0.005 * np.abs(slopes).max())
 
-    network, presence = network._replace(carriage=0.0), network.presence
+    network = network._replace(carriage=0.0)
+    presence = network.presence
     exports = sensitivity(network, start, 90, weights, over_time=over_time).exports
 
     def with_link(factor):
@@ -172,7 +169,8 @@ def test_one_case_starts_an_outbreak_as_often_as_branching_theory_says():
 @pytest.mark.parametrize("form", ["scaled", "published"])
 def test_a_large_ensemble_follows_the_equations_and_repeats_with_its_seed(form):
     network, _ = started(form)
-    start, threshold = seeded_state(network, 500, network.mosquitoes), 0.01 * network.people
+    start = seeded_state(network, 500, network.mosquitoes)
+    threshold = 0.01 * network.people
     first, again, other = (
         run_ensemble(network, start, [0, 120], threshold, 8, s) for s in (1, 1, 2)
     )
@@ -184,7 +182,8 @@ def test_a_large_ensemble_follows_the_equations_and_repeats_with_its_seed(form):
 
 def test_gravity_keeps_each_towns_strongest_pulls():
     random = np.random.default_rng(1)
-    people, places = random.lognormal(10, 1.2, 60), random.uniform(-3, 3, (2, 60))
+    people = random.lognormal(10, 1.2, 60)
+    places = random.uniform(-3, 3, (2, 60))
     points = points_in_space(*places)
     pull = people / (np.linalg.norm(points[:, None] - points, axis=2) + 5) ** 2 * (1 - np.eye(60))
     expected = {tuple(sorted((i, j))) for i in range(60) for j in np.argsort(-pull[i])[:4]}
@@ -197,7 +196,8 @@ def test_gravity_keeps_each_towns_strongest_pulls():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_chosen_belt_is_within_two_percent_of_the_best(seed, by_money):
     network, start = started("scaled", 9, seed)
-    costs, budget = (network.people, 0.3 * network.people.sum()) if by_money else (np.ones(9), 3)
+    costs = network.people if by_money else np.ones(9)
+    budget = 0.3 * costs.sum() if by_money else 3
     problem = BeltProblem(network, start, KEYS.belt, 250, np.arange(9) > 3 * seed, costs, budget)
     belt = choose_belt(problem, [], lambda _: None)
     every = (frozenset(c) for size in range(8) for c in itertools.combinations(range(9), size))

@@ -140,10 +140,8 @@ def test_the_real_tables_match_every_town(real_data):
     assert [full_code(str(code // 10)) for code in census.index] == list(census.index)
     assert (len(estimates), estimates["population"].sum()) == (5570, 213_317_639)
     state = census[census.index // 100_000 == 35]
-    index, file = (
-        TownIndex(state.index, state["name"]),
-        real_data / "as-downloaded/cve_sp_dengue_2023.csv",
-    )
+    index = TownIndex(state.index, state["name"])
+    file = real_data / "as-downloaded/cve_sp_dengue_2023.csv"
     with collecting() as logbook:
         cases = read_weekly_cases(file, index)
     assert not logbook.notices

@@ -26,7 +26,8 @@ def colour_at(page, town):
 
 
 def test_the_slider_and_the_switch_show_the_totals_of_the_csv(belted, open_page):
-    page, colours = open_page(belted.folder / "map.html"), set()
+    page = open_page(belted.folder / "map.html")
+    colours = set()
     assert "O controle em 1 município" in page.inner_text("#answer")
     page.select_option("#strategy", "Sem controle")
     for frame in (0, 150, 270):
