@@ -1,4 +1,4 @@
-"""Packed files. Limits apply to what is unpacked."""
+"""This module opens packed files, and limits the size of what is unpacked."""
 
 import bz2
 import gzip
@@ -11,38 +11,50 @@ from pathlib import PurePosixPath
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 
-ZIP = b"PK\x03\x04"
+ZIP_SIGNATURE = b"PK\x03\x04"
+_GZIP_SIGNATURE = b"\x1f\x8b"
 _OPENERS: dict[bytes, Callable[..., io.BufferedIOBase]] = {
-    b"\x1f\x8b": gzip.open,
+    _GZIP_SIGNATURE: gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zX": lzma.open,
 }
-_CHUNK = 1 << 24
+_BEST_GZIP_RATIO = 1032
+_CHUNK_BYTES = 1 << 24
 
 
 def refuse_over(limit: int, size: int, name: str) -> None:
+    """Raise an error if the file ``name`` holds more than ``limit``. Both sizes are in bytes."""
     if size > limit:
         raise InputError(Message("tables.holds_over_mb", name=name, limit=limit // 10**6))
 
 
-def is_compressed(mark: bytes) -> bool:
-    return mark.startswith(tuple(_OPENERS))
+def is_compressed(signature: bytes) -> bool:
+    """Say whether a file's first bytes are those of gzip, bzip2 or xz."""
+    return signature.startswith(tuple(_OPENERS))
 
 
-def decompressed(content: bytes, limit: int, name: str) -> bytes:
-    """Of gzip, bzip2 or xz. The size that gzip declares is believed only if it is too large."""
-    mark = next(mark for mark in _OPENERS if content.startswith(mark))
-    declared = int.from_bytes(content[-4:], "little") if mark == b"\x1f\x8b" else 0
-    if declared < 1032 * len(content):  # its best ratio; a file that is cut off ends in noise
-        refuse_over(limit, declared, name)
+def decompress(content: bytes, limit: int, name: str) -> bytes:
+    """Return what gzip, bzip2 or xz packed, unless that is more than ``limit`` bytes."""
+    signature = next(each for each in _OPENERS if content.startswith(each))
+    if signature == _GZIP_SIGNATURE:
+        # Its last bytes declare its size, which saves the work. A file cut off ends in noise.
+        declared = int.from_bytes(content[-4:], "little")
+        if declared < _BEST_GZIP_RATIO * len(content):
+            refuse_over(limit, declared, name)
     unpacked = io.BytesIO()
-    with _OPENERS[mark](io.BytesIO(content), "rb") as file:
-        while unpacked.write(file.read(_CHUNK)):
+    with _OPENERS[signature](io.BytesIO(content), "rb") as file:
+        while unpacked.write(file.read(_CHUNK_BYTES)):
             refuse_over(limit, unpacked.tell(), name)
     return unpacked.getvalue()
 
 
-def members(archive: zipfile.ZipFile, suffixes: Collection[str]) -> list[str]:
-    """In any folder, by name, without those that macOS adds."""
+def unpacked_size(archive: zipfile.ZipFile) -> int:
+    """Return the bytes that all of a zip's members declare."""
+    return sum(member.file_size for member in archive.filelist)
+
+
+def list_members(archive: zipfile.ZipFile, suffixes: Collection[str]) -> list[str]:
+    """Return the members with these suffixes, by name, without those that macOS adds."""
     paths = map(PurePosixPath, sorted(archive.namelist()))
-    return [str(p) for p in paths if p.suffix.lower() in suffixes and not p.name.startswith("._")]
+    visible = (path for path in paths if not path.name.startswith("._"))
+    return [str(path) for path in visible if path.suffix.lower() in suffixes]

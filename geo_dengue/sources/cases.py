@@ -1,14 +1,25 @@
-"""Counts of cases by week, month or year, whether towns are columns, rows, or a column's values."""
+"""This module reads counts of cases by town and by week, month or year, as `Records`.
 
-import datetime
+A file may have any of four shapes, which `records_of` tells apart:
+
+- a row for each patient, which `geo_dengue.sources.case_table` reads, and which is counted here;
+- a column for each period, as TabNet gives;
+- a row for each period and a column for each town;
+- a row for each town and period, as InfoDengue gives.
+
+To read one more column, declare it under ``[kinds.cases.quantities]`` in ``tables/kinds.toml``.
+If it is a number beside each count, add its name to `EXTRAS`, and it is in `Records.extras`. If it
+is a fact about each patient, take it from the sheet in `geo_dengue.sources.case_table`.
+"""
+
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from geo_dengue.base.arrays import Days, Floats, Integers
+from geo_dengue.base.arrays import Days, Floats, Integers, Mask
 from geo_dengue.base.text import fold
 from geo_dengue.brazil.town_names import TownIndex, examples, full_code
 from geo_dengue.language.errors import InputError
@@ -16,152 +27,137 @@ from geo_dengue.language.messages import Message, joined
 from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.case_table import case_table_of, is_a_list, probable
-from geo_dengue.sources.dates import month_of, week_of
+from geo_dengue.sources.periods import (
+    PERIOD_OF_QUANTITY,
+    periods_of_rows,
+    starts_from_texts,
+    sundays_from_days,
+    years_of_rows,
+)
 from geo_dengue.sources.points import sheets_of_points
 from geo_dengue.sources.tables.finding import longest
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.schema import words_of
 from geo_dengue.sources.tables.sheet import Sheet, Texts, is_total
-from geo_dengue.sources.town_tables import places_of, town_texts
+from geo_dengue.sources.town_tables import positions_of_towns, town_texts
 
-# The onset comes before any other date.
-_TIMES = {
-    "onset_week": "week",
-    "onset": "",
-    "week": "week",
-    "date": "",
-    "notified_week": "week",
-    "notified": "",
-    "month": "month",
-    "year": "year",
-}
-_STARTS: dict[str, Callable[[str, str], datetime.date | None]] = {
-    "week": week_of,
-    "month": month_of,
-    "year": lambda text, _: month_of("1", text.removesuffix(".0")),
-}
-_TOWN = ("town_code", "town_name")
-_UNDATED = r"(?i)(?:em branco|ign)\w*(?:\W.*)?"
-_ORIGINS = r"(casos |confirmados? )*(autoctones?|importados?|autoc|import|local|imported)"
-OWN_SHARE = 0.7  # an office's list also has the visitors whom it notified
 EXTRAS = ("estimated_cases", "rt", "alert_level")
+"""The quantities that are read beside the counts, if the table has a row for each count."""
+OWN_SHARE = 0.7
+"""A list is one town's if that town has this share of it, since an office notifies visitors too."""
+
+_UNDATED = r"(?:em branco|ign)\w*(?:\W.*)?"
+_WEEK_53 = r"\D*53"  # TabNet has one in every year, for misdated records
+_ORIGIN = r"(casos |confirmados? )*(autoctones?|importados?|autoc|import|local|imported)"
+_MOST_WEEKS = 53 * 60
 
 
 class Records(NamedTuple):
-    """``starts`` and ``counts`` broadcast together, with a row for each of ``towns``."""
+    """These are a file's counts of cases, with a row of ``counts`` for each of ``towns``."""
 
     towns: Texts
-    """Indexed by line; blank where the table is of one unnamed place."""
+    """Codes or names as written, by line; blank where the table is of one unnamed place."""
     starts: Days
+    """The first day of each count's period, in an array that broadcasts against the counts."""
     counts: Floats
     period: str
     """``week``, ``month`` or ``year``."""
     extras: dict[str, Floats] | None = None
-    """InfoDengue's `EXTRAS`, shaped as the counts."""
+    """Those of `EXTRAS` that the table has, shaped as the counts."""
     is_of_a_list: bool = False
+    """Whether the cases were counted from a list of patients."""
 
 
-def _title(sheet: Sheet) -> str:
-    return " ".join(map(" ".join, sheet.title))
-
-
-def _years(sheet: Sheet) -> Texts:
-    """From a column, else the one year that the title, the sheet or the file's name has."""
-    if sheet.has("year"):
-        return sheet.texts("year").str.removesuffix(".0")
-    names = _title(sheet), sheet.reading.file.rpartition(": ")[2], sheet.path.stem
-    found = ({*re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)} for text in names)
-    year = next((years.pop() for years in found if len(years) == 1), "")
-    return pd.Series(year, sheet.cells.index, dtype=str)
-
-
-def _starts(period: str, texts: Texts, years: Texts) -> Days:
-    which, distinct = pd.factorize(texts + "\n" + years)
-    starts = [_STARTS[period](*key.rsplit("\n", 1)) for key in distinct.tolist()]
-    return np.array(starts, "datetime64[D]").take(which)
-
-
-def _sundays(days: Days) -> Days:
-    days = days.astype("datetime64[D]")
-    return np.asarray(days - (days.astype(int) + 4) % 7)
-
-
-def _periods_of_rows(sheet: Sheet, name: str) -> tuple[Days, str]:
-    """Dates that are all the first of a month, or of a year, stand for that month or year."""
-    texts, period = sheet.texts(name), _TIMES[name]
-    days = pd.DatetimeIndex(sheet.days(name, steps=(1, 7))[0]) if period != "year" else None
-    if days is not None and days.notna().any():
-        known = days.dropna().unique()
-        if not period and len(known) > 1 and known.is_month_start.all():
-            period = "year" if known.is_year_start.all() else "month"
-        unit = {"month": "M", "year": "Y"}.get(period := period or "week")
-        starts = (
-            days.to_numpy().astype(f"datetime64[{unit}]") if unit else _sundays(days.to_numpy())
-        )
-    else:
-        distinct = texts.unique()[:500]
-        if not period and re.fullmatch(r"\d{4}", distinct[0]):
-            period = "year"
-        is_month = all(not re.search(r"(?i)w|^se", t) and month_of(t) for t in distinct)
-        starts = _starts(
-            period := period or ("month" if is_month else "week"), texts, _years(sheet)
-        )
-    if np.isnat(starts).any():
-        cause = Message("cases.not_known_year", period=period)
-        raise sheet.fault(texts.index[int(np.isnat(starts).argmax())], sheet.heading(name), cause)
-    return starts.astype("datetime64[D]"), period
-
-
-def _towns(sheet: Sheet) -> Texts:
-    """Of each row; else the code that the title or the file's name holds."""
-    if (texts := town_texts(sheet)).ne("").any():
+def _towns_of_rows(sheet: Sheet) -> Texts:
+    """Return each row's town, or else the one code that the title or the file's name holds."""
+    texts = town_texts(sheet)
+    if (texts != "").any():
         return texts
-    in_title = re.findall(sheet.headings.layout.town_in_title or "(?!)", fold(_title(sheet)))
+    pattern = sheet.headings.layout.town_in_title
+    in_title = re.findall(pattern, fold(sheet.title_text)) if pattern else []
     codes = in_title or re.findall(r"(?<!\d)[1-5]\d{6}(?!\d)", sheet.path.stem)
-    return texts + (codes[0] if len(codes) == 1 else "")
+    return texts + codes[0] if len(codes) == 1 else texts
 
 
-def _with_towns(sheet: Sheet, others: Sequence[Texts]) -> Sheet:
-    """Without TabNet's regions, which add up the dotted rows below them, and rows of no town."""
-    if sheet.has("town_name") and (names := sheet.texts("town_name")).str.startswith("..").any():
-        plain = names.str.lstrip(". ")
-        depth = names.str.len() - plain.str.len()
-        cells = sheet.cells.assign(**{sheet.heading("town_name"): plain})
-        sheet = sheet.with_cells(cells).without(depth < depth.shift(-1), "totals")
-    sheet = sheet.filled_down(_TOWN, others)
-    return sheet.without(
-        (towns := _towns(sheet)).eq("") & bool(towns.ne("").any()), "without_town", warn=True
-    )
+def _drop_regions(sheet: Sheet) -> Sheet:
+    """Leave out TabNet's regions, each of which adds up the rows below it that have more dots."""
+    names = sheet.texts("town_name")
+    if not names.str.startswith("..").any():
+        return sheet
+    without_dots = names.str.lstrip(". ")
+    depth = names.str.len() - without_dots.str.len()
+    cells = sheet.cells.assign(**{sheet.heading("town_name"): without_dots})
+    return sheet.with_cells(cells).without(depth < depth.shift(-1), "totals")
+
+
+def _keep_rows_of_towns(sheet: Sheet, times: Sequence[Texts]) -> Sheet:
+    """Leave out regions and rows of no town. ``times`` are what tells one town's rows apart."""
+    sheet = _drop_regions(sheet).filled_down(["town_code", "town_name"], times)
+    has_town = _towns_of_rows(sheet) != ""
+    if not has_town.any():  # the whole table is of one unnamed place
+        return sheet
+    return sheet.without(~has_town, "without_town", warn=True)
 
 
 def _check_row_totals(sheet: Sheet, counts: Floats, used: Sequence[str]) -> None:
-    totals = [h for h in sheet.cells.columns if is_total(h) and h not in used and "\n" not in h]
-    if len(totals) == 1:
-        printed, read = sheet.matrix("cases", totals)[:, 0], np.nansum(counts, axis=1)
-        differs = np.abs(printed - read) > 1e-6
-        rows = differs if differs.any() else ~np.isnan(printed)
-        where = examples(sheet.cells.index[rows][:6])
-        sheet.check_total(printed[rows].sum() if rows.any() else np.nan, read[rows].sum(), where)
+    """Compare each row's sum with the column of totals, if the table has just one."""
+    unused = [each for each in sheet.cells.columns if each not in used and "\n" not in each]
+    totals = list(filter(is_total, unused))
+    if len(totals) != 1:
+        return
+    printed = sheet.matrix("cases", totals)[:, 0]
+    read = np.nansum(counts, axis=1)
+    differs = np.abs(printed - read) > 1e-6
+    rows = differs if differs.any() else ~np.isnan(printed)
+    if rows.any():
+        lines = examples(sheet.cells.index[rows][:6])
+        sheet.check_total(printed[rows].sum(), read[rows].sum(), lines)
 
 
-def _measured(sheet: Sheet, periods: list[str]) -> list[str]:
-    """The columns to add up. A period may be split: by origin, or into kinds of case."""
-    columns = [h for h in sheet.cells.columns if h.partition("\n")[0] in periods]
-    parts = list(dict.fromkeys(h.partition("\n")[2] for h in columns))
-    if (chosen := sheet.headings.chosen.get("cases")) and len(parts) > 1:
-        wanted = [part for part in parts if fold(part) == fold(chosen)]
-    else:
-        origins = [part for part in parts if re.fullmatch(_ORIGINS, words_of(part))]
-        quantity = sheet.headings.kind.quantities["cases"]
-        counted = [part for part in parts if quantity.rank(part) is not None]
-        wanted = (
-            parts
-            if len(parts) == 1
-            else origins
-            if len(origins) == 2
-            else counted[: len(counted) == 1]
-        )
-    if not wanted:
+def _read_counts(sheet: Sheet, columns: list[str], undated: Sequence[str] = ()) -> Floats:
+    """Return the counts of ``columns`` and then of ``undated``, checked against any totals."""
+    headings = [*columns, *undated]
+    counts = sheet.matrix("cases", headings)
+    sheet.note_columns("cases", columns)
+    sheet.check_totals("cases", headings, counts)
+    _check_row_totals(sheet, counts, columns)
+    return counts
+
+
+def _is_an_origin(heading: str) -> bool:
+    """Say whether a heading is that of local cases, or of imported ones."""
+    return bool(re.fullmatch(_ORIGIN, words_of(heading)))
+
+
+def _upper_heading(label: str) -> str:
+    return label.partition("\n")[0]
+
+
+def _lower_heading(label: str) -> str:
+    return label.partition("\n")[2]
+
+
+def _choose_parts(sheet: Sheet, parts: list[str]) -> list[str]:
+    """Return which of the columns under each period to add up, or none if that is unclear."""
+    if len(parts) == 1:
+        return parts
+    chosen = sheet.headings.chosen.get("cases")
+    if chosen:
+        return [part for part in parts if fold(part) == fold(chosen)]
+    origins = list(filter(_is_an_origin, parts))
+    if len(origins) == 2:
+        return origins
+    cases = sheet.headings.kind.quantities["cases"]
+    of_cases = [part for part in parts if cases.rank(part) is not None]
+    return of_cases if len(of_cases) == 1 else []
+
+
+def _columns_of_periods(sheet: Sheet, periods: list[str]) -> list[str]:
+    """Return the columns of counts. A period may be split by origin, or into kinds of case."""
+    columns = [each for each in sheet.cells.columns if _upper_heading(each) in periods]
+    parts = list(dict.fromkeys(map(_lower_heading, columns)))
+    chosen_parts = _choose_parts(sheet, parts)
+    if not chosen_parts:
         raise InputError(
             Message(
                 "cases.each_period",
@@ -170,175 +166,224 @@ def _measured(sheet: Sheet, periods: list[str]) -> list[str]:
                 option=sheet.headings.option("cases", parts[0]),
             )
         )
-    return [h for h in columns if h.partition("\n")[2] in wanted]
+    return [each for each in columns if _lower_heading(each) in chosen_parts]
 
 
-def _by_columns(sheet: Sheet) -> Records:
-    """A column for each period. A row is a town, or a week, month or year of one."""
-    periods = list(dict.fromkeys(sheet.headings.candidates("periods")))
-    if repeated := list(sheet.cells.columns[sheet.cells.columns.duplicated()]):
-        raise InputError(Message("cases.two_columns_named", path=sheet.path, repeated=repeated[0]))
-    period = ["week", "month", "year"][
-        sheet.headings.kind.quantities["periods"].rank(periods[0]) or 0
-    ]
-    within = next((n for n in _TIMES if _TIMES[n] in ("week", "month") and sheet.has(n)), None)
-    within = within if period == "year" else None
-    columns = _measured(sheet, periods)
-    undated = [h for h in sheet.cells.columns if re.fullmatch(_UNDATED, h)]
-    sheet = _with_towns(sheet, [sheet.texts(name) for name in (within, "year") if name])
-    everything = sheet.matrix("cases", columns + undated)
-    sheet.note_columns("cases", columns)
-    sheet.check_totals("cases", columns + undated, everything)
-    _check_row_totals(sheet, everything, columns)
+def _add_up_parts(counts: Floats, columns: list[str], periods: list[str]) -> Floats:
+    """Return the sum of each period's parts. A blank part blanks the sum up to it."""
+    sums = np.full((len(counts), len(periods)), np.nan)
+    for heading, values in zip(columns, counts.T, strict=True):
+        place = periods.index(_upper_heading(heading))
+        sums[:, place] = np.nan_to_num(sums[:, place]) + values
+    return sums
 
-    counts = np.full((len(sheet), len(periods)), np.nan)
-    for heading, values in zip(columns, everything.T, strict=False):
-        place = periods.index(heading.partition("\n")[0])
-        counts[:, place] = np.fmax(values, np.nan_to_num(counts[:, place]) + values)
-    which, rows = pd.factorize(sheet.texts(within) if within else _years(sheet))
-    keys = [(row, each) if within else (each, row) for row in rows for each in periods]
-    texts, years = (pd.Series(part, dtype=str) for part in zip(*keys, strict=True))
-    period = _TIMES[within] if within else period
-    starts = _starts(period, texts, years).reshape(len(rows), -1)[which]
-    # TabNet has a week 53 in every year, for misdated records.
-    is_odd = texts.str.fullmatch(rf"\D*53|{_UNDATED[4:]}", case=False) & (years != "")
-    is_stray = is_odd.to_numpy().reshape(len(rows), -1)[which] & np.isnat(starts)
-    if (is_unknown := np.isnat(starts) & ~is_stray).any():
+
+def _starts_of_cells(
+    sheet: Sheet, periods: list[str], period: str, row_quantity: str | None
+) -> tuple[Days, Mask]:
+    """Return the first day of each cell's period, and whether the cell is of undated cases.
+
+    With a ``row_quantity``, the rows are its weeks or months and the columns ``periods`` are years.
+    Without one, the rows give the year.
+    """
+    if row_quantity:
+        which, within_year = pd.factorize(sheet.texts(row_quantity))
+        pairs = [(text, year) for text in within_year for year in periods]
+    else:
+        which, row_years = pd.factorize(years_of_rows(sheet))
+        pairs = [(text, year) for year in row_years for text in periods]
+    texts = pd.Series([text for text, _ in pairs], dtype=str)
+    years = pd.Series([year for _, year in pairs], dtype=str)
+    starts = starts_from_texts(period, texts, years).reshape(-1, len(periods))[which]
+    may_be_undated = texts.str.fullmatch(f"{_WEEK_53}|{_UNDATED}", case=False) & (years != "")
+    is_undated = may_be_undated.to_numpy().reshape(-1, len(periods))[which] & np.isnat(starts)
+    is_unknown = np.isnat(starts) & ~is_undated
+    if is_unknown.any():
         row, column = np.argwhere(is_unknown)[0]
-        raise InputError(
-            Message(
-                "cases.year_not_known",
-                path=sheet.path,
-                keys=keys[which[row] * len(periods) + column][0],
-            )
-        )
-    strays = np.nansum(counts[is_stray]) + np.nansum(everything[:, len(columns) :])
-    notify("cases_undated", count=int(strays), file=sheet.path.name)
-    kept, places = np.nonzero(~is_stray)
-    return Records(
-        _towns(sheet).iloc[kept], starts[kept, places, None], counts[kept, places, None], period
-    )
+        text = texts[which[row] * len(periods) + column]
+        raise InputError(Message("cases.year_not_known", path=sheet.path, keys=text))
+    return starts, is_undated
 
 
-def _by_rows(sheet: Sheet, index: TownIndex) -> Records:
-    """A row for each period, or for each town and period; or a column for each town."""
-    name = next(filter(sheet.has, _TIMES), "date")
-    heading, towns = sheet.heading(name), [town_texts(sheet)]
+def _records_from_period_columns(sheet: Sheet) -> Records:
+    """Read a table with a column for each period. A row is a town, or a part of a town's time."""
+    periods = list(dict.fromkeys(sheet.headings.candidates("periods")))
+    repeated = list(sheet.cells.columns[sheet.cells.columns.duplicated()])
+    if repeated:
+        raise InputError(Message("cases.two_columns_named", path=sheet.path, repeated=repeated[0]))
+    rank = sheet.headings.kind.quantities["periods"].rank(periods[0]) or 0
+    period = ["week", "month", "year"][rank]  # in the order of the patterns in kinds.toml
+    row_quantity = None
+    if period == "year":  # the rows may then be its weeks or months
+        shorter = [name for name, each in PERIOD_OF_QUANTITY.items() if each in ("week", "month")]
+        row_quantity = next(filter(sheet.has, shorter), None)
+    if row_quantity:
+        period = PERIOD_OF_QUANTITY[row_quantity]
+
+    columns = _columns_of_periods(sheet, periods)
+    undated = [each for each in sheet.cells.columns if re.fullmatch(_UNDATED, each, re.IGNORECASE)]
+    times = [sheet.texts(name) for name in (row_quantity, "year") if name]
+    sheet = _keep_rows_of_towns(sheet, times)
+    all_counts = _read_counts(sheet, columns, undated)
+    counts = _add_up_parts(all_counts[:, : len(columns)], columns, periods)
+    starts, is_undated = _starts_of_cells(sheet, periods, period, row_quantity)
+    undated_cases = np.nansum(counts[is_undated]) + np.nansum(all_counts[:, len(columns) :])
+    notify("cases_undated", count=int(undated_cases), file=sheet.path.name)
+    rows, places = np.nonzero(~is_undated)
+    towns = _towns_of_rows(sheet).iloc[rows]
+    return Records(towns, starts[rows, places, None], counts[rows, places, None], period)
+
+
+def _keep_dated_rows(sheet: Sheet, name: str) -> Sheet:
+    """Fill merged cells, and leave out rows with no town or no date in the quantity ``name``."""
+    heading = sheet.heading(name)
+    towns = town_texts(sheet)
     if name != "year":
-        sheet = sheet.filled_down(["year"], [sheet.texts(name), *towns])
-    sheet = sheet.filled_down([name], towns)
-    sheet = sheet.without(
-        sheet.texts(name).str.fullmatch(f"{_UNDATED}|"), "without_date", warn=True
-    )
-    sheet = _with_towns(sheet, [sheet.texts(name), _years(sheet)])
+        sheet = sheet.filled_down(["year"], [sheet.texts(name), towns])
+    sheet = sheet.filled_down([name], [towns])
+    is_undated = sheet.texts(name).str.fullmatch(f"(?i){_UNDATED}|")
+    sheet = sheet.without(is_undated, "without_date", warn=True)
+    sheet = _keep_rows_of_towns(sheet, [sheet.texts(name), years_of_rows(sheet)])
     if not len(sheet):
         raise InputError(Message("cases.no_rows_date", path=sheet.path, heading=heading))
-    if _TIMES[name] == "week":  # misdated records are put in a week 53 of years that have none
-        is_stray = sheet.texts(name).str.fullmatch(r"\D*53") & (_years(sheet) != "")
-        is_stray &= np.isnat(_starts("week", sheet.texts(name), _years(sheet)))
-        sheet = sheet.without(is_stray, "without_date", warn=True)
-    starts, period = _periods_of_rows(sheet, name)
-    columns = [h for h in sheet.cells.columns if full_code(h) or index.knows(h)]
-    if columns and "cases" not in sheet.headings.chosen:
-        times = {h for each in _TIMES for h in sheet.headings.candidates(each)}
-        columns = [h for h in sheet.cells.columns if h not in times and not is_total(h)]
-        counts = sheet.matrix("cases", columns)
-        sheet.note_columns("cases", columns)
-        sheet.check_totals("cases", columns, counts)
-        _check_row_totals(sheet, counts, columns)
-        return Records(pd.Series(columns, [1] * len(columns)), starts, counts.T, period)
-    origins = [h for h in sheet.cells.columns if re.fullmatch(_ORIGINS, words_of(h))]
+    if PERIOD_OF_QUANTITY[name] != "week":
+        return sheet
+    weeks = sheet.texts(name)
+    years = years_of_rows(sheet)
+    is_week_53 = weeks.str.fullmatch(_WEEK_53) & (years != "")
+    is_no_week = np.isnat(starts_from_texts("week", weeks, years))
+    return sheet.without(is_week_53 & is_no_week, "without_date", warn=True)
+
+
+def _records_from_town_columns(sheet: Sheet, starts: Days, period: str) -> Records:
+    """Read a table with a row for each period and a column for each town."""
+    times = {heading for name in PERIOD_OF_QUANTITY for heading in sheet.headings.candidates(name)}
+    columns = [each for each in sheet.cells.columns if each not in times and not is_total(each)]
+    counts = _read_counts(sheet, columns)
+    towns = pd.Series(columns, index=[1] * len(columns))  # all are named on the first line
+    return Records(towns, starts, counts.T, period)
+
+
+def _records_from_rows(sheet: Sheet, starts: Days, period: str) -> Records:
+    """Read a table with a row for each count, and any of `EXTRAS` beside it."""
+    origins = list(filter(_is_an_origin, sheet.cells.columns))
     columns = origins if len(origins) == 2 and not sheet.has("cases") else [sheet.heading("cases")]
     counts = pd.DataFrame(sheet.matrix("cases", columns)).sum(axis=1, min_count=1).to_numpy()
     sheet.note_columns("cases", columns)
     sheet.check_totals("cases", columns, counts)
-    wanted = () if "cases" in sheet.headings.chosen else filter(sheet.has, EXTRAS)
-    extras = {each: sheet.values(each)[:, None] for each in wanted}
-    return Records(_towns(sheet), starts[:, None], counts[:, None], period, extras)
+    extras = {}
+    if "cases" not in sheet.headings.chosen:  # no estimate may replace the user's own choice
+        extras = {name: sheet.values(name)[:, None] for name in EXTRAS if sheet.has(name)}
+    return Records(_towns_of_rows(sheet), starts[:, None], counts[:, None], period, extras)
 
 
-def weekly_records(cases: pd.DataFrame, path: Source) -> Records:
-    """The case table by week of onset. A list has every case, so a week with no row had none."""
+def _records_from_case_table(cases: pd.DataFrame, path: Source) -> Records:
+    """Count cases by town and week of onset. A list has them all, so a week with no row had 0."""
     dated = cases[cases["onset"].notna()]
     notify("cases_undated", count=int(cases["cases"].sum() - dated["cases"].sum()), file=path.name)
     if dated.empty:
         raise InputError(Message("cases.no_dates", path=path))
-    sundays = _sundays(dated["onset"].to_numpy())
+    sundays = sundays_from_days(dated["onset"].to_numpy())
     weeks = (sundays - sundays.min()).astype(int) // 7
-    which, towns = pd.factorize(dated["town"])
-    counts = np.zeros((len(towns), weeks.max() + 1))
-    np.add.at(counts, (which, weeks), dated["cases"].to_numpy())
-    lines = dated["row"].groupby(which).first() + 1
+    which_town, names = pd.factorize(dated["town"])
+    counts = np.zeros((len(names), weeks.max() + 1))
+    np.add.at(counts, (which_town, weeks), dated["cases"].to_numpy())
+    first_lines = dated["row"].groupby(which_town).first() + 1
+    towns = pd.Series(names, first_lines.to_numpy(), dtype=str)
     starts = sundays.min() + 7 * np.arange(weeks.max() + 1)
-    return Records(
-        pd.Series(towns, lines.to_numpy(), dtype=str), starts, counts, "week", is_of_a_list=True
-    )
+    return Records(towns, starts, counts, "week", is_of_a_list=True)
 
 
 def records_of(sheets: Sequence[Sheet], index: TownIndex) -> Records:
-    if lists := [sheet for sheet in sheets if is_a_list(sheet)]:
-        return weekly_records(probable(case_table_of(lists), lists[0].path), lists[0].path)
+    """Return the counts in a file's sheets: of all its lists, or else of its longest table.
+
+    ``index`` serves to recognise headings that are the names of towns.
+    """
+    lists = [sheet for sheet in sheets if is_a_list(sheet)]
+    if lists:
+        path = lists[0].path
+        return _records_from_case_table(probable(case_table_of(lists), path), path)
     sheet = longest(sheets)
-    is_wide = sheet.has("periods") and not sheet.headings.has("date")
-    return _by_columns(sheet) if is_wide else _by_rows(sheet, index)
-
-
-def read_records(path: Source, index: TownIndex, choices: Choices = None) -> Records:
-    return with_estimates(records_of(sheets_of_points(path, ["cases"], choices), index), path)
+    if sheet.has("periods") and not sheet.headings.has("date"):
+        return _records_from_period_columns(sheet)
+    time_quantity = next(filter(sheet.has, PERIOD_OF_QUANTITY), "date")
+    sheet = _keep_dated_rows(sheet, time_quantity)
+    starts, period = periods_of_rows(sheet, time_quantity)
+    has_town_columns = any(full_code(each) or index.knows(each) for each in sheet.cells.columns)
+    if has_town_columns and "cases" not in sheet.headings.chosen:
+        return _records_from_town_columns(sheet, starts, period)
+    return _records_from_rows(sheet, starts, period)
 
 
 def with_estimates(records: Records, path: Source) -> Records:
-    """InfoDengue's last weeks are incomplete, so its estimates stand for its counts."""
-    if (estimates := (records.extras or {}).get("estimated_cases")) is None:
+    """Return the records with any estimates in place of the counts.
+
+    InfoDengue gives them because its last weeks are incomplete.
+    """
+    estimates = (records.extras or {}).get("estimated_cases")
+    if estimates is None:
         return records
     counts = np.where(np.isnan(estimates), records.counts, estimates.round())
-    notify("cases_estimated", count=int((abs(counts - records.counts) > 0).sum()), file=path.name)
+    is_changed = abs(counts - records.counts) > 0
+    notify("cases_estimated", count=int(is_changed.sum()), file=path.name)
     return records._replace(counts=counts)
 
 
+def read_records(path: Source, index: TownIndex, choices: Choices = None) -> Records:
+    """Return the counts in any file of cases, with estimates where the file has them."""
+    sheets = sheets_of_points(path, ["cases"], choices)
+    return with_estimates(records_of(sheets, index), path)
+
+
 def states_in(path: Source, choices: Choices = None) -> set[int]:
-    """The states of the IBGE codes in a table of cases."""
-    texts = read_records(path, TownIndex([], []), choices).towns
-    return {code // 100_000 for code in map(full_code, set(texts)) if code}
+    """Return the codes of the states whose towns' IBGE codes are in a table of cases."""
+    towns = read_records(path, TownIndex([], []), choices).towns
+    return {code // 100_000 for code in map(full_code, set(towns)) if code}
 
 
 def weekly_table(records: Records, places: Integers, towns: int, path: Source) -> pd.DataFrame:
-    """A row for every week from the first to the last, by its Sunday, and a column for each of the
-    ``places`` from 0. A week that the file lacks is NaN; within one, a town that it lacks has 0."""
-    _, sundays, counts, period, *_ = records
-    if period != "week":
-        raise InputError(Message("cases.cases_needs", path=path, period=period))
-    first, file = sundays.min(), path.name
-    rows, columns = np.broadcast_arrays((sundays - first).astype(int) // 7, places[:, None])
-    if rows.max() > 53 * 60:
+    """Return cases with a row for every week, by its Sunday, and ``towns`` columns.
+
+    ``places`` gives the column for each of the records' towns, or −1 to leave it out. A week that
+    the file lacks is NaN; within a week that it has, a town that it lacks has 0.
+    """
+    if records.period != "week":
+        raise InputError(Message("cases.cases_needs", path=path, period=records.period))
+    first = records.starts.min()
+    weeks = (records.starts - first).astype(int) // 7
+    rows, columns = np.broadcast_arrays(weeks, places[:, None])
+    if rows.max() > _MOST_WEEKS:
         raise InputError(Message("cases.spans_over_years", path=path, first=first))
-    is_ours = columns >= 0
-    notify("cases_blank", count=int(np.isnan(counts[is_ours]).sum()) * (towns > 1), file=file)
-    is_ours &= ~np.isnan(counts)
-    shape = rows.max() + 1, towns
-    cells = np.ravel_multi_index((rows[is_ours], columns[is_ours]), shape)
-    notify("cases_added", count=len(cells) - len(np.unique(cells)), file=file)
-    table = np.bincount(cells, counts[is_ours], np.prod(shape)).astype(float).reshape(shape)
-    is_missing = np.bincount(rows[is_ours], minlength=shape[0]) == 0
+    is_placed = columns >= 0
+    is_blank = np.isnan(records.counts)
+    if towns > 1:
+        notify("cases_blank", count=int(is_blank[is_placed].sum()), file=path.name)
+
+    is_used = is_placed & ~is_blank
+    shape = (rows.max() + 1, towns)
+    cells = np.ravel_multi_index((rows[is_used], columns[is_used]), shape)
+    notify("cases_added", count=len(cells) - len(np.unique(cells)), file=path.name)
+    table = np.bincount(cells, records.counts[is_used], np.prod(shape)).astype(float).reshape(shape)
+
+    is_missing = np.bincount(rows[is_used], minlength=len(table)) == 0
     if is_missing.all():
         raise InputError(Message("cases.no_counts_run_towns", path=path))
-    notify("weeks_missing", count=int(is_missing.sum()) * (towns > 1), file=file)
+    if towns > 1:
+        notify("weeks_missing", count=int(is_missing.sum()), file=path.name)
     table[is_missing] = np.nan
-    return pd.DataFrame(table, pd.date_range(first, periods=shape[0], freq="7D"))
+    return pd.DataFrame(table, pd.date_range(first, periods=len(table), freq="7D"))
 
 
 def read_weekly_cases(path: Source, index: TownIndex, choices: Choices = None) -> pd.DataFrame:
-    """The `weekly_table` of a run's towns."""
+    """Return the `weekly_table` of the towns in ``index``, and warn of those that do not match."""
     records = read_records(path, index, choices)
-    places, file = places_of(records.towns, index, path), path.name
+    places = positions_of_towns(records.towns, index, path)
     if not (places >= 0).any():
         raise InputError(Message("cases.none_run_towns", path=path))
-    strangers = pd.unique(records.towns[places < 0])
-    unknown = [text for text in strangers if not index.is_elsewhere(text)]
-    notify("towns_unknown", count=len(unknown), file=file, examples=examples(unknown))
-    notify("cases_outside", count=len(strangers) - len(unknown), file=file)
-    absent = np.setdiff1d(np.arange(len(index)), places)
-    notify(
-        "cases_absent", count=len(absent), file=file, examples=examples(map(index.label, absent))
-    )
+    unplaced = pd.unique(records.towns[places < 0])
+    unknown = [text for text in unplaced if not index.is_elsewhere(text)]
+    notify("towns_unknown", count=len(unknown), file=path.name, examples=examples(unknown))
+    notify("cases_outside", count=len(unplaced) - len(unknown), file=path.name)
+    absent = [index.label(place) for place in np.setdiff1d(np.arange(len(index)), places)]
+    notify("cases_absent", count=len(absent), file=path.name, examples=examples(absent))
     return weekly_table(records, places, len(index), path)

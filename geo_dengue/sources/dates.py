@@ -1,10 +1,10 @@
-"""Dates and epidemiological weeks, as people and spreadsheets write them."""
+"""This module reads dates and epidemiological weeks, as people and spreadsheets write them."""
 
 import datetime
 import itertools
 import re
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from epiweeks import Week
 
@@ -18,18 +18,26 @@ if TYPE_CHECKING:
     from geo_dengue.base.arrays import Days
 
 _MONTHS = "jan,fev feb,mar,abr apr,mai may,jun,jul,ago aug,set sep,out oct,nov,dez dec"
-MONTH_NUMBERS = {
+_MONTH_NUMBERS = {
     name: number for number, names in enumerate(_MONTHS.split(","), 1) for name in names.split()
 }
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _CLOCK = re.compile(r"[T ]*\d{1,2}:\d\d.*")
+_PLAUSIBLE_YEARS = range(1901, 2200)
 
-Parts = tuple[int, int, int, bool]
-"""Year, month and day; and whether the last two might be the other way round."""
+
+class _WrittenDate(NamedTuple):
+    """These are the numbers of a date, read with the day before the month and not yet checked."""
+
+    year: int
+    month: int
+    day: int
+    may_be_swapped: bool = False
+    """Whether the writer may have put the month first, as in 02/03/2024."""
 
 
 def sunday_of(week: int) -> datetime.date:
-    """The first day of an epidemiological week such as 202553.
+    """Return the first day of an epidemiological week such as 202553.
 
     >>> sunday_of(202553)
     datetime.date(2025, 12, 28)
@@ -41,123 +49,158 @@ def sunday_of(week: int) -> datetime.date:
 
 
 def _full_year(digits: str) -> int:
-    return int(digits) if len(digits) > 2 else int(digits) + (2000 if int(digits) < 70 else 1900)
+    """Return a year, taking two digits to be from 1970 to 2069."""
+    year = int(digits)
+    if len(digits) > 2:
+        return year
+    return year + (2000 if year < 70 else 1900)
 
 
-def _parts(text: str) -> Parts | None:
+def _split_date(text: str) -> _WrittenDate | None:
     words = fold(_CLOCK.sub("", text))
     numbers = re.findall(r"[0-9]+", words)
-    months = [MONTH_NUMBERS[w[:3]] for w in re.findall("[a-z]+", words) if w[:3] in MONTH_NUMBERS]
-    if months and len(numbers) == 2:
-        day, year = numbers[:: -1 if len(numbers[0]) == 4 else 1]
-        return _full_year(year), months[-1], int(day), False
-    if len(numbers) == 3 and len(numbers[0]) == 4:
-        return int(numbers[0]), int(numbers[1]), int(numbers[2]), False
-    if len(numbers) == 3:
-        return _full_year(numbers[2]), int(numbers[1]), int(numbers[0]), True
-    if re.fullmatch(r"(19|20)\d{6}", words):
-        return int(words[:4]), int(words[4:6]), int(words[6:]), False
-    if re.fullmatch(r"[2-6]\d{4}( \d+)?", words):
+    prefixes = [word[:3] for word in re.findall("[a-z]+", words)]
+    months = [_MONTH_NUMBERS[prefix] for prefix in prefixes if prefix in _MONTH_NUMBERS]
+    if months and len(numbers) == 2:  # 7 de fev. de 2024
+        day, year = numbers
+        if len(day) == 4:
+            day, year = year, day
+        return _WrittenDate(_full_year(year), months[-1], int(day))
+    if len(numbers) == 3 and len(numbers[0]) == 4:  # 2024-02-07
+        year, month, day = numbers
+        return _WrittenDate(int(year), int(month), int(day))
+    if len(numbers) == 3:  # 7/2/24
+        day, month, year = numbers
+        return _WrittenDate(_full_year(year), int(month), int(day), may_be_swapped=True)
+    if re.fullmatch(r"(19|20)\d{6}", words):  # 20240207
+        return _WrittenDate(int(words[:4]), int(words[4:6]), int(words[6:]))
+    if re.fullmatch(r"[2-6]\d{4}( \d+)?", words):  # a spreadsheet's count of days
         date = _SPREADSHEET_EPOCH + datetime.timedelta(int(words[:5]))
-        return date.year, date.month, date.day, False
+        return _WrittenDate(date.year, date.month, date.day)
     return None
 
 
-def _date(parts: Parts | None, is_month_first: bool) -> datetime.date | None:
-    if parts is None or not 1900 < parts[0] < 2200:
+def _make_date(written: _WrittenDate | None, is_month_first: bool) -> datetime.date | None:
+    if written is None or written.year not in _PLAUSIBLE_YEARS:
         return None
-    year, month, day, is_open = parts
+    year, month, day, may_be_swapped = written
+    if may_be_swapped and is_month_first:
+        month, day = day, month
     try:
-        return datetime.date(year, *((day, month) if is_open and is_month_first else (month, day)))
+        return datetime.date(year, month, day)
     except (ValueError, OverflowError):
         return None
 
 
-def _is_month_first(found: Iterable[Parts | None], steps: Sequence[int]) -> bool:
-    """If more dates can only be so; else if only that order gives one of the usual ``steps``."""
-    open_parts = {parts for parts in found if parts and parts[3]}
-    only_so = sum(month > 12 >= day for _, month, day, _ in open_parts)
-    only_otherwise = sum(day > 12 >= month for _, month, day, _ in open_parts)
-    if only_so or only_otherwise:
-        return only_so > only_otherwise
+def _is_month_first(written: Iterable[_WrittenDate | None], steps: Sequence[int]) -> bool:
+    """Say whether more dates need the month first than need the day first.
+
+    If none needs either, the month is first only if that order alone spaces most of the dates by
+    one of ``steps``, in days.
+    """
+    doubtful = {date for date in written if date and date.may_be_swapped}
+    need_month_first = sum(date.month > 12 >= date.day for date in doubtful)
+    need_day_first = sum(date.day > 12 >= date.month for date in doubtful)
+    if need_month_first or need_day_first:
+        return need_month_first > need_day_first
 
     def is_regular(is_month_first: bool) -> bool:
-        dates = sorted(filter(None, (_date(parts, is_month_first) for parts in open_parts)))
-        gaps = [(later - earlier).days for earlier, later in itertools.pairwise(dates)]
+        dates = [_make_date(date, is_month_first) for date in doubtful]
+        pairs = itertools.pairwise(sorted(filter(None, dates)))
+        gaps = [(later - earlier).days for earlier, later in pairs]
         return any(gaps.count(step) > len(gaps) / 2 for step in steps)
 
-    is_monthly = all(day == 1 for _, _, day, _ in open_parts)
+    is_monthly = all(date.day == 1 for date in doubtful)
     return is_regular(True) and not is_regular(False) and not is_monthly
 
 
-def date_of(text: str) -> datetime.date | None:
-    """The day comes first, as in Brazil, unless only the month can.
+def date_from_text(text: str) -> datetime.date | None:
+    """Return the date, or None. The day comes first, as in Brazil, unless only the month can.
 
-    >>> [str(date_of(text)) for text in ["2/1/24", "7 de fev. de 2024", "45298", "1/14/2024", "x"]]
+    >>> texts = ["2/1/24", "7 de fev. de 2024", "45298", "1/14/2024", "x"]
+    >>> [str(date_from_text(text)) for text in texts]
     ['2024-01-02', '2024-02-07', '2024-01-07', '2024-01-14', 'None']
     """
-    return _date(parts := _parts(text), _is_month_first([parts], ()))
+    written = _split_date(text)
+    return _make_date(written, _is_month_first([written], ()))
 
 
-def days_of(
+def days_from_texts(
     texts: "pd.Series[str]", is_month_first: bool | None, steps: Sequence[int]
 ) -> "tuple[Days, bool | None]":
-    """Each text's day or NaT, and whether the month was taken to come first, if that matters."""
+    """Return each text's day or NaT, and whether the month was taken to come first.
+
+    The order is worked out if ``is_month_first`` is None. It is returned as None if no text
+    depends on it.
+    """
     import numpy as np
     import pandas as pd
 
     which, distinct = pd.factorize(texts.str.replace(_CLOCK.pattern, "", regex=True))
-    found = [_parts(text) for text in distinct.tolist()]
+    written = [_split_date(text) for text in distinct.tolist()]
     if is_month_first is None:
-        is_month_first = _is_month_first(found, steps)
-    days = np.array([_date(parts, is_month_first) for parts in found], "datetime64[D]")
-    return days[which], is_month_first if any(parts and parts[3] for parts in found) else None
+        is_month_first = _is_month_first(written, steps)
+    days = np.array([_make_date(date, is_month_first) for date in written], "datetime64[D]")
+    order_matters = any(date and date.may_be_swapped for date in written)
+    return days[which], is_month_first if order_matters else None
 
 
-def week_of(text: str, year: str = "") -> datetime.date | None:
-    """The Sunday of a date, of 202404, 2024-W04, 04/2024, or of Semana 04 in ``year``."""
-    numbers = [int(part) for part in re.findall(r"[0-9]+", re.sub(r"[.,]0+$", "", text))]
-    if date := date_of(text):
+def week_from_text(text: str, year: str = "") -> datetime.date | None:
+    """Return the Sunday that starts an epidemiological week, or None if the text names none.
+
+    >>> texts = ["202404", "2024-W04", "04/2024", "202.404", "Semana 04", "24/01/2024"]
+    >>> {week_from_text(text, year="2024") for text in texts}
+    {datetime.date(2024, 1, 21)}
+    """
+    date = date_from_text(text)
+    if date:
         return Week.fromdate(date).startdate()
-    if re.fullmatch(r"\d{3}[., ]\d{3}", text):
+    without_decimals = re.sub(r"[.,]0+$", "", text)
+    numbers = [int(digits) for digits in re.findall(r"[0-9]+", without_decimals)]
+    if re.fullmatch(r"\d{3}[., ]\d{3}", text):  # a spreadsheet has grouped its thousands
         numbers = [1000 * numbers[0] + numbers[1]]
     try:
-        if len(numbers) == 1:
-            numbers = (
-                list(divmod(numbers[0], 100)) if numbers[0] > 100_000 else [int(year), *numbers]
-            )
+        if len(numbers) == 1 and numbers[0] > 100_000:
+            numbers = list(divmod(numbers[0], 100))
+        elif len(numbers) == 1:
+            numbers.append(int(year))
         week, year_number = sorted(numbers)
-        return Week(year_number, week).startdate() if 1900 < year_number < 2200 else None
+        return Week(year_number, week).startdate() if year_number in _PLAUSIBLE_YEARS else None
     except (ValueError, OverflowError):
         return None
 
 
-def month_of(text: str, year: str = "") -> datetime.date | None:
-    """The first day of 2024-03, 03/2024, mar/24, a date, or of Março or 3 in ``year``."""
-    if date := date_of(text):
+def month_from_text(text: str, year: str = "") -> datetime.date | None:
+    """Return the first day of a month, or None if the text names none.
+
+    >>> texts = ["2024-03", "03/2024", "202403", "mar/24", "Março", "3", "15/03/2024"]
+    >>> {month_from_text(text, year="2024") for text in texts}
+    {datetime.date(2024, 3, 1)}
+    """
+    date = date_from_text(text)
+    if date:
         return date.replace(day=1)
-    words, name = re.findall(r"[0-9]+", text), fold(text).lstrip("0123456789 ")[:3]
+    digits = re.findall(r"[0-9]+", text)
+    name = fold(text).lstrip("0123456789 ")[:3]
     try:
-        if name in MONTH_NUMBERS:
-            numbers = [MONTH_NUMBERS[name], _full_year(words[0]) if words else int(year)]
-        elif len(words) == 1:
-            numbers = (
-                list(divmod(int(words[0]), 100))
-                if len(words[0]) == 6
-                else [int(words[0]), int(year)]
-            )
-        else:
-            numbers = list(map(int, words))
+        numbers = list(map(int, digits))
+        if name in _MONTH_NUMBERS:
+            numbers = [_MONTH_NUMBERS[name], _full_year(digits[0]) if digits else int(year)]
+        elif len(digits) == 1 and len(digits[0]) == 6:
+            numbers = list(divmod(numbers[0], 100))
+        elif len(digits) == 1:
+            numbers.append(int(year))
         month, year_number = sorted(numbers)
-        return datetime.date(year_number, month, 1) if 1900 < year_number < 2200 else None
+        return datetime.date(year_number, month, 1) if year_number in _PLAUSIBLE_YEARS else None
     except (ValueError, OverflowError):
         return None
 
 
 def as_date(value: datetime.date | str, option: str) -> datetime.date:
-    """From a date, or from text such as 2024-01-21 or 21/01/2024."""
+    """Return the date that was given for an option, perhaps as 2024-01-21 or 21/01/2024."""
     if not isinstance(value, str):
         return value
-    if date := date_of(value):
-        return date
-    raise InputError(Message("tables.not_date", option=option, value=value))
+    date = date_from_text(value)
+    if date is None:
+        raise InputError(Message("tables.not_date", option=option, value=value))
+    return date

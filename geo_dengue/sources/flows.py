@@ -11,7 +11,7 @@ from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.tables.finding import read_sheet
 from geo_dengue.sources.tables.headings import Choices, Headings
 from geo_dengue.sources.tables.sheet import Sheet, is_total
-from geo_dengue.sources.town_tables import places_of, town_texts
+from geo_dengue.sources.town_tables import positions_of_towns, town_texts
 
 ENDS = ("origin", "destination")
 
@@ -53,7 +53,7 @@ def read_flows(path: Source, index: TownIndex, choices: Choices = None) -> pd.Da
         path, "flows", choices, fits=lambda each: not each.lacking or is_matrix(each)
     )
     table = _from_matrix(sheet) if is_matrix(sheet.headings) else listed(sheet)
-    ends = np.array([places_of(table[end], index, path) for end in ENDS])
+    ends = np.array([positions_of_towns(table[end], index, path) for end in ENDS])
     texts = table[list(ENDS)].to_numpy().T
     is_inside, file = (ends >= 0).all(axis=0), path.name
     if not is_inside.any():

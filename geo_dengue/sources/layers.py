@@ -56,8 +56,10 @@ def holds_points(path: Source) -> bool:
 
 def _packed_layers(path: Path) -> list[str]:
     with zipfile.ZipFile(path) as archive:
-        archives.refuse_over(MAX_BYTES, sum(each.file_size for each in archive.filelist), str(path))
-        found = archives.members(archive, {".shp", ".gpkg", ".geojson", ".json", ".kml", ".fgb"})
+        archives.refuse_over(MAX_BYTES, archives.unpacked_size(archive), str(path))
+        found = archives.list_members(
+            archive, {".shp", ".gpkg", ".geojson", ".json", ".kml", ".fgb"}
+        )
         return [
             name
             for name in found

@@ -45,7 +45,7 @@ def town_texts(
     return codes.where(is_code | (names == ""), names)
 
 
-def places_of(texts: Texts, index: TownIndex, path: Source) -> Integers:
+def positions_of_towns(texts: Texts, index: TownIndex, path: Source) -> Integers:
     """The position of the town that each text names, or −1. ``texts`` is indexed by line."""
     firsts = texts.drop_duplicates()
     found = {
@@ -100,7 +100,7 @@ def read_town_table(
     table = towns_of(sheet)
     codes = codes_of(table["text"])
     if known is not None and (is_name := np.isnan(codes)).any():
-        places = places_of(table["text"][is_name], TownIndex(known.index, known), path)
+        places = positions_of_towns(table["text"][is_name], TownIndex(known.index, known), path)
         codes[is_name] = np.where(places < 0, np.nan, known.index[places])
     if np.isnan(codes).all():
         raise InputError(Message("towns.no_ibge_codes", path=path))

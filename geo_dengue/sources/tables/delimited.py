@@ -1,4 +1,4 @@
-"""CSV and its relatives, in any usual encoding and with any usual separator."""
+"""This module reads CSV and its relatives, in any usual encoding and with any usual separator."""
 
 import csv
 import io
@@ -17,38 +17,45 @@ from geo_dengue.base.text import LEGACY_ENCODING, decode
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify
-from geo_dengue.sources.tables.grid import HEAD_ROWS, RawTable, Rows
+from geo_dengue.sources.tables.raw_table import HEAD_ROWS, RawTable, Rows
 
 _SEPARATORS = ";\t,|"
 _SAMPLE_BYTES = 4_000_000
+_SAMPLE_LINES = 200
+_WHOLLY_QUOTED_LINE = r'"([^"]|"")*[,;\t]([^"]|"")*";*'
 
 
-def _rows(text: str, separator: str, most: int | None = None) -> Rows:
+def _split_rows(text: str, separator: str, most: int | None = None) -> Rows:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     return [[cell.strip() for cell in row] for row in itertools.islice(reader, most)]
 
 
-def _sample(content: bytes) -> str:
-    return "\n".join(content[:_SAMPLE_BYTES].decode(errors="ignore").split("\n", 200)[:200])
+def _first_lines(content: bytes) -> str:
+    text = content[:_SAMPLE_BYTES].decode(errors="ignore")
+    return "\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
 
 
-def _separator(sample: str) -> str:
-    """The one that splits most lines into the same number of fields; then the heading too."""
+def _find_separator(sample: str) -> str:
+    """Return the separator that splits the most lines into the same number of fields.
+
+    The comma loses a tie, since it may be a decimal mark.
+    """
 
     def fitness(separator: str) -> tuple[int, bool]:
         try:
-            rows = [row[:-1] if row[-1:] == [""] else row for row in _rows(sample, separator)]
+            rows = _split_rows(sample, separator)
         except csv.Error:
             return 0, False
-        whole = Counter(len(row) for row in _rows(sample, separator))
-        tallies = [*whole.items(), *Counter(map(len, rows)).items()]
-        return max((count for width, count in tallies if width > 1), default=0), separator != ","
+        trimmed = [row[:-1] if row[-1:] == [""] else row for row in rows]  # of a last separator
+        tallies = [*Counter(map(len, rows)).items(), *Counter(map(len, trimmed)).items()]
+        lines_alike = max((count for width, count in tallies if width > 1), default=0)
+        return lines_alike, separator != ","
 
     return max(_SEPARATORS, key=fitness)
 
 
-def _normalised(content: bytes, name: str) -> bytes:
-    """As UTF-8 with plain line ends."""
+def _normalise(content: bytes, name: str) -> bytes:
+    """Return the text as UTF-8 with plain line ends."""
     if not content.isascii() or 0 in content[:2]:
         text, encoding = decode(content)
         content = text.encode()
@@ -58,20 +65,20 @@ def _normalised(content: bytes, name: str) -> bytes:
     if content[:10_000].rstrip(b"\0").count(0) > 20:
         raise ValueError(Message("tables.not_text_nor_known"))
     # A spreadsheet that opened the file as one column saves each line in quotes.
-    lines = [line for line in _sample(content).split("\n")[:-1] if line]
-    if lines and all(re.fullmatch(r'"([^"]|"")*[,;\t]([^"]|"")*";*', line) for line in lines):
+    lines = [line for line in _first_lines(content).split("\n")[:-1] if line]
+    if lines and all(re.fullmatch(_WHOLLY_QUOTED_LINE, line) for line in lines):
         content = re.sub(rb'(?m)^"|";*$', b"", content).replace(b'""', b'"')
     return content
 
 
 def _refuse_an_open_quote(content: bytes, separator: str, width: int, name: str) -> None:
-    """It would take the next lines into its cell, and they would be lost."""
+    """Raise an error if a quote that is never closed takes later rows into its cell."""
     reader = csv.reader(io.StringIO(content.decode()), delimiter=separator)
     line = 1
     try:
         for row in reader:
-            inner = (part for cell in row for part in cell.split("\n")[1:])
-            if any(part.count(separator) >= max(1, width - 1) for part in inner):
+            inner_lines = (part for cell in row for part in cell.split("\n")[1:])
+            if any(part.count(separator) >= max(1, width - 1) for part in inner_lines):
                 break
             line = reader.line_num + 1
         else:
@@ -81,46 +88,59 @@ def _refuse_an_open_quote(content: bytes, separator: str, width: int, name: str)
     raise InputError(Message("tables.line_opens_quote_not", name=name, line=line))
 
 
-def grid_of_text(content: bytes, name: str, label: str) -> RawTable:
-    content = _normalised(content, name)
-    separator = _separator(sample := _sample(content))
-    head = _rows(sample, separator, HEAD_ROWS)
+def _parse_csv(
+    content: bytes, separator: str, width: int, positions: Sequence[int]
+) -> tuple[pa.Table, dict[int, list[str]]]:
+    """Return some columns of the rows with ``width`` fields, and the other rows by line."""
+    ragged: dict[int, list[str]] = {}
+
+    def put_aside(row: pa.csv.InvalidRow) -> str:
+        ragged[row.number] = next(iter(_split_rows(row.text, separator)), [])
+        return "skip"
+
+    names = [str(place) for place in range(width)]
+    table = pa.csv.read_csv(
+        pa.BufferReader(content),
+        pa.csv.ReadOptions(use_threads=False, column_names=names, block_size=1 << 23),
+        pa.csv.ParseOptions(
+            delimiter=separator,
+            newlines_in_values=True,
+            ignore_empty_lines=False,
+            invalid_row_handler=put_aside,
+        ),
+        pa.csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()),
+            include_columns=[str(place) for place in positions if place < width],
+        ),
+    )
+    return table, ragged
+
+
+def raw_table_from_text(content: bytes, name: str, label: str) -> RawTable:
+    """Return the raw table of a text file, whose encoding and separator are worked out."""
+    content = _normalise(content, name)
+    sample = _first_lines(content)
+    separator = _find_separator(sample)
+    head = _split_rows(sample, separator, HEAD_ROWS)
 
     def body(skipped: int, positions: Sequence[int]) -> pd.DataFrame:
         widths = Counter(len(row) for row in head[skipped - 1 :] if len(row) > 1)
-        width = max(widths, key=widths.__getitem__, default=1)
-        ragged: dict[int, list[str]] = {}
-
-        def put_aside(row: pa.csv.InvalidRow) -> str:
-            ragged[row.number] = next(iter(_rows(row.text, separator)), [])
-            return "skip"
-
-        names = [str(place) for place in range(width)]
-        table = pa.csv.read_csv(
-            pa.BufferReader(content),
-            pa.csv.ReadOptions(use_threads=False, column_names=names, block_size=1 << 23),
-            pa.csv.ParseOptions(
-                delimiter=separator,
-                newlines_in_values=True,
-                ignore_empty_lines=False,
-                invalid_row_handler=put_aside,
-            ),
-            pa.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
-                include_columns=[str(place) for place in positions if place < width],
-            ),
-        )
-        count = len(table) + len(ragged)
-        if count < content.count(b"\n") + (not content.endswith(b"\n")):
-            _refuse_an_open_quote(content, separator, width, name)
-        lines = np.delete(np.arange(count), [line - 1 for line in ragged]) + 1
+        usual_width = widths.most_common(1)[0][0] if widths else 1
+        table, ragged = _parse_csv(content, separator, usual_width, positions)
+        row_count = len(table) + len(ragged)
+        line_count = content.count(b"\n") + (not content.endswith(b"\n"))
+        if row_count < line_count:
+            _refuse_an_open_quote(content, separator, usual_width, name)
+        lines = np.delete(np.arange(row_count), [line - 1 for line in ragged]) + 1
         columns = {
             int(place): pa.compute.utf8_trim(column, ' \t\n\xa0"\0').to_pandas().array
             for place, column in zip(table.column_names, table.columns, strict=True)
         }
         cells = pd.DataFrame(columns, lines)
-        if odd := {line: dict(enumerate(row)) for line, row in ragged.items() if line > skipped}:
-            others = pd.DataFrame(list(odd.values()), list(odd), dtype=str)
+        ragged_lines = [line for line in ragged if line > skipped]
+        if ragged_lines:
+            ragged_rows = [dict(enumerate(ragged[line])) for line in ragged_lines]
+            others = pd.DataFrame(ragged_rows, ragged_lines, dtype=str)
             cells = pd.concat([cells, others.loc[:, others.columns.isin(positions)]])
             cells = cells.sort_index().fillna("")
         return cells.loc[skipped + 1 :]

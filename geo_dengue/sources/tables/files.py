@@ -1,4 +1,4 @@
-"""From a file of any usual format, packed or not, to the grids in it."""
+"""This module finds the raw tables in a file of any usual format, packed or not."""
 
 import io
 import json
@@ -18,66 +18,91 @@ from geo_dengue.language.messages import Message
 from geo_dengue.scenarios.memory_table import MemoryTable, Source
 from geo_dengue.sources import archives
 from geo_dengue.sources.folders import require_file
-from geo_dengue.sources.tables.dbase import grid_of_dbase
-from geo_dengue.sources.tables.delimited import grid_of_text
-from geo_dengue.sources.tables.grid import RawTable, grid_of_columns, grid_of_frame, grid_of_rows
+from geo_dengue.sources.tables.dbase import raw_table_from_dbase
+from geo_dengue.sources.tables.delimited import raw_table_from_text
+from geo_dengue.sources.tables.raw_table import (
+    RawTable,
+    raw_table_from_columns,
+    raw_table_from_frame,
+    raw_table_from_rows,
+)
 
 MAX_BYTES = 500_000_000
 MAX_CELLS = 200_000_000
-_TABLES = {".csv", ".txt", ".tsv", ".dbf", ".dbc", ".xlsx", ".xls", ".ods", ".json", ".parquet"}
+_TABLE_SUFFIXES = {
+    ".csv",
+    ".txt",
+    ".tsv",
+    ".dbf",
+    ".dbc",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".json",
+    ".parquet",
+}
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_PARQUET_SIGNATURE = b"PAR1"
+_WORKBOOK_MEMBERS = {"[Content_Types].xml", "content.xml"}  # of .xlsx and of .ods
 
 
 def _is_sparse(workbook: zipfile.ZipFile) -> bool:
-    """Whether a stray cell lies so far off that the rectangle up to it would fill the memory."""
+    """Say whether a stray cell is so far off that the cells up to it would fill the memory."""
     for name in workbook.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             sheet = workbook.read(name)
-            last = re.match(rb'<row r="(\d+)', sheet[sheet.rfind(b'<row r="') :][:20])
-            is_long = last and int(last[1]) > 2 * sheet.count(b"<row ") + 10_000
-            if is_long or re.search(rb'<c r="[B-Z][A-Z]{2}', sheet):
+            last_row = re.match(rb'<row r="(\d+)', sheet[sheet.rfind(b'<row r="') :][:20])
+            has_far_row = last_row and int(last_row[1]) > 2 * sheet.count(b"<row ") + 10_000
+            if has_far_row or re.search(rb'<c r="[B-Z][A-Z]{2}', sheet):  # or a far column
                 return True
     return False
 
 
-def _of_a_workbook(content: bytes, is_sparse: bool) -> Iterator[RawTable]:
+def _read_workbook(content: bytes, is_sparse: bool) -> Iterator[RawTable]:
     if is_sparse:
         import openpyxl  # slower, but it skips what is empty
 
         for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True):
             sheet.reset_dimensions()
             rows = enumerate(sheet.iter_rows(values_only=True), 1)
-            yield grid_of_rows(sheet.title, {line: row[:2000] for line, row in rows if row})
+            yield raw_table_from_rows(sheet.title, {line: row[:2000] for line, row in rows if row})
         return
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for name in workbook.sheet_names:
         cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        yield grid_of_rows(name, dict(enumerate(cells, 1)))
+        yield raw_table_from_rows(name, dict(enumerate(cells, 1)))
 
 
-def _of_json(content: bytes, label: str) -> Iterator[RawTable]:
+def _holds_columns(value: object) -> bool:
+    return isinstance(value, dict) and all(isinstance(each, list) for each in value.values())
+
+
+def _read_json(content: bytes, label: str) -> Iterator[RawTable]:
+    """Yield the tables of a list of records, of columns, of GeoJSON, or of a service's reply."""
     data = json.loads(decode(content)[0])
     if isinstance(data, dict) and "features" in data:
-        data = [each["properties"] for each in data["features"]]
-    if not isinstance(data, dict) or all(isinstance(each, list) for each in data.values()):
-        yield grid_of_frame(pd.DataFrame(data), label)
+        data = [feature["properties"] for feature in data["features"]]
+    if not isinstance(data, dict) or _holds_columns(data):
+        yield raw_table_from_frame(pd.DataFrame(data), label)
         return
-    # A service's reply: facts, and beside them records or columns with their units.
+    # A service's reply has facts, and beside them records or columns with their units.
     facts = {key: value for key, value in data.items() if not isinstance(value, dict | list)}
     if not facts:
-        yield grid_of_frame(pd.DataFrame(data), label)
+        yield raw_table_from_frame(pd.DataFrame(data), label)
     for key, value in data.items():
-        if isinstance(value, list) or (
-            isinstance(value, dict) and all(isinstance(each, list) for each in value.values())
-        ):
-            table, units = pd.DataFrame(value, dtype=object), data.get(f"{key}_units", {})
+        if isinstance(value, list) or _holds_columns(value):
+            table = pd.DataFrame(value, dtype=object)
+            units = data.get(f"{key}_units", {})
             headings = [f"{name} ({units[name]})" if name in units else name for name in table]
             rows = [list(facts), list(facts.values()), headings, *table.to_numpy().tolist()]
-            yield grid_of_rows(key, dict(enumerate(rows, 1)))
+            yield raw_table_from_rows(key, dict(enumerate(rows, 1)))
 
 
-def _of_parquet(content: bytes, name: str, label: str) -> RawTable:
+def _read_parquet(content: bytes, name: str, label: str) -> RawTable:
     file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
-    headings = [h for h in file.schema_arrow.names if h != "geometry" and not h.startswith("__")]
+    headings = [
+        each for each in file.schema_arrow.names if each != "geometry" and not each.startswith("__")
+    ]
     if file.metadata.num_rows * len(headings) > MAX_CELLS:
         raise InputError(Message("tables.over_cells_limit_table", name=name, max_cells=MAX_CELLS))
 
@@ -85,51 +110,63 @@ def _of_parquet(content: bytes, name: str, label: str) -> RawTable:
         table = file.read([headings[place] for place in places])
         return pd.DataFrame(table.to_pandas(ignore_metadata=True))
 
-    return grid_of_columns(label, headings, read)
+    return raw_table_from_columns(label, headings, read)
 
 
-def _grids(content: bytes, name: str, label: str, limit: int, depth: int = 0) -> Iterator[RawTable]:
-    suffix, mark = PurePath(name).suffix.lower(), content[:4]
+def _read_content(
+    content: bytes, name: str, label: str, limit: int, depth: int = 0
+) -> Iterator[RawTable]:
+    """Yield the tables in a file, whose format is told by its first bytes or else by its name.
+
+    ``limit`` is the most bytes to unpack, and ``depth`` the number of archives around the file.
+    """
+    suffix = PurePath(name).suffix.lower()
+    signature = content[:4]
     if depth > 2:
         raise ValueError(Message("tables.packed_over_over"))
-    if archives.is_compressed(mark):
-        unpacked = archives.decompressed(content, limit, name)
-        yield from _grids(
-            unpacked, re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), label, limit, depth + 1
-        )
-    elif mark == archives.ZIP:
+    if archives.is_compressed(signature):
+        unpacked = archives.decompress(content, limit, name)
+        inner_name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
+        yield from _read_content(unpacked, inner_name, label, limit, depth + 1)
+    elif signature == archives.ZIP_SIGNATURE:
         archive = zipfile.ZipFile(io.BytesIO(content))
-        archives.refuse_over(limit, sum(each.file_size for each in archive.filelist), name)
-        if {"[Content_Types].xml", "content.xml"} & {*archive.namelist()}:
-            yield from _of_a_workbook(content, _is_sparse(archive))
+        archives.refuse_over(limit, archives.unpacked_size(archive), name)
+        if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
+            yield from _read_workbook(content, _is_sparse(archive))
             return
-        for member in archives.members(archive, _TABLES | {".zip"} if not depth else _TABLES):
-            yield from _grids(archive.read(member), member, member, limit, depth + 1)
-    elif mark == b"\xd0\xcf\x11\xe0":
-        yield from _of_a_workbook(content, is_sparse=False)
-    elif mark == b"PAR1":
-        yield _of_parquet(content, name, label)
+        suffixes = _TABLE_SUFFIXES if depth else _TABLE_SUFFIXES | {".zip"}
+        for member in archives.list_members(archive, suffixes):
+            yield from _read_content(archive.read(member), member, member, limit, depth + 1)
+    elif signature == _XLS_SIGNATURE:
+        yield from _read_workbook(content, is_sparse=False)
+    elif signature == _PARQUET_SIGNATURE:
+        yield _read_parquet(content, name, label)
     elif suffix in {".dbf", ".dbc"}:
-        yield grid_of_dbase(content, name, label, limit=limit)
+        yield raw_table_from_dbase(content, name, label, limit=limit)
     elif suffix in {".json", ".geojson"}:
-        yield from _of_json(content, label)
+        yield from _read_json(content, label)
     else:
-        yield grid_of_text(content, PurePath(name).name, label)
+        yield raw_table_from_text(content, PurePath(name).name, label)
 
 
-def grids_in(path: Source, megabytes: int | None = None) -> list[RawTable]:
-    """Raises whatever a format's library does for a broken file."""
+def read_raw_tables(path: Source, megabytes: int | None = None) -> list[RawTable]:
+    """Return every table in a file or a folder, which may hold ``megabytes`` at most.
+
+    A broken file raises whatever its format's library raises.
+    """
     if isinstance(path, MemoryTable):
-        return [grid_of_frame(path.frame)]
+        return [raw_table_from_frame(path.frame)]
     require_file(path)
     if path.suffix.lower() in {".gpkg", ".shp"}:
-        return [grid_of_frame(pyogrio.read_dataframe(path, read_geometry=False))]
-    files, limit = [path], megabytes * 10**6 if megabytes else MAX_BYTES
+        return [raw_table_from_frame(pyogrio.read_dataframe(path, read_geometry=False))]
+    limit = megabytes * 10**6 if megabytes else MAX_BYTES
+    files = [path]
     if path.is_dir():
-        files = sorted(f for f in path.iterdir() if f.suffix.lower() in _TABLES | {".zip", ".gz"})
+        suffixes = _TABLE_SUFFIXES | {".zip", ".gz"}
+        files = sorted(file for file in path.iterdir() if file.suffix.lower() in suffixes)
     archives.refuse_over(limit, sum(file.stat().st_size for file in files), str(path))
-    return [
-        grid
-        for file in files
-        for grid in _grids(file.read_bytes(), str(file), file.name if path.is_dir() else "", limit)
-    ]
+    tables: list[RawTable] = []
+    for file in files:
+        label = file.name if path.is_dir() else ""
+        tables += _read_content(file.read_bytes(), str(file), label, limit)
+    return tables

@@ -1,4 +1,4 @@
-"""Finding the table in a file: its headings, and the rows that are data."""
+"""This module finds the table in a file: its row of headings, and the rows that are data."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -13,218 +13,273 @@ from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message, joined
 from geo_dengue.language.notices import Reading, notify, record
 from geo_dengue.scenarios.memory_table import Source
-from geo_dengue.sources.tables.files import grids_in
-from geo_dengue.sources.tables.grid import RawTable, Rows, grid_of_frame
+from geo_dengue.sources.tables.files import read_raw_tables
 from geo_dengue.sources.tables.headings import Choices, Headings
 from geo_dengue.sources.tables.numbers import BLANK
+from geo_dengue.sources.tables.raw_table import RawTable, Rows, raw_table_from_frame
 from geo_dengue.sources.tables.schema import KINDS, words_of
 from geo_dengue.sources.tables.sheet import TOTAL, Sheet
 
-_TITLE_ROWS = 60
+_MOST_TITLE_ROWS = 60
 _NUMERIC = re.compile(r"[-−+]?[.,]?\d[\d.,:/ TZ+-]*")
 _NOTE = r"(?i)^\W*(?:(?:fontes?|sources?|notas?|notes?|obs|legenda)\.? ?:|gerado |generated )"
-_PERSONAL = ("notification", "classification", "street", "latitude")
+_PERSONAL_QUANTITIES = ("notification", "classification", "street", "latitude")
 
-Test = Callable[[Headings], bool]
+HeadingsTest = Callable[[Headings], bool]
+"""A function that says whether a row will do as the table's headings."""
 
 
-class _Found(NamedTuple):
-    grid: RawTable
-    top: int
+class _HeadingRow(NamedTuple):
+    """This is a row of a raw table that may be its headings."""
+
+    table: RawTable
+    position: int
+    """Its place in the table's ``head``, from 0."""
     headings: Headings
 
 
-def _rows_of_headings(
-    grid: RawTable, kinds: Sequence[str], choices: Choices
-) -> Iterator[list[_Found]]:
-    """Each row that may be the headings, as those of each kind."""
-    filled = [sum(map(bool, row)) for row in grid.head]
-    for top, row in enumerate(grid.head[:_TITLE_ROWS]):
+def _filled_width(row: Sequence[str]) -> int:
+    """Return the number of cells up to the last that is not blank."""
+    return max((place + 1 for place, cell in enumerate(row) if cell), default=0)
+
+
+def _possible_heading_rows(
+    table: RawTable, kinds: Sequence[str], choices: Choices
+) -> Iterator[_HeadingRow]:
+    """Yield each row that is wide enough to be the headings, once for each kind."""
+    filled = [sum(map(bool, row)) for row in table.head]
+    fewest_filled = 2 if max(filled, default=0) > 1 else 1
+    for position, row in enumerate(table.head[:_MOST_TITLE_ROWS]):
+        if filled[position] < fewest_filled or row[0].endswith(":"):
+            continue
         # A title such as "DATA DE FUNDACAO:;26/05/07" is far narrower than the table. Headings that
         # are merged over several columns are not, as the row under them shows.
-        span = max((place + 1 for place, cell in enumerate(row) if cell), default=0)
-        is_wide = (
-            span > max(filled[top : top + 30]) / 2 and not row[0].endswith(":") if row else False
-        )
-        if is_wide and filled[top] > (max(filled) > 1):
-            title = words_of(" ".join(cell for above in grid.head[:top] for cell in above)[:5000])
-            yield [_Found(grid, top, Headings(row, title, KINDS[kind], choices)) for kind in kinds]
+        if _filled_width(row) <= max(filled[position : position + 30]) / 2:
+            continue
+        above = " ".join(cell for earlier in table.head[:position] for cell in earlier)
+        title = words_of(above[:5000])
+        for kind in kinds:
+            yield _HeadingRow(table, position, Headings(row, title, KINDS[kind], choices))
 
 
-def _fits(headings: Headings) -> bool:
+def _has_what_is_needed(headings: Headings) -> bool:
     return not headings.lacking
 
 
-def _best_in(grid: RawTable, kinds: Sequence[str], choices: Choices, fits: Test) -> _Found | None:
-    """The first row that fits, unless the table's real headings come after a block of facts."""
-
-    def doubt(found: _Found) -> tuple[bool, bool, int]:
-        headings, kind = found.headings, found.headings.kind
-        is_telling = not kind.telling or headings.has(*kind.telling)
-        return not headings.layout.name, not is_telling, found.top
-
-    fitting: list[_Found] = []
-    for row in _rows_of_headings(grid, kinds, choices):
-        if fitting and row[0].top > fitting[0].top + 3:
-            break
-        is_data = any(_NUMERIC.fullmatch(cell) for cell in grid.head[row[0].top][:1])
-        fitting += [found for found in row if fits(found.headings) and not (fitting and is_data)]
-    return min(fitting, key=doubt, default=None)
+def _preference(row: _HeadingRow) -> tuple[bool, bool, int]:
+    """Return a key that sorts a publisher's layout first, then a telling row, then the highest."""
+    telling = row.headings.kind.telling
+    is_telling = not telling or row.headings.has(*telling)
+    return not row.headings.layout.name, not is_telling, row.position
 
 
-def _nothing_fits(
-    path: Source, grids: list[RawTable], kinds: Sequence[str], choices: Choices
+def _find_heading_row(
+    table: RawTable, kinds: Sequence[str], choices: Choices, fits: HeadingsTest
+) -> _HeadingRow | None:
+    """Return the best of the first row that fits and the three after it.
+
+    The first alone will not do, since a block of facts above the real headings may fit too.
+    """
+    fitting: list[_HeadingRow] = []
+    for row in _possible_heading_rows(table, kinds, choices):
+        if fitting and row.position > fitting[0].position:
+            if row.position > fitting[0].position + 3:
+                break
+            if _NUMERIC.fullmatch(table.head[row.position][0]):  # it is a row of data
+                continue
+        if fits(row.headings):
+            fitting.append(row)
+    return min(fitting, key=_preference, default=None)
+
+
+def _explain_why_nothing_fits(
+    path: Source, tables: list[RawTable], kinds: Sequence[str], choices: Choices
 ) -> InputError:
-    rows = [found for g in grids for row in _rows_of_headings(g, kinds, choices) for found in row]
+    """Return an error that names what the most promising row lacks."""
+    rows = [row.headings for each in tables for row in _possible_heading_rows(each, kinds, choices)]
     # A row with numbers may be a patient's, and is not shown.
-    rows = [found for found in rows if not any(map(_NUMERIC.fullmatch, found.headings.row))]
+    rows = [each for each in rows if not any(map(_NUMERIC.fullmatch, each.row))]
     if not rows:
         return InputError(Message("tables.no_row_headings", path=path))
-    headings = min((found.headings for found in rows), key=lambda each: len(each.lacking))
+    headings = min(rows, key=lambda each: len(each.lacking))
+    listing = headings.listing
     if len(kinds) > 1 and len(headings.lacking) == len(headings.kind.needs):
-        return InputError(
-            Message("tables.no_row_headings_tells", path=path, listing=headings.listing)
-        )
-    lacking = [
-        next((n for n in names if n in headings.chosen), names[0]) for names in headings.lacking
-    ]
-    wanted = joined(
-        Message("scenario.and"), [headings.chosen.get(name, name) for name in lacking]
-    ) or Message("tables.what_needed")
+        return InputError(Message("tables.no_row_headings_tells", path=path, listing=listing))
+    lacking = []
+    for group in headings.lacking:
+        chosen = [name for name in group if name in headings.chosen]
+        lacking.append(chosen[0] if chosen else group[0])
+    names = [headings.chosen.get(name, name) for name in lacking]
+    wanted = joined(Message("scenario.and"), names) or Message("tables.what_needed")
+    options = " ".join(map(headings.option, lacking)) or "--column"
     return InputError(
-        Message(
-            "tables.no_column",
-            path=path,
-            wanted=wanted,
-            listing=headings.listing,
-            lacking=" ".join(map(headings.option, lacking)) or "--column",
-        )
+        Message("tables.no_column", path=path, wanted=wanted, listing=listing, lacking=options)
     )
 
 
-def _second_rows(head: Rows, top: int) -> int:
-    """How many rows under the headings are units or more headings: words over numbers."""
+def _stands_over_numbers(row: list[str], later_rows: Rows) -> bool:
+    """Say whether most of the row's words have numbers below them, or it holds only dashes."""
+    over_numbers = []
+    for place, cell in enumerate(row):
+        if not re.fullmatch(f"{BLANK}|-+", cell.lower()):
+            below = [later[place] for later in later_rows if place < len(later)]
+            over_numbers.append(any(map(_NUMERIC.fullmatch, below)))
+    if not over_numbers:
+        return any(row) and bool(later_rows)
+    return sum(over_numbers) > len(over_numbers) / 2
+
+
+def _count_subheading_rows(head: Rows, position: int) -> int:
+    """Return how many rows under the headings, at most two, are units or further headings."""
     count = 0
-    for row in head[top + 1 : top + 3]:
-        words = [i for i, cell in enumerate(row) if not re.fullmatch(f"{BLANK}|-+", cell.lower())]
-        later = head[top + count + 2 :][:10]
-        over = [any(_NUMERIC.fullmatch(r[i]) for r in later if i < len(r)) for i in words]
-        is_over_numbers = sum(over) > len(over) / 2 or (any(row) and not words and bool(later))
-        if any(map(_NUMERIC.fullmatch, row)) or not is_over_numbers or row == head[top]:
+    for row in head[position + 1 : position + 3]:
+        if any(map(_NUMERIC.fullmatch, row)) or row == head[position]:
+            break
+        later_rows = head[position + count + 2 :][:10]
+        if not _stands_over_numbers(row, later_rows):
             break
         count += 1
     return count
 
 
-def _names(head: Rows, top: int, seconds: int) -> tuple[list[str], list[str]]:
-    """Each column's heading and what is under it. A merged heading stands over all its parts."""
-    rows = head[top : top + seconds + 1]
-    width = max((place + 1 for row in rows for place, cell in enumerate(row) if cell), default=0)
+def _headings_and_subheadings(rows: Rows) -> tuple[list[str], list[str]]:
+    """Return each column's heading and the words under it, from the rows that hold them.
+
+    A merged heading is written only in its first cell, and is copied over all its parts.
+    """
+    width = max(map(_filled_width, rows))
     rows = [(row + [""] * width)[:width] for row in rows]
     for place in range(1, width):
         for level, row in enumerate(rows[:-1]):
-            is_part = any(lower[place] for lower in rows[level + 1 :])
-            is_under_one = all(upper[place] == upper[place - 1] for upper in rows[:level])
-            if (
-                not row[place]
-                and is_part
-                and is_under_one
-                and any(r[place - 1] for r in rows[level + 1 :])
-            ):
+            lower_rows = rows[level + 1 :]
+            is_part = any(lower[place] for lower in lower_rows)
+            follows_a_part = any(lower[place - 1] for lower in lower_rows)
+            shares_a_parent = all(upper[place] == upper[place - 1] for upper in rows[:level])
+            if not row[place] and is_part and follows_a_part and shares_a_parent:
                 row[place] = row[place - 1]
-    below = [" ".join(filter(None, parts)) for _, *parts in zip(*rows, strict=True)]
-    return [name or under for name, under in zip(rows[0], below, strict=True)], below
+    below = [" ".join(filter(None, column[1:])) for column in zip(*rows, strict=True)]
+    names = [name or under for name, under in zip(rows[0], below, strict=True)]
+    return names, below
 
 
-def _only_data(sheet: Sheet) -> Sheet:
-    """Without repeated headings, further tables, totals and notes."""
+def _drop_repeated_headings(sheet: Sheet) -> Sheet:
+    """Leave out the headings where they come again, and any other table further down."""
     cells = sheet.cells
-    first = cells.iloc[:, 0]
-    if (is_heading := (first == cells.columns[0]) & (first != "")).any():
-        is_other = is_heading & (cells != cells.columns).any(axis=1)
-        is_other &= ~cells.index.to_series().sub(1).isin(cells.index)  # it follows an empty line
-        sheet = sheet.without(is_other.cummax(), "of_another_table", warn=True)
-        sheet = sheet.without(is_heading[sheet.cells.index], "headings")
-    cells = sheet.cells
-    filled = sum((column != "").to_numpy(int) for _, column in cells.items())
-    label = cells.iloc[:, 0]
-    for _, column in list(cells.items())[1:4]:
+    first_column = cells.iloc[:, 0]
+    is_heading = (first_column == cells.columns[0]) & (first_column != "")
+    if not is_heading.any():
+        return sheet
+    differs = (cells != cells.columns).any(axis=1)
+    follows_an_empty_line = ~cells.index.to_series().sub(1).isin(cells.index)
+    starts_another_table = is_heading & differs & follows_an_empty_line
+    sheet = sheet.without(starts_another_table.cummax(), "of_another_table", warn=True)
+    return sheet.without(is_heading[sheet.cells.index], "headings")
+
+
+def _drop_totals_and_notes(sheet: Sheet) -> Sheet:
+    """Leave out the rows that are no data. The totals are kept aside, to be checked."""
+    columns = [column for _, column in sheet.cells.items()]
+    filled = sum((column != "").to_numpy(int) for column in columns)
+    label = columns[0]  # each row's first text, within its first four cells
+    for column in columns[1:4]:
         label = label.mask(label == "", column)
+
     is_total = label.str.contains(TOTAL).to_numpy(bool) & (filled > 1)
-    for _, column in list(cells.items())[1:4]:
+    for column in columns[1:4]:
         is_total |= column.str.fullmatch(r"(?i)(?:sub.?)?total(?: geral)?").to_numpy(bool)
-    is_lone = (filled == 1) & (cells.shape[1] > 1) & label.str.contains(r"[A-Za-z]{4}|^\W*$")
-    for street in (
-        sheet.headings.candidates("street") if "street" in sheet.headings.kind.quantities else ()
-    ):
-        is_lone &= (cells[[street]] == "").all(axis=1)
-    is_note = (is_lone | label.str.contains(_NOTE)).to_numpy(bool) & ~is_total
-    sheet = replace(sheet, totals=cells[is_total]).without(is_total, "totals")
+
+    is_lone_text = (filled == 1) & (len(columns) > 1) & label.str.contains(r"[A-Za-z]{4}|^\W*$")
+    if "street" in sheet.headings.kind.quantities:  # a street alone is still an address
+        for street in sheet.headings.candidates("street"):
+            is_lone_text &= (sheet.cells[[street]] == "").all(axis=1)
+    is_note = (is_lone_text | label.str.contains(_NOTE)).to_numpy(bool)
+
+    sheet = replace(sheet, totals=sheet.cells[is_total])
+    sheet = sheet.without(is_total, "totals")
     return sheet.without(is_note[~is_total], "notes")
 
 
-def _sheet(path: Source, found: _Found, choices: Choices) -> Sheet:
-    grid, top, headings = found
-    seconds = _second_rows(grid.head, top)
-    names, below = _names(grid.head, top, seconds)
-    if seconds:
-        layout, headings = headings.layout, Headings(names, "", headings.kind, choices)
-        headings.layout = layout
-    positions = [place for place, name in enumerate(names) if name or not place]
-    is_personal = (
-        headings.kind.name == "cases" and headings.has(*_PERSONAL) and not headings.has("periods")
+def _positions_to_read(names: list[str], headings: Headings) -> list[int]:
+    """Return the columns to read. Of a table of people or homes, only declared ones are read."""
+    positions = [place for place, name in enumerate(names) if name or place == 0]
+    kind = headings.kind
+    is_of_patients = (
+        kind.name == "cases" and headings.has(*_PERSONAL_QUANTITIES) and not headings.has("periods")
     )
-    if is_personal or headings.kind.name == "addresses":  # names and documents are never read
-        known = {h for name in headings.kind.quantities for h in headings.candidates(name)}
-        positions = [place for place in positions if names[place] in known]
-    cells = grid.body(top + seconds + 1, [*positions, len(names)])
-    if len(names) in cells and grid.separator:
-        is_long = (cells[len(names)] != "") & (cells[positions[:2]] != "").all(axis=1)
-        if is_long.any():
+    if not is_of_patients and kind.name != "addresses":
+        return positions
+    declared = {heading for name in kind.quantities for heading in headings.candidates(name)}
+    return [place for place in positions if names[place] in declared]
+
+
+def _read_cells(
+    path: Source, table: RawTable, skipped: int, positions: list[int], width: int
+) -> pd.DataFrame:
+    """Return the texts at ``positions`` by line, without empty lines.
+
+    A line of text with more than ``width`` fields is refused, since its values may have shifted.
+    """
+    cells = table.body(skipped, [*positions, width])
+    if width in cells and table.separator:
+        is_too_long = (cells[width] != "") & (cells[positions[:2]] != "").all(axis=1)
+        if is_too_long.any():
+            line = is_too_long.idxmax()
             raise InputError(
                 Message(
-                    "tables.line_more_fields_than",
-                    path=path,
-                    line=is_long.idxmax(),
-                    separator=grid.separator,
+                    "tables.line_more_fields_than", path=path, line=line, separator=table.separator
                 )
             )
-    # The parts of a merged heading are told apart by what is under them.
+    cells = cells.reindex(columns=positions, fill_value="")
+    is_filled = [(column != "").to_numpy(bool) for _, column in cells.items()]
+    return cells[np.any(is_filled, axis=0)]
+
+
+def _match_again(headings: Headings, row: list[str], choices: Choices) -> Headings:
+    """Return another row as headings of the same kind and the same layout."""
+    matched = Headings(row, "", headings.kind, choices)
+    matched.layout = headings.layout
+    return matched
+
+
+def _make_sheet(path: Source, row: _HeadingRow, choices: Choices) -> Sheet:
+    """Return the table that stands under a row of headings."""
+    table, position, headings = row
+    subheading_rows = _count_subheading_rows(table.head, position)
+    skipped = position + 1 + subheading_rows
+    names, below = _headings_and_subheadings(table.head[position:skipped])
+    if subheading_rows:
+        headings = _match_again(headings, names, choices)
+    positions = _positions_to_read(names, headings)
+    cells = _read_cells(path, table, skipped, positions, len(names))
+
+    # The parts of a merged heading are labelled "heading\nsubheading". They are matched by both
+    # rows, but for periods, which are known by the upper one.
     labels = [
-        f"{n}\n{below[i]}" if names.count(n) > 1 and below[i] else n for i, n in enumerate(names)
+        f"{name}\n{under}" if under and names.count(name) > 1 else name
+        for name, under in zip(names, below, strict=True)
     ]
-    cells = cells.reindex(columns=positions, fill_value="").set_axis(
-        [labels[i] for i in positions], axis=1
-    )
-    cells = cells[np.any([(column != "").to_numpy(bool) for _, column in cells.items()], axis=0)]
-    if seconds and labels != names:
-        headings = _with_parts(headings, labels, choices)
-    name = f"{path.name}: {grid.label}" if grid.label else path.name
-    reading = Reading(name, headings.kind.name, headings.layout.name, len(cells) + seconds)
-    reading.left_out.update({"headings": seconds} if seconds else {})
-    under = dict(zip(labels, below, strict=True))
+    cells = cells.set_axis([labels[place] for place in positions], axis=1)
+    if labels != names and not ("periods" in headings.kind.quantities and headings.has("periods")):
+        headings = _match_again(headings, labels, choices)
+
+    file = f"{path.name}: {table.label}" if table.label else path.name
+    reading = Reading(file, headings.kind.name, headings.layout.name, len(cells) + subheading_rows)
+    if subheading_rows:
+        reading.left_out["headings"] += subheading_rows
     sheet = Sheet(
-        path,
-        grid.head[:top],
-        headings,
-        under,
-        cells,
-        cells[:0],
-        grid.separator,
-        reading,
-        top + seconds + 2,
+        path=path,
+        title=table.head[:position],
+        headings=headings,
+        below=dict(zip(labels, below, strict=True)),
+        cells=cells,
+        totals=cells[:0],
+        separator=table.separator,
+        reading=reading,
+        first_line=skipped + 1,
     )
-    return sheet if cells.empty else _only_data(sheet)
-
-
-def _with_parts(headings: Headings, labels: list[str], choices: Choices) -> Headings:
-    """Columns under a merged heading are known by both rows, or periods by the upper one."""
-    periods = set(headings.candidates("periods")) if "periods" in headings.kind.quantities else ()
-    if periods:
-        return headings
-    parted = Headings(labels, "", headings.kind, choices)
-    parted.layout = headings.layout
-    return parted
+    if cells.empty:
+        return sheet
+    return _drop_totals_and_notes(_drop_repeated_headings(sheet))
 
 
 def read_sheets(
@@ -232,50 +287,59 @@ def read_sheets(
     kinds: Sequence[str],
     choices: Choices = None,
     *,
-    fits: Test = _fits,
+    fits: HeadingsTest = _has_what_is_needed,
     table: pd.DataFrame | None = None,
     may_be_empty: bool = False,
 ) -> list[Sheet]:
-    """Every table of one of ``kinds`` in the file, or in the ``table`` that came from it."""
+    """Return every table in the file that is of one of ``kinds`` and has rows.
+
+    If the file has been read already, its ``table`` is used in its place.
+    """
     try:
-        grids = (
-            grids_in(path, KINDS[kinds[0]].megabytes) if table is None else [grid_of_frame(table)]
-        )
-        found = [each for grid in grids if (each := _best_in(grid, kinds, choices, fits))]
-        sheets = [_sheet(path, each, choices) for each in found]
+        if table is None:
+            tables = read_raw_tables(path, KINDS[kinds[0]].megabytes)
+        else:
+            tables = [raw_table_from_frame(table)]
+        heading_rows = [_find_heading_row(each, kinds, choices, fits) for each in tables]
+        sheets = [_make_sheet(path, row, choices) for row in heading_rows if row]
     except (InputError, MemoryError):
         raise
     except Exception as error:  # each format's library has errors of its own
         cause = str(error).split("\n")[0][:200].rstrip(".")
         raise InputError(Message("tables.cannot_read_table", path=path, cause=cause)) from error
-    if not grids:
+    if not tables:
         raise InputError(Message("tables.holds_no_table", path=path))
     if not sheets:
-        raise _nothing_fits(path, grids, kinds, choices)
-    if not any(map(len, sheets)) and not may_be_empty:
+        raise _explain_why_nothing_fits(path, tables, kinds, choices)
+    with_rows = [sheet for sheet in sheets if len(sheet)]
+    if not with_rows and not may_be_empty:
         raise InputError(Message("tables.headings_but_no_rows", path=path))
-    return [sheet for sheet in sheets if len(sheet)]
+    return with_rows
 
 
 def longest(sheets: Sequence[Sheet]) -> Sheet:
-    """It is put on record, and the others are named in a warning."""
+    """Return the sheet with the most rows. It is put on record, and a warning names the others."""
     sheet = max(sheets, key=len)
-    others = [each.reading.file.rpartition(": ")[2] for each in sheets if each is not sheet]
+    others = [each.name for each in sheets if each is not sheet]
     notify("sheets_unread", count=len(others), file=sheet.reading.file, examples=examples(others))
     record(sheet.reading)
     return sheet
 
 
-def read_sheet(path: Source, kind: str, choices: Choices = None, *, fits: Test = _fits) -> Sheet:
+def read_sheet(
+    path: Source, kind: str, choices: Choices = None, *, fits: HeadingsTest = _has_what_is_needed
+) -> Sheet:
+    """Return the file's longest table of this kind."""
     return longest(read_sheets(path, [kind], choices, fits=fits))
 
 
 def read_attributes(path: Source, layer: pd.DataFrame, kind: str, choices: Choices) -> Sheet:
-    """A layer's, with a row for every feature."""
-    grid = grid_of_frame(layer)
-    headings = Headings(names := grid.head[0], "", KINDS[kind], choices)
-    cells = (
-        grid.body(1, range(len(names))).set_axis(names, axis=1).reindex(range(2, len(layer) + 2))
-    )
-    record(reading := Reading(path.name, kind, "", len(cells)))
+    """Return a map layer's attributes as a sheet, with a row for every feature."""
+    table = raw_table_from_frame(layer)
+    names = table.head[0]
+    headings = Headings(names, "", KINDS[kind], choices)
+    cells = table.body(1, range(len(names))).set_axis(names, axis=1)
+    cells = cells.reindex(range(2, len(layer) + 2))
+    reading = Reading(path.name, kind, "", len(cells))
+    record(reading)
     return Sheet(path, [], headings, {}, cells, cells[:0], "", reading)

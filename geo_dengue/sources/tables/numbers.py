@@ -1,4 +1,4 @@
-"""Numbers as they are typed, with either decimal mark."""
+"""This module reads numbers as they are typed, with either decimal mark."""
 
 import numpy as np
 import pandas as pd
@@ -9,42 +9,57 @@ from geo_dengue.sources.tables.schema import Quantity
 BLANK = (
     r"|na|n/a|n/d|nd|s/d|s/i|nan|null|none|<na>|\.{2,3}|\*+|#.*[!?ad]|falha|sem (dados?|informa\S+)"
 )
-_MISSING = (-9999, -999, -999.9, -99.9, -9999.9)
-_GROUPED = {".": r"-?[1-9]\d{0,2}(\.\d{3})+(,\d+)?", ",": r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?"}
+_CODES_FOR_MISSING = (-9999, -999, -999.9, -99.9, -9999.9)
+_GROUPED_BY = {".": r"-?[1-9]\d{0,2}(\.\d{3})+(,\d+)?", ",": r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?"}
+_OTHER_MARK = {",": ".", ".": ","}
 _NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?"
-_NEVER_GROUPED = 2000
+_SPACES_AND_FOOTNOTES = "[\\s\xa0\u202f']|\\([\\d*]+\\)$"
+_NEVER_GROUPED = 2000  # in a quantity that stays below this, either mark is a decimal one
 
 
-def _decimal_mark(texts: "pd.Series[str]", counts: bool, separator: str) -> str:
-    """The mark that some value cannot have as a thousands separator. Failing one, counts have no
-    decimals, and other numbers follow the separator: a comma goes with a semicolon."""
-    for mark, other in (",.", ".,"):
+def _find_decimal_mark(texts: "pd.Series[str]", are_counts: bool, separator: str) -> str:
+    """Return the mark that cannot be a separator of thousands in some value.
+
+    Failing one, counts have no decimals, and in other numbers a decimal comma goes with a
+    semicolon between the fields.
+    """
+    for mark, other in _OTHER_MARK.items():
         marked = texts[texts.str.contains(mark, regex=False)]
-        if not marked.str.fullmatch(_GROUPED[mark]).all():
-            return mark if marked.str.contains(f"[{mark}][^{other}]*$").any() else other
-    if counts and texts.str.contains("[.,]").any():
-        return "," if texts.str.fullmatch(_GROUPED["."]).any() else "."
+        if not marked.str.fullmatch(_GROUPED_BY[mark]).all():
+            comes_last = marked.str.contains(f"[{mark}][^{other}]*$").any()
+            return mark if comes_last else other
+    if are_counts and texts.str.contains("[.,]").any():
+        return "," if texts.str.fullmatch(_GROUPED_BY["."]).any() else "."
     return "," if separator == ";" else "."
 
 
-def numbers_of(texts: "pd.Series[str]", quantity: Quantity, separator: str = "") -> Floats:
-    """NaN for a gap, and infinity for a text that is no number. Footnote marks are dropped, and a
-    dash is zero unless it is one of the quantity's gaps."""
+def _use_decimal_point(texts: "pd.Series[str]", mark: str) -> "pd.Series[str]":
+    """Return the texts with no separators of thousands, or as "?" where one is misplaced."""
+    thousands = _OTHER_MARK[mark]
+    is_grouped = texts.str.fullmatch(_GROUPED_BY[thousands])
+    texts = texts.mask(is_grouped, texts.str.replace(thousands, ""))
+    is_misplaced = texts.str.contains(thousands, regex=False)
+    return texts.mask(is_misplaced, "?").str.replace(mark, ".")
+
+
+def numbers_from_texts(texts: "pd.Series[str]", quantity: Quantity, separator: str = "") -> Floats:
+    """Return each text's number, with NaN for a gap and infinity for a text that is no number.
+
+    Footnote marks are dropped. In a count, a dash is zero unless it is one of the quantity's gaps.
+    """
     which, distinct = pd.factorize(texts)
     texts = pd.Series(distinct, dtype=str).str.replace("[−–—]", "-", regex=True)
     if texts.str.contains("[０-９]").any():
         texts = texts.str.normalize("NFKC")
-    plain = texts.str.lower().str.replace("ã", "a")
-    is_blank = plain.str.fullmatch(f"(?:{BLANK}|{quantity.gaps})").to_numpy(bool)
-    texts = texts.mask(is_blank, "").replace("-", "0" if quantity.counts else "")
+    lowered = texts.str.lower().str.replace("ã", "a")
+    says_gap = lowered.str.fullmatch(f"(?:{BLANK}|{quantity.gaps})").to_numpy(bool)
+    texts = texts.mask(says_gap, "").replace("-", "0" if quantity.counts else "")
     is_blank = (texts == "").to_numpy(bool)
-    texts = texts.str.replace("[\\s\xa0\u202f']|\\([\\d*]+\\)$", "", regex=True)
+    texts = texts.str.replace(_SPACES_AND_FOOTNOTES, "", regex=True)
     if quantity.range[1] <= _NEVER_GROUPED:
         texts = texts.str.replace(",", ".")
     else:
-        mark = _decimal_mark(texts, quantity.counts, separator)
-        other = "." if mark == "," else ","
-        texts = texts.mask(texts.str.fullmatch(_GROUPED[other]), texts.str.replace(other, ""))
-        texts = texts.mask(texts.str.contains(other, regex=False), "?").str.replace(mark, ".")
+        texts = _use_decimal_point(texts, _find_decimal_mark(texts, quantity.counts, separator))
     values = texts.where(texts.str.fullmatch(_NUMBER), "inf").astype(float).to_numpy()
-    return np.where(is_blank | np.isin(values, _MISSING), np.nan, values)[which]
+    is_gap = is_blank | np.isin(values, _CODES_FOR_MISSING)
+    return np.where(is_gap, np.nan, values)[which]

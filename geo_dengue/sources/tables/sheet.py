@@ -1,4 +1,7 @@
-"""A table under its headings. Whatever is taken from it or left out is put on record."""
+"""A sheet is a table under its headings, which gives each column by the name of its quantity.
+
+Whatever is taken from a sheet, or left out of it, is put on record in its ``reading``.
+"""
 
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -15,23 +18,46 @@ from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message, joined
 from geo_dengue.language.notices import Reading, notify
 from geo_dengue.scenarios.memory_table import Source
-from geo_dengue.sources.dates import days_of, week_of
-from geo_dengue.sources.tables.grid import Rows
+from geo_dengue.sources.dates import days_from_texts, week_from_text
 from geo_dengue.sources.tables.headings import Headings
-from geo_dengue.sources.tables.numbers import numbers_of
-from geo_dengue.sources.tables.schema import Unit
+from geo_dengue.sources.tables.numbers import numbers_from_texts
+from geo_dengue.sources.tables.raw_table import Rows
+from geo_dengue.sources.tables.schema import Quantity, Unit
 
 Texts: TypeAlias = "pd.Series[str]"
 TOTAL = r"(?i)^\W*(?:sub.?)?(?:tota(?:l|is)|soma|sum|grand total)\b"
-_MOST_STRAYS = 0.2
+_MOST_OUT_OF_RANGE = 0.2  # with a larger share, the column is something else or in another unit
+_LEADING_NUMBER = r"^[-−+\d.,\s]+"
 
 
 def is_total(heading: str) -> bool:
+    """Say whether a heading is that of a total or a subtotal."""
     return bool(re.match(TOTAL, heading))
+
+
+def _describe_range(quantity: Quantity) -> str:
+    """Return words such as "from 0 to 80 m/s"."""
+    low, high = quantity.range
+    span = Message("tables.from", low=low, high=high)
+    unit = f" {quantity.units[0].name}" if quantity.units else ""
+    return Message("tables.degrees", span=span) if unit == " °" else span + unit
+
+
+def _strip_unit(texts: Texts, quantity: Quantity, unit: Unit | None) -> Texts:
+    """Return texts such as "12 mm" without the unit that the first of them end in."""
+    if not quantity.units:
+        return texts
+    endings = texts.head(20).str.replace(_LEADING_NUMBER, "", regex=True)
+    for ending in pd.unique(endings):
+        if ending in ("°", "º") or (ending and unit and quantity.unit_named(ending) == unit):
+            texts = texts.str.removesuffix(ending)
+    return texts
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """A sheet holds a table's cells as text. In its methods, ``name`` is that of a quantity."""
+
     path: Source
     title: Rows
     """Whatever stands above the headings."""
@@ -43,43 +69,61 @@ class Sheet:
     totals: pd.DataFrame
     """The rows of totals that the file prints."""
     separator: str
+    """What parts the fields of a text file; blank for other formats."""
     reading: Reading
+    """The record of how the file was read, which all copies of the sheet share."""
     first_line: int = 2
+    """The number of the first line under the headings."""
 
     def __len__(self) -> int:
         return len(self.cells)
 
+    @property
+    def name(self) -> str:
+        """Return the sheet's name within its workbook or archive, or else the file's."""
+        return self.reading.file.rpartition(": ")[2]
+
+    @property
+    def title_text(self) -> str:
+        """Return all that stands above the headings as one line."""
+        return " ".join(" ".join(row) for row in self.title)
+
     def has(self, *names: str) -> bool:
+        """Say whether any of these quantities has a column, or the user chose one for it."""
         return self.headings.has(*names) or any(name in self.headings.chosen for name in names)
 
     def heading(self, name: str) -> str:
-        """Of the one column that is this quantity."""
-        found, option = self.headings.candidates(name), self.headings.option
-        if len(found) > 1 and len(set(found)) == 1:
-            raise InputError(Message("tables.two_columns_named", path=self.path, found=found[0]))
-        if len(found) > 1:
-            raise InputError(
-                Message(
-                    "tables.could_choose",
-                    path=self.path,
-                    name=name,
-                    found=joined(Message("words.or"), map(repr, found[:12])),
-                    option=option(name, found[0]),
-                )
-            )
-        if not found:
+        """Return the heading of the quantity's column. It is an error if there is not just one."""
+        candidates = self.headings.candidates(name)
+        if len(candidates) != 1:
+            raise InputError(self._explain_no_single_column(name, candidates))
+        self.reading.columns.setdefault(name, {"heading": candidates[0]})
+        return candidates[0]
+
+    def require(self, *names: str) -> None:
+        """Raise an error unless each of these quantities has exactly one column."""
+        for name in names:
+            self.heading(name)
+
+    def _explain_no_single_column(self, name: str, candidates: list[str]) -> Message:
+        if not candidates:
             chosen = self.headings.chosen.get(name)
-            raise InputError(
-                Message(
-                    "tables.no_column_name",
-                    path=self.path,
-                    chosen=repr(chosen) if chosen else Message("tables.for", name=name),
-                    listing=self.headings.listing,
-                    option=option(name),
-                )
+            return Message(
+                "tables.no_column_name",
+                path=self.path,
+                chosen=repr(chosen) if chosen else Message("tables.for", name=name),
+                listing=self.headings.listing,
+                option=self.headings.option(name),
             )
-        self.reading.columns.setdefault(name, {"heading": found[0]})
-        return found[0]
+        if len(set(candidates)) == 1:
+            return Message("tables.two_columns_named", path=self.path, found=candidates[0])
+        return Message(
+            "tables.could_choose",
+            path=self.path,
+            name=name,
+            found=joined(Message("words.or"), map(repr, candidates[:12])),
+            option=self.headings.option(name, candidates[0]),
+        )
 
     def note_columns(self, name: str, headings: Sequence[str]) -> None:
         """Put on record a quantity that several columns hold."""
@@ -87,10 +131,11 @@ class Sheet:
         self.reading.columns[name] = {"heading": ", ".join(shown).replace("\n", " ")}
 
     def with_cells(self, cells: pd.DataFrame) -> "Sheet":
+        """Return the same sheet with other cells."""
         return replace(self, cells=cells)
 
     def texts(self, name: str) -> Texts:
-        """Blank if the table lacks the quantity."""
+        """Return the quantity's column as written, or blanks if the table lacks it."""
         if not self.has(name):
             return pd.Series("", self.cells.index, dtype=str)
         texts = self.cells[self.heading(name)]
@@ -98,188 +143,220 @@ class Sheet:
         return texts.str.extract(part)[0].fillna("") if part else texts
 
     def unit(self, name: str) -> Unit | None:
-        """As the user, the heading, the row under it, the title, the cells or the layout state."""
-        heading, quantity = self.heading(name), self.headings.kind.quantities[name]
-        if name in self.headings.chosen and (unit := self.headings.choice(name)[1]):
+        """Return the column's unit, if it is stated.
+
+        The user is believed first, and then the heading, the row under it, the title, the cells
+        and the publisher's layout.
+        """
+        heading = self.heading(name)
+        quantity = self.headings.kind.quantities[name]
+        chosen = self.headings.choice(name)[1] if name in self.headings.chosen else None
+        unit = chosen or quantity.unit_in(heading)
+        if unit:
             return unit
-        line = rf"{re.escape(heading)}\s.*\(([^(]+)\)\W*"
-        notes = [match[1] for row in self.title if (match := re.fullmatch(line, " ".join(row)))]
-        ends = [
-            re.sub(r"^[-−+\d.,\s]+", "", t) for t in self.cells[heading].head(20) if t[:1].isdigit()
-        ]
-        stated = [self.below.get(heading, ""), *notes, *ends, self.headings.layout.units.get(name)]
-        units = (quantity.unit_named(text) for text in stated if text)
-        return quantity.unit_in(heading) or next(filter(None, units), None)
+        statements = [self.below.get(heading, "")]
+        for row in self.title:  # such as "T2M  Temperature at 2 metres (C)"
+            legend = re.fullmatch(rf"{re.escape(heading)}\s.*\(([^(]+)\)\W*", " ".join(row))
+            if legend:
+                statements.append(legend[1])
+        numbers = [text for text in self.cells[heading].head(20) if text[:1].isdigit()]
+        statements += [re.sub(_LEADING_NUMBER, "", text) for text in numbers]
+        statements.append(self.headings.layout.units.get(name, ""))
+        units = (quantity.unit_named(text) for text in statements if text)
+        return next(filter(None, units), None)
 
     def fault(self, line: Hashable, heading: str, cause: str) -> InputError:
-        value = self.cells[heading].get(line)
+        """Return an error that shows one cell and says what is wrong with it."""
         return InputError(
             Message(
                 "tables.line_column",
                 path=self.path,
                 line=line,
                 heading=heading,
-                value=value,
+                value=self.cells[heading].get(line),
                 cause=cause,
             )
         )
 
     def without(self, rows: ArrayLike, reason: str, *, warn: bool = False) -> "Sheet":
-        """``reason`` is a key of the language's ``left_out``."""
-        if not (is_out := np.asarray(rows, bool)).any():
+        """Return the sheet less the rows that are marked true, and put their number on record.
+
+        ``reason`` is a key of the language's ``left_out``.
+        """
+        is_left_out = np.asarray(rows, bool)
+        count = int(is_left_out.sum())
+        if not count:
             return self
-        self.reading.left_out[reason] += (count := int(is_out.sum()))
+        self.reading.left_out[reason] += count
         if warn:
-            lines = examples(self.cells.index[is_out][:6])
+            lines = examples(self.cells.index[is_left_out][:6])
             notify(f"rows_{reason}", count=count, file=self.path.name, lines=lines)
-        return self.with_cells(self.cells[~is_out])
+        return self.with_cells(self.cells[~is_left_out])
 
     def filled_down(self, names: Iterable[str], others: Sequence[Texts]) -> "Sheet":
-        """With the blanks of merged cells filled. They are plainly such if no value is ever written
-        twice running, and ``others`` still tell the rows apart."""
+        """Return the sheet with the blanks of merged cells filled from the row above.
+
+        Blanks are taken for merged cells only if no value is ever written twice running, and the
+        columns ``others`` still tell the rows apart once they are filled.
+        """
         cells = self.cells[[self.heading(name) for name in names if self.has(name)]]
         is_blank = (cells == "").all(axis=1)
         if cells.empty or not others or not is_blank.any() or is_blank.iloc[0]:
             return self
         keys = pd.concat(others, axis=1)
-        is_merged, written = is_blank & (keys != "").any(axis=1), cells[~is_blank]
+        is_merged = is_blank & (keys != "").any(axis=1)
+        written = cells[~is_blank]
         filled = cells.mask(is_merged, written.reindex(cells.index, method="ffill"), axis=0)
-        is_twice = pd.concat([filled, keys], axis=1).duplicated(keep=False)
-        if (written == written.shift()).all(axis=1).any() or is_twice[is_merged].any():
+        is_written_again = (written == written.shift()).all(axis=1)
+        is_ambiguous = pd.concat([filled, keys], axis=1).duplicated(keep=False)
+        if is_written_again.any() or is_ambiguous[is_merged].any():
             return self
         column = joined(Message("scenario.and"), cells.columns)
         notify("rows_filled_down", count=int(is_merged.sum()), file=self.path.name, column=column)
-        return self.with_cells(self.cells.assign(**{str(k): v for k, v in filled.items()}))
+        columns = {str(heading): texts for heading, texts in filled.items()}
+        return self.with_cells(self.cells.assign(**columns))
 
     def matrix(self, name: str, headings: Sequence[str], unit: Unit | None = None) -> Floats:
-        """Some columns of a quantity, in its own unit, with NaN in the gaps."""
-        quantity, rows = self.headings.kind.quantities[name], len(self)
+        """Return several columns of one quantity as numbers, with NaN in the gaps.
+
+        They are converted from ``unit`` to the quantity's first unit.
+        """
+        quantity = self.headings.kind.quantities[name]
+        # The columns are read end to end, so that they share one decimal mark.
         texts = pd.concat([self.cells[heading] for heading in headings], ignore_index=True)
-        if quantity.units:
-            ends = pd.unique(texts.head(20).str.replace(r"^[-−+\d.,\s]+", "", regex=True))
-            for end in ends:
-                if end in ("°", "º") or (end and unit and quantity.unit_named(end) == unit):
-                    texts = texts.str.removesuffix(end)
-        raw = numbers_of(texts, quantity, self.separator)
-        values = (
-            np.round(raw * unit.scale + unit.shift, 10)
-            if unit and unit != quantity.units[0]
-            else raw
-        )
+        values = numbers_from_texts(_strip_unit(texts, quantity, unit), quantity, self.separator)
+        if np.isinf(values).any() and not quantity.mistyped:
+            raise self._first_fault(np.isinf(values), headings, Message("tables.not_number"))
+        if unit and unit != quantity.units[0]:
+            values = np.round(values * unit.scale + unit.shift, 10)
+        values = self._blank_out_of_range(values, quantity, headings)
+        return values.reshape(len(headings), len(self)).T
 
-        def first(is_wrong: ArrayLike, cause: str) -> InputError:
-            column, row = divmod(int(np.argmax(is_wrong)), rows)
-            return self.fault(self.cells.index[row], headings[column], cause)
+    def _first_fault(self, is_wrong: ArrayLike, headings: Sequence[str], cause: str) -> InputError:
+        """Return the error for the first wrong cell, of columns that are laid end to end."""
+        column, row = divmod(int(np.argmax(is_wrong)), len(self))
+        return self.fault(self.cells.index[row], headings[column], cause)
 
-        if np.isinf(raw).any() and not quantity.mistyped:
-            raise first(np.isinf(raw), Message("tables.not_number"))
+    def _blank_out_of_range(
+        self, values: Floats, quantity: Quantity, headings: Sequence[str]
+    ) -> Floats:
+        """Return the values with NaN for a few impossible ones. Many of them are an error."""
         low, high = quantity.range
-        if count := int((is_stray := (values < low) | (values > high)).sum()):
-            span = Message("tables.from", low=low, high=high) + "".join(
-                f" {u.name}" for u in quantity.units[:1]
-            )
-            span = (
-                Message("tables.degrees", span=Message("tables.from", low=low, high=high))
-                if span.endswith(" °")
-                else span
-            )
-            if quantity.strict:
-                is_negative = values[is_stray][0] < 0 <= low
-                raise first(
-                    is_stray,
-                    Message(
-                        "tables.correct",
-                        value=Message("tables.negative")
-                        if is_negative
-                        else Message("tables.not", span=span),
-                    ),
-                )
-            if (
-                count > max(1, _MOST_STRAYS * (known := (~np.isnan(values)).sum()))
-                or count == known
-            ):
-                units = "".join(f" ({unit.name})" for unit in quantity.units[1:2])
-                option = self.headings.option(name, headings[0] + units)
-                raise first(
-                    is_stray,
-                    Message(
-                        "tables.not_like_values",
-                        name=name,
-                        span=span,
-                        count=count,
-                        known=known,
-                        option=option,
-                    ),
-                )
-            line = self.cells.index[int(is_stray.argmax()) % rows]
-            notify(
-                "values_impossible",
+        is_outside = (values < low) | (values > high)
+        count = int(is_outside.sum())
+        if not count:
+            return values
+        span = _describe_range(quantity)
+        if quantity.strict:
+            is_negative = values[is_outside][0] < 0 <= low
+            wrong = Message("tables.negative") if is_negative else Message("tables.not", span=span)
+            raise self._first_fault(is_outside, headings, Message("tables.correct", value=wrong))
+        known = (~np.isnan(values)).sum()
+        if count > max(1, _MOST_OUT_OF_RANGE * known) or count == known:
+            other_unit = f" ({quantity.units[1].name})" if len(quantity.units) > 1 else ""
+            cause = Message(
+                "tables.not_like_values",
+                name=quantity.name,
+                span=span,
                 count=count,
-                column=headings[0],
-                file=self.path.name,
-                line=str(line),
+                known=known,
+                option=self.headings.option(quantity.name, headings[0] + other_unit),
             )
-            self.reading.impossible[name] = count
-        return np.where(is_stray, np.nan, values).reshape(len(headings), rows).T
+            raise self._first_fault(is_outside, headings, cause)
+        line = str(self.cells.index[int(is_outside.argmax()) % len(self)])
+        notify("values_impossible", count=count, column=headings[0], file=self.path.name, line=line)
+        self.reading.impossible[quantity.name] = count
+        return np.where(is_outside, np.nan, values)
 
     def values(self, name: str) -> Floats:
-        """In the quantity's own unit, with NaN in the gaps, or throughout if it is lacking."""
+        """Return the quantity in its first unit. Gaps are NaN, and so is all of a lacking one."""
         if not self.has(name):
             return np.full(len(self), np.nan)
-        heading, unit = self.heading(name), self.unit(name)
+        heading = self.heading(name)
+        unit = self.unit(name)
         quantity = self.headings.kind.quantities[name]
         if quantity.units:
-            own = quantity.units[0].name
-            self.reading.columns[name]["unit"] = unit.name if unit else f"{own}, not stated"
+            usual = quantity.units[0].name
+            self.reading.columns[name]["unit"] = unit.name if unit else f"{usual}, not stated"
         if quantity.unit_in_doubt and not unit:
             option = self.headings.option(name, f"{heading} ({quantity.units[1].name})")
-            notify("unit_assumed", file=self.path.name, column=heading, unit=own, option=option)
+            notify("unit_assumed", file=self.path.name, column=heading, unit=usual, option=option)
         return self.matrix(name, [heading], unit)[:, 0]
 
     def days(self, *names: str, steps: Sequence[int] = ()) -> "list[pd.Series[pd.Timestamp]]":
-        """Of columns that share their order of day and month; NaT for what is no date. Where both
-        orders can be, a series takes the one that gives one of its usual ``steps``, in days."""
-        unit = next(filter(None, (self.unit(name) for name in names if self.has(name))), None)
+        """Return a column of dates for each quantity, with NaT for what is no date.
+
+        The columns share their order of day and month. Where both orders are possible, the one is
+        taken that spaces the dates by one of ``steps``, in days.
+        """
+        present = [name for name in names if self.has(name)]
+        unit = next(filter(None, map(self.unit, present)), None)
         texts = pd.concat([self.texts(name) for name in names], ignore_index=True)
-        is_stated = {"month first": True, "day first": False}.get(unit.name if unit else "")
-        days, is_month_first = days_of(texts, is_stated, steps)
-        for name in filter(self.has, names) if is_month_first is not None else ():
-            self.reading.columns[name]["unit"] = "month first" if is_month_first else "day first"
-            if is_month_first and not is_stated:
+        stated_month_first = {"month first": True, "day first": False}.get(
+            unit.name if unit else ""
+        )
+        days, is_month_first = days_from_texts(texts, stated_month_first, steps)
+        if is_month_first is not None:
+            for name in present:
+                self.reading.columns[name]["unit"] = (
+                    "month first" if is_month_first else "day first"
+                )
+        if is_month_first and not stated_month_first:
+            for name in present:
                 option = self.headings.option(name, f"{self.heading(name)} (day first)")
                 notify("month_first", file=self.path.name, column=self.heading(name), option=option)
-        return [pd.Series(each, self.cells.index) for each in np.split(days, len(names))]
+        return [pd.Series(column, self.cells.index) for column in np.split(days, len(names))]
 
     def sundays(self, name: str) -> "pd.Series[pd.Timestamp]":
-        """Of a column of weeks, in the row's ``year`` if they have none; NaT for what is no
-        week."""
-        keys = list(zip(self.texts(name), self.texts("year"), strict=True))
-        found = {key: week_of(*key) for key in set(keys)}
-        return pd.Series(np.array([found[key] for key in keys], "datetime64[D]"), self.cells.index)
+        """Return the Sunday that starts each week of a column, with NaT for what is no week.
+
+        A week that is written without its year takes the row's ``year``.
+        """
+        weeks = list(zip(self.texts(name), self.texts("year"), strict=True))
+        sunday_of = {week: week_from_text(*week) for week in set(weeks)}
+        sundays = np.array([sunday_of[week] for week in weeks], "datetime64[D]")
+        return pd.Series(sundays, self.cells.index)
 
     def check_total(self, printed: float, read: float, where: str) -> None:
-        if not np.isnan(printed):
-            self.reading.totals["agree" if np.isclose(printed, read) else "differ"] += 1
-            if not np.isclose(printed, read):
-                values = {"printed": float(printed), "read": float(read), "where": where}
-                notify("total_differs", file=self.path.name, **values)
+        """Record whether a printed total is the sum that was read, and warn if it is not."""
+        if np.isnan(printed):
+            return
+        agrees = np.isclose(printed, read)
+        self.reading.totals["agree" if agrees else "differ"] += 1
+        if not agrees:
+            file = self.path.name
+            notify(
+                "total_differs", file=file, printed=float(printed), read=float(read), where=where
+            )
 
     def check_totals(self, name: str, headings: Sequence[str], values: Floats) -> None:
-        """Against the last row of totals, or all of them together if they are subtotals."""
-        if not self.totals.empty:
-            texts = pd.concat([self.totals[heading] for heading in headings])
-            printed = numbers_of(texts, self.headings.kind.quantities[name], self.separator)
-            if np.isfinite(printed).any():
-                sums = np.nansum(printed.reshape(len(headings), -1), axis=0, where=True)
-                read = float(np.nansum(values))
-                total = sums.sum() if np.isclose(sums.sum(), read) else sums[-1]
-                self.check_total(total, read, str(self.totals.index[-1]))
+        """Compare the sum of ``values`` with the last row of totals, or with all the subtotals."""
+        if self.totals.empty:
+            return
+        texts = pd.concat([self.totals[heading] for heading in headings])
+        printed = numbers_from_texts(texts, self.headings.kind.quantities[name], self.separator)
+        if not np.isfinite(printed).any():
+            return
+        by_row = np.nansum(printed.reshape(len(headings), -1), axis=0)
+        read = float(np.nansum(values))
+        are_subtotals = np.isclose(by_row.sum(), read)
+        total = by_row.sum() if are_subtotals else by_row[-1]
+        self.check_total(total, read, str(self.totals.index[-1]))
 
     def mention_lookalikes(self, names: Iterable[str]) -> None:
-        """A column that may be a missing quantity is pointed out, and not used."""
+        """Warn of unused columns whose headings resemble any of these quantities that it lacks."""
         used = {column["heading"] for column in self.reading.columns.values()}
-        for name in (name for name in names if not self.has(name)):
+        unused = [heading for heading in self.headings.row if heading not in used]
+        for name in names:
+            if self.has(name):
+                continue
             quantity = self.headings.kind.quantities[name]
-            if alike := [h for h in self.headings.row if h not in used and quantity.resembles(h)]:
-                values = {"columns": examples(alike), "option": self.headings.option(name)}
-                notify("column_unused", file=self.path.name, quantity=name, **values)
+            alike = [heading for heading in unused if quantity.resembles(heading)]
+            if alike:
+                notify(
+                    "column_unused",
+                    file=self.path.name,
+                    quantity=name,
+                    columns=examples(alike),
+                    option=self.headings.option(name),
+                )
