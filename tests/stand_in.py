@@ -1,4 +1,4 @@
-"""A web server on loopback that plays a script of replies."""
+"""The stand-in is a web server on loopback that plays a script of replies."""
 
 import contextlib
 import json
@@ -12,11 +12,15 @@ SERVICES = ("NOMINATIM", "IBGE", "INFODENGUE", "CNEFE", "FACES", "TRACTS", "NEIG
 
 
 class Reply(NamedTuple):
+    """This is one scripted reply. A body that is not bytes is sent as JSON."""
+
     body: object = b""
     status: int = 200
     headers: tuple = ()
     missing_bytes: int = 0
+    """How many more bytes the Content-Length promises than the body has."""
     delay: float = 0.0
+    """The seconds before the reply begins."""
     seconds_per_byte: float = 0.0
     serves_ranges: bool = False
     cut_after: int | None = None
@@ -24,19 +28,22 @@ class Reply(NamedTuple):
 
 
 class Request(NamedTuple):
+    """This is a request that the server received, with the values of its query or form."""
+
     path: str
     values: dict
     user_agent: str
     range: str | None = None
 
 
-def _range_of(reply, asked):
-    """The reply to a request's headers, as a server of static files gives it."""
+def _reply_to_range(reply, request_headers):
+    """Return the range that the request asks for, as a server of static files would."""
     version = dict(reply.headers).get("ETag")
-    if not (reply.serves_ranges and asked["Range"] and asked.get("If-Range", version) == version):
+    is_same_version = request_headers.get("If-Range", version) == version
+    if not (reply.serves_ranges and request_headers["Range"] and is_same_version):
         return reply
     size = len(reply.body)
-    first, last = asked["Range"].removeprefix("bytes=").split("-")
+    first, last = request_headers["Range"].removeprefix("bytes=").split("-")
     start = int(first) if first else max(size - int(last), 0)
     stop = min(int(last) + 1, size) if first and last else size
     if start >= size:
@@ -54,7 +61,8 @@ class _Handler(BaseHTTPRequestHandler):
         self.server.requests.append(request)
         scripts = (each for part, each in self.server.scripts.items() if part in address.path)
         script = next(scripts, [Reply(status=404)])
-        reply = _range_of(script.pop(0) if len(script) > 1 else script[0], self.headers)
+        scripted = script.pop(0) if len(script) > 1 else script[0]
+        reply = _reply_to_range(scripted, self.headers)
         body = reply.body if isinstance(reply.body, bytes) else json.dumps(reply.body).encode()
         time.sleep(reply.delay)
         with contextlib.suppress(ConnectionError):
@@ -75,10 +83,13 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class StandIn(ThreadingHTTPServer):
+    """The server keeps its ``requests``, and answers 404 on a path that has no script."""
+
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
-        self.scripts, self.requests = {}, []
+        self.scripts = {}
+        self.requests = []
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def on(self, part_of_path, *replies):

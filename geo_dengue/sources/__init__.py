@@ -1,1 +1,1 @@
-"""The outside world coming in: files and downloads, returned as standard tables."""
+"""This package reads files and downloads from the outside world into standard tables."""

@@ -130,10 +130,12 @@ def _is_an_origin(heading: str) -> bool:
 
 
 def _upper_heading(label: str) -> str:
+    """Return the first line of a label under a merged heading, which is the period."""
     return label.partition("\n")[0]
 
 
 def _lower_heading(label: str) -> str:
+    """Return the second line of such a label, which is the part; blank if it has none."""
     return label.partition("\n")[2]
 
 

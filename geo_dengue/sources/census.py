@@ -1,4 +1,4 @@
-"""Census tracts, or any polygons with their residents."""
+"""This module reads census tracts, or any polygons with their residents."""
 
 import geopandas as gpd
 import numpy as np
@@ -35,9 +35,8 @@ def census_from_polygons(
     sheet = read_attributes(path, polygons, "people", choices)
     table = polygons[["geometry"]].assign(residents=sheet.values("residents"))
     for name in ("id", "name"):
-        table[name] = (
-            sheet.texts(name).to_numpy() if len(sheet.headings.candidates(name)) < 2 else ""
-        )
+        is_ambiguous = len(sheet.headings.candidates(name)) > 1
+        table[name] = "" if is_ambiguous else sheet.texts(name).to_numpy()
     # IBGE repeats a tract's residents on each of its parts.
     tracts = sheet.texts("tract").to_numpy()
     table["tract"] = tracts

@@ -1,4 +1,4 @@
-"""IBGE's register of addresses (CNEFE 2022), in its CSV and GeoJSON editions."""
+"""This module reads IBGE's register of addresses (CNEFE 2022), as CSV or as GeoJSON."""
 
 import datetime
 import re
@@ -26,10 +26,12 @@ CNEFE = Service(
     "https://ftp.ibge.gov.br/Cadastro_Nacional_de_Enderecos_para_Fins_Estatisticos"
     "/Censo_Demografico_2022/Arquivos_CNEFE/CSV/Municipio",
 )
-_HOMES = ("1", "2", "")  # private and collective; a register that does not say is of homes
+_USES_OF_HOMES = ("1", "2", "")  # private and collective; a register that does not say is of homes
 
 
 class Register(NamedTuple):
+    """A register holds addresses with their points, and the codes of the towns that it covers."""
+
     addresses: pd.DataFrame
     """``street``, ``number`` and ``postcode`` (0 for none), ``neighbourhood``, ``block``,
     ``is_home``, ``latitude`` and ``longitude``."""
@@ -37,17 +39,22 @@ class Register(NamedTuple):
 
 
 def find_register(town: int) -> Path | None:
+    """Return the town's register from a data folder's ``addresses``, if it is there."""
     files = folders.find(f"addresses/*{town}*")
     return next((path for path in files if not path.name.startswith(".")), None)
 
 
 def download_register(town: int, *, offline: bool) -> Path:
-    """Only the town's code is sent. Its file is found in the listing of its state's folder."""
+    """Save the town's register, which its state's listing names, and return the file's path.
+
+    Nothing but the town's code and its state is sent.
+    """
     folder = f"/{town // 100_000}_{state_of(town)}/"
 
     def attempt() -> bytes:
         listing = CNEFE.file(folder).decode(errors="replace")
-        if not (name := re.search(rf'href="(?:[^"]*/)?({town}_[^"/]+\.zip)"', listing)):
+        name = re.search(rf'href="(?:[^"]*/)?({town}_[^"/]+\.zip)"', listing)
+        if not name:
             raise CNEFE.failure(
                 Message("cnefe.lists_no_file", town=town), Message("cnefe.check_town")
             )
@@ -75,26 +82,25 @@ def census_block_ids(tracts: Texts, blocks: Texts) -> Texts:
 
 
 def _whole_numbers(texts: Texts) -> "pd.Series[int]":
-    digits = texts.str.replace(r"\.0$|-", "", regex=True).str.replace(
-        r"^(\d{0,8}).*", r"0\1", regex=True
-    )
-    return digits.astype(int)
+    """Return the number that each text starts with, ignoring hyphens, or 0 if there is none."""
+    digits = texts.str.replace(r"\.0$|-", "", regex=True)
+    return digits.str.replace(r"^(\d{0,8}).*", r"0\1", regex=True).astype(int)
 
 
 def _streets_and_numbers(sheet: Sheet) -> tuple[Texts, Texts]:
     if sheet.has("street_and_number") and not sheet.has("street"):
-        joined = sheet.texts("street_and_number")
-        return joined.str.replace(r",[^,]*$", "", regex=True), joined.str.replace(
-            r"^.*, *|^[^,]*$", "", regex=True
-        )
-    sheet.heading("street")
-    name = (
-        sheet.texts("street_type") + " " + sheet.texts("street_title") + " " + sheet.texts("street")
-    )
-    return name.str.replace(" +", " ", regex=True).str.strip(), sheet.texts("house_number")
+        together = sheet.texts("street_and_number")  # parted by the last comma
+        streets = together.str.replace(r",[^,]*$", "", regex=True)
+        numbers = together.str.replace(r"^.*, *|^[^,]*$", "", regex=True)
+        return streets, numbers
+    sheet.require("street")
+    prefixes = sheet.texts("street_type") + " " + sheet.texts("street_title")
+    streets = prefixes + " " + sheet.texts("street")
+    return streets.str.replace(" +", " ", regex=True).str.strip(), sheet.texts("house_number")
 
 
 def read_register(path: Source, choices: Choices = None) -> Register:
+    """Return the addresses in a file, without those that have no coordinates."""
     sheet = longest(sheets_of_points(path, ["addresses"], choices))
     points = coordinates_of(sheet)
     sheet = sheet.without(points.isna().any(axis=1), "without_coordinates", warn=True)
@@ -107,7 +113,7 @@ def read_register(path: Source, choices: Choices = None) -> Register:
         postcode=_whole_numbers(sheet.texts("postcode")),
         neighbourhood=sheet.texts("neighbourhood"),
         block=census_block_ids(sheet.texts("tract"), sheet.texts("block")),
-        is_home=np.asarray(sheet.texts("use").isin(_HOMES)),
+        is_home=np.asarray(sheet.texts("use").isin(_USES_OF_HOMES)),
     )
     towns = {full_code(text) for text in sheet.texts("town_code").unique()}
     return Register(table.reset_index(drop=True), {code for code in towns if code})

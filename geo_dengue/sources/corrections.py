@@ -1,4 +1,4 @@
-"""What an office wrote in the spreadsheet of addresses that could not be placed."""
+"""This module reads an office's corrections to the addresses that could not be placed."""
 
 from collections.abc import Iterable
 
@@ -11,23 +11,32 @@ from geo_dengue.sources.points import coordinates_of
 from geo_dengue.sources.tables.finding import read_sheets
 from geo_dengue.sources.tables.sheet import Sheet
 
-TYPED = ["street", "house_number", "neighbourhood"]
-COLUMNS = [*TYPED, "right_street", "latitude", "longitude"]
+_AS_TYPED = ["street", "house_number", "neighbourhood"]
+_COLUMNS = [*_AS_TYPED, "right_street", "latitude", "longitude"]
 
 
 def _corrections_of(sheet: Sheet) -> pd.DataFrame:
-    table = coordinates_of(sheet).assign(**{name: sheet.texts(name) for name in COLUMNS[:4]})
-    if (is_half := table["latitude"].isna() != table["longitude"].isna()).any():
+    """Return the rows in which a right street or a point has been filled in."""
+    table = coordinates_of(sheet)
+    for name in [*_AS_TYPED, "right_street"]:
+        table[name] = sheet.texts(name)
+    is_half = table["latitude"].isna() != table["longitude"].isna()
+    if is_half.any():
         raise InputError(
             Message("tables.line_only_one_latitude", path=sheet.path, line=is_half.idxmax())
         )
-    return table.loc[(table["right_street"] != "") | table["latitude"].notna(), COLUMNS]
+    is_corrected = (table["right_street"] != "") | table["latitude"].notna()
+    return table.loc[is_corrected, _COLUMNS]
 
 
 def read_corrections(paths: Iterable[Source]) -> pd.DataFrame:
-    """`COLUMNS`. An earlier file, sheet or row outranks a later one."""
+    """Return each address as typed, with its ``right_street``, ``latitude`` and ``longitude``.
+
+    An address is a ``street``, ``house_number`` and ``neighbourhood``. An earlier file, sheet or
+    row outranks a later one.
+    """
     sheets = [
         sheet for path in paths for sheet in read_sheets(path, ["corrections"], may_be_empty=True)
     ]
-    tables = [_corrections_of(sheet) for sheet in sheets] or [pd.DataFrame(columns=COLUMNS)]
-    return pd.concat(tables).drop_duplicates(TYPED, ignore_index=True)
+    tables = [_corrections_of(sheet) for sheet in sheets] or [pd.DataFrame(columns=_COLUMNS)]
+    return pd.concat(tables).drop_duplicates(_AS_TYPED, ignore_index=True)

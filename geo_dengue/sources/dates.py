@@ -57,6 +57,7 @@ def _full_year(digits: str) -> int:
 
 
 def _split_date(text: str) -> _WrittenDate | None:
+    """Return the numbers of a date in any usual notation, or None if the text is in none."""
     words = fold(_CLOCK.sub("", text))
     numbers = re.findall(r"[0-9]+", words)
     prefixes = [word[:3] for word in re.findall("[a-z]+", words)]

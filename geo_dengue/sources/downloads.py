@@ -1,4 +1,4 @@
-"""Large files: one member of a server's zip, or a whole file, resumed where it broke off."""
+"""This module downloads large files: one member of a server's zip, or a whole file in stages."""
 
 import zipfile
 import zlib
@@ -64,7 +64,7 @@ def download_member(
     return service.fetch(attempt, offline=offline)
 
 
-def _continue(service: Service, path: str, partial: Path, progress: Progress) -> None:
+def _resume_download(service: Service, path: str, partial: Path, progress: Progress) -> None:
     """Add what it lacks to the partial file, or begin again if the server's file has changed."""
     version_file = partial.with_suffix(".version")
     headers = {}
@@ -86,13 +86,15 @@ def _continue(service: Service, path: str, partial: Path, progress: Progress) ->
         with partial.open("ab") as file:
             for chunk in service.chunks(response, MOST_BYTES):
                 file.write(chunk)
+                received = file.tell()
+                total = max(total, received)
                 doing = Message(
                     "downloads.downloading_mb",
                     name=Path(path).name,
-                    received=file.tell() / 1e6,
-                    total=max(total, file.tell()) / 1e6,
+                    received=received / 1e6,
+                    total=total / 1e6,
                 )
-                progress(doing, file.tell() / max(total, file.tell()))
+                progress(doing, received / total)
 
 
 def download_file(
@@ -104,12 +106,15 @@ def download_file(
     offline: bool,
     progress: Progress,
 ) -> Path:
-    """Keep a server's file under its own name. What a broken attempt or run brought is kept too."""
+    """Keep a server's file under its own name in ``folder``, and return where it is.
+
+    A download that broke off, in this run or an earlier one, goes on from where it stopped.
+    """
 
     def attempt() -> Path:
         with folders.saving(f"{folder}/{Path(path).name}") as kept:
             partial = kept.with_name(f".{kept.name}.partial")
-            _continue(service, path, partial, progress)
+            _resume_download(service, path, partial, progress)
             partial.with_suffix(".version").unlink(missing_ok=True)
             if not is_whole(partial):
                 partial.unlink()

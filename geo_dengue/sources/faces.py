@@ -1,6 +1,7 @@
-"""IBGE's street faces of 2022 (Base de Faces de Logradouros): the kerb on each side of each block.
+"""This module reads IBGE's street faces of 2022 (Base de Faces de Logradouros).
 
-A state is published as one zip, with a file for each town.
+A face is the kerb on one side of a block. A state is published as one zip, with a file for each
+town.
 """
 
 import datetime
@@ -40,7 +41,7 @@ def _members_by_town(names: Iterable[str]) -> dict[int, str]:
     return {int(match[1]): name for name, match in matches.items() if match}
 
 
-def _damaged(path: Path) -> InputError:
+def _damaged_zip_error(path: Path) -> InputError:
     return InputError(Message("faces.not_whole_zip", path=path))
 
 
@@ -53,7 +54,7 @@ def packed_towns(path: Source) -> dict[int, str]:
         with zipfile.ZipFile(path) as archive:
             return _members_by_town(archive.namelist())
     except (*downloads.ZIP_ERRORS, OSError) as error:
-        raise _damaged(path) from error
+        raise _damaged_zip_error(path) from error
 
 
 def find_faces(town: int) -> Path | None:
@@ -83,7 +84,7 @@ def download_faces(town: int, *, offline: bool, progress: Progress) -> Path:
         kept = downloads.download_file(
             FACES, path, "faces", downloads.is_whole_zip, offline=offline, progress=progress
         )
-        choose(packed_towns(kept).values())
+        choose(packed_towns(kept).values())  # it raises if the zip lacks the town
         return kept
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -92,6 +93,7 @@ def download_faces(town: int, *, offline: bool, progress: Progress) -> Path:
 
 
 def _require_town(town: int, towns: Iterable[int], path: Source) -> None:
+    """Raise an error unless the town is among those that the file holds."""
     if town not in towns:
         raise InputError(
             Message(
@@ -121,11 +123,11 @@ def digest_of_faces(path: Path, town: int) -> str:
                     archives.refuse_over(layers.MAX_BYTES, part.file_size, str(path))
                     digest.update(archive.read(part))
     except downloads.ZIP_ERRORS as error:
-        raise _damaged(path) from error
+        raise _damaged_zip_error(path) from error
     return digest.hexdigest()
 
 
-def _texts(table: gpd.GeoDataFrame, column: str) -> "pd.Series[str]":
+def _column_as_text(table: gpd.GeoDataFrame, column: str) -> "pd.Series[str]":
     """Return a column as text, blank where it or its value is missing."""
     if column not in table:
         return pd.Series("", table.index)
@@ -135,14 +137,18 @@ def _texts(table: gpd.GeoDataFrame, column: str) -> "pd.Series[str]":
 
 
 def _street_names(table: gpd.GeoDataFrame) -> "pd.Series[str]":
-    own_name = _texts(table, "NM_LOG")
-    whole = _texts(table, "NM_TIP_LOG") + " " + _texts(table, "NM_TIT_LOG") + " " + own_name
+    """Return each face's street as a map would write it, or NaN if it has no name."""
+    own_name = _column_as_text(table, "NM_LOG")
+    street_type = _column_as_text(table, "NM_TIP_LOG")
+    title = _column_as_text(table, "NM_TIT_LOG")
+    whole = street_type + " " + title + " " + own_name
     names = whole.map({text: proper_name(text) for text in whole.unique()})
     return names.mask(own_name.str.fullmatch(_NO_NAME))
 
 
-def _homes(table: gpd.GeoDataFrame, path: Source) -> "pd.Series[float]":
-    texts = _texts(table, "TOT_RES")
+def _homes_of_faces(table: gpd.GeoDataFrame, path: Source) -> "pd.Series[float]":
+    """Return the homes on each face, or NaN throughout if the file counts none."""
+    texts = _column_as_text(table, "TOT_RES")
     is_odd = ~texts.str.fullmatch(r"\d{0,6}(\.0*)?")
     if is_odd.any():
         raise InputError(Message("faces.tot_res", path=path, value=texts[is_odd].iloc[0]))
@@ -161,15 +167,15 @@ def read_faces(path: Source, town: int | None) -> gpd.GeoDataFrame:
         _require_town(town, members, path)
     table = layers.read_layer(path, dimensions=(layers.LINES,), member=members.get(town or 0))
     table = table.rename(columns={name: str(name).upper() for name in table if name != "geometry"})
-    tracts = _texts(table, "CD_SETOR")
+    tracts = _column_as_text(table, "CD_SETOR")
     if not tracts.str.fullmatch(r"\d{15}P?").all():
         raise InputError(Message("faces.not_ibge_street_faces", path=path))
     faces = table[["geometry"]].assign(
         town=tracts.str[:7].astype(int),
         tract=tracts.str[7:15],
-        census_block=census_block_ids(tracts, _texts(table, "CD_QUADRA")),
+        census_block=census_block_ids(tracts, _column_as_text(table, "CD_QUADRA")),
         name=_street_names(table),
-        homes=_homes(table, path),
+        homes=_homes_of_faces(table, path),
     )
     if town:
         _require_town(town, faces["town"].unique().tolist(), path)

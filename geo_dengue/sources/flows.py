@@ -1,4 +1,4 @@
-"""Origin–destination tables, as a list of pairs or as a matrix."""
+"""This module reads flows between towns, from a list of pairs or from a matrix."""
 
 import numpy as np
 import pandas as pd
@@ -16,69 +16,81 @@ from geo_dengue.sources.town_tables import positions_of_towns, town_texts
 ENDS = ("origin", "destination")
 
 
+def _ends_of_rows(sheet: Sheet) -> pd.DataFrame:
+    return pd.DataFrame(
+        {end: town_texts(sheet, f"{end}_code", end, f"{end}_state") for end in ENDS}
+    )
+
+
 def listed(sheet: Sheet) -> pd.DataFrame:
-    """``origin`` and ``destination`` as written, and ``flow``, by line."""
-
-    def ends(sheet: Sheet) -> pd.DataFrame:
-        return pd.DataFrame({e: town_texts(sheet, f"{e}_code", e, f"{e}_state") for e in ENDS})
-
+    """Return a list's ``origin`` and ``destination`` as written, and its ``flow``, by line."""
     heading = sheet.heading("flow")
-    sheet = sheet.filled_down(["origin_code", "origin"], [ends(sheet)["destination"]])
+    sheet = sheet.filled_down(["origin_code", "origin"], [_ends_of_rows(sheet)["destination"]])
     sheet.check_totals("flow", [heading], sheet.values("flow"))
-    sheet = sheet.without((ends(sheet) == "").any(axis=1), "without_town", warn=True)
+    lacks_an_end = (_ends_of_rows(sheet) == "").any(axis=1)
+    sheet = sheet.without(lacks_an_end, "without_town", warn=True)
     flow = sheet.values("flow")
     notify("flows_blank", count=int(np.isnan(flow).sum()), file=sheet.path.name)
-    return ends(sheet).assign(flow=flow)
+    return _ends_of_rows(sheet).assign(flow=flow)
 
 
-def _from_matrix(sheet: Sheet) -> pd.DataFrame:
-    first, *others = sheet.cells.columns
-    sheet = sheet.without(sheet.cells[first] == "", "without_town", warn=True)
+def _flows_from_matrix(sheet: Sheet) -> pd.DataFrame:
+    """Return a matrix's positive flows as a list. Its first column names the origins."""
+    origin, *others = sheet.cells.columns
+    sheet = sheet.without(sheet.cells[origin] == "", "without_town", warn=True)
     towns = [heading for heading in others if not is_total(heading)]
     flows = sheet.matrix("flow", towns)
     sheet.note_columns("flow", towns)
     sheet.check_totals("flow", towns, flows)
     rows, columns = np.nonzero(flows > 0)
-    table = {"origin": sheet.cells[first].iloc[rows], "destination": np.array(towns)[columns]}
-    return pd.DataFrame(table).assign(flow=flows[rows, columns])
+    ends = {"origin": sheet.cells[origin].iloc[rows], "destination": np.array(towns)[columns]}
+    return pd.DataFrame(ends).assign(flow=flows[rows, columns])
+
+
+def _flows_between_positions(table: pd.DataFrame, index: TownIndex, path: Source) -> pd.DataFrame:
+    """Return ``from``, ``to`` and ``flow`` for the rows with both towns in ``index``."""
+    ends = np.array([positions_of_towns(table[end], index, path) for end in ENDS])
+    is_inside = np.asarray((ends >= 0).all(axis=0))
+    if not is_inside.any():
+        raise InputError(Message("flows.links_no_two_towns", path=path))
+    texts = table[list(ENDS)].to_numpy().T
+    unknown = [text for text in pd.unique(texts[ends < 0]) if not index.is_elsewhere(text)]
+    notify("towns_unknown", count=len(unknown), file=path.name, examples=examples(unknown))
+    is_outside = ~is_inside & ~np.isin(texts, unknown).any(axis=0)
+    notify("flows_outside", count=int(is_outside.sum()), file=path.name)
+    pairs = pd.DataFrame({"from": ends[0], "to": ends[1], "flow": table["flow"].to_numpy()})
+    return pairs[is_inside].dropna()
+
+
+def _keep_links(pairs: pd.DataFrame, file: str) -> pd.DataFrame:
+    """Leave out flows within a town, flows of zero and repeated rows, with a warning for each."""
+    is_within = pairs["from"] == pairs["to"]
+    notify("flows_within", count=int(is_within.sum()), file=file)
+    notify("flows_zero", count=int((pairs["flow"] == 0).sum()), file=file)
+    links = pairs[~is_within & (pairs["flow"] > 0)]
+    notify("rows_repeated", count=int(links.duplicated().sum()), file=file)
+    return links.drop_duplicates()
 
 
 def read_flows(path: Source, index: TownIndex, choices: Choices = None) -> pd.DataFrame:
-    """``first``, ``second`` (positions, the lower first) and ``flow``, both ways together."""
+    """Return the ``flow`` between each pair of towns, with both directions added together.
+
+    ``first`` and ``second`` are the towns' positions in ``index``, the lower first.
+    """
 
     def is_matrix(headings: Headings) -> bool:
-        return sum(map(index.knows, headings.row)) > max(1, (len(headings.row) - 1) / 2)
+        towns = sum(map(index.knows, headings.row))
+        return towns > max(1, (len(headings.row) - 1) / 2)
 
-    sheet = read_sheet(
-        path, "flows", choices, fits=lambda each: not each.lacking or is_matrix(each)
-    )
-    table = _from_matrix(sheet) if is_matrix(sheet.headings) else listed(sheet)
-    ends = np.array([positions_of_towns(table[end], index, path) for end in ENDS])
-    texts = table[list(ENDS)].to_numpy().T
-    is_inside, file = (ends >= 0).all(axis=0), path.name
-    if not is_inside.any():
-        raise InputError(Message("flows.links_no_two_towns", path=path))
+    def is_list_or_matrix(headings: Headings) -> bool:
+        return not headings.lacking or is_matrix(headings)
 
-    strangers = pd.unique(texts[ends < 0])
-    unknown = [text for text in strangers if not index.is_elsewhere(text)]
-    notify("towns_unknown", count=len(unknown), file=file, examples=examples(unknown))
-    is_outside = ~is_inside & ~np.isin(texts, unknown).any(axis=0)
-    notify("flows_outside", count=int(is_outside.sum()), file=file)
-    pairs = pd.DataFrame({"from": ends[0], "to": ends[1], "flow": table["flow"].to_numpy()})
-    pairs = pairs[np.asarray(is_inside)].dropna()
-    notify("flows_within", count=int((pairs["from"] == pairs["to"]).sum()), file=file)
-    notify("flows_zero", count=int((pairs["flow"] == 0).sum()), file=file)
-    pairs = pairs[(pairs["from"] != pairs["to"]) & (pairs["flow"] > 0)]
-    notify("rows_repeated", count=int(pairs.duplicated().sum()), file=file)
-    pairs = pairs.drop_duplicates()
-    sheet.reading.left_out.update(
-        {"no_link": len(table) - len(pairs)} if len(table) > len(pairs) else {}
-    )
-    notify("flows_added", count=int(pairs.duplicated(["from", "to"]).sum()), file=file)
-    low, high = np.sort(pairs[["from", "to"]].to_numpy()).T
-    return (
-        pairs.assign(first=low, second=high)
-        .groupby(["first", "second"])["flow"]
-        .sum()
-        .reset_index()
-    )
+    sheet = read_sheet(path, "flows", choices, fits=is_list_or_matrix)
+    table = _flows_from_matrix(sheet) if is_matrix(sheet.headings) else listed(sheet)
+    links = _keep_links(_flows_between_positions(table, index, path), path.name)
+    if len(links) < len(table):
+        sheet.reading.left_out["no_link"] += len(table) - len(links)
+    notify("flows_added", count=int(links.duplicated(["from", "to"]).sum()), file=path.name)
+    lower, higher = np.sort(links[["from", "to"]].to_numpy()).T
+    links = links.assign(first=lower, second=higher)
+    return links.groupby(["first", "second"])["flow"].sum().reset_index()

@@ -1,4 +1,4 @@
-"""Where inputs are looked for, and where downloads are kept."""
+"""This module knows where inputs are looked for, and where downloads are kept."""
 
 import contextlib
 import os
@@ -22,8 +22,10 @@ def cache() -> Path:
 
 
 def find(*patterns: str) -> Iterator[Path]:
-    """Matching files in ``data/raw``, in ``GEO_DENGUE_DATA``, and then in the user's cache;
-    the last by name first."""
+    """Yield the matching files in ``data/raw``, in ``GEO_DENGUE_DATA``, and in the user's cache.
+
+    For each folder and pattern, the last by name comes first, which of downloads is the newest.
+    """
     for folder in filter(None, [RAW, os.environ.get("GEO_DENGUE_DATA"), cache()]):
         for pattern in patterns:
             yield from (path.resolve() for path in sorted(Path(folder).glob(pattern), reverse=True))
@@ -62,6 +64,7 @@ def keep(name: str, content: str | bytes) -> Path:
 
 
 def require_file(path: Source) -> None:
+    """Raise an error if the path does not exist, or is an empty file."""
     if isinstance(path, MemoryTable):
         return
     if not path.exists():

@@ -1,4 +1,4 @@
-"""Brazil's towns, for files that give only a name or only a code."""
+"""This module knows Brazil's towns, for files that give only a name or only a code."""
 
 import functools
 import math
@@ -29,7 +29,7 @@ def shipped_towns() -> pd.DataFrame:
         return pd.read_csv(file, index_col="code")
 
 
-def _census(*, offline: bool) -> pd.DataFrame:
+def _read_census(*, offline: bool) -> pd.DataFrame:
     """Return ``name`` and ``population`` by code, or an empty table if none can be had."""
     try:
         path = ibge.find_population(None) or ibge.download_population(None, offline=offline)
@@ -45,7 +45,7 @@ def known_towns(*, offline: bool) -> pd.DataFrame:
     A table in a data folder, or IBGE's census, comes before the figures that ship. A name that it
     has means its town, and no namesake that it lacks.
     """
-    census = _census(offline=offline).replace("", None)
+    census = _read_census(offline=offline).replace("", None)
     shipped = shipped_towns()
     names = shipped["name"].mask(shipped["name"].isin(census["name"]))
     towns = census.reindex(shipped.index.union(census.index.astype(int)))
@@ -79,7 +79,8 @@ def town_code(text: str, where: str) -> int:
     if code:
         return code
     known = known_towns(offline=True)
-    return int(known.index[TownIndex(known.index, known["name"]).require(text, where)])
+    position = TownIndex(known.index, known["name"]).require(text, where)
+    return int(known.index[position])
 
 
 def town_label(code: int) -> str:
@@ -89,37 +90,47 @@ def town_label(code: int) -> str:
 
 
 def towns_near(latitude: float, longitude: float) -> list[int]:
-    """Return the codes of the towns whose seats are within about 200 km, the nearest first."""
+    """Return the codes of the towns whose seats are within 2° (220 km), the nearest first."""
     towns = shipped_towns()
     east = (towns["longitude"] - longitude) * math.cos(math.radians(latitude))
     degrees = (east**2 + (towns["latitude"] - latitude) ** 2) ** 0.5
     return list(degrees[degrees < 2].sort_values().index)
 
 
+def _state_of_most(names: list[str], index: TownIndex) -> int | None:
+    """Return the state that has nine in ten of the names, if there are at least four."""
+    if len(names) < 4:
+        return None
+    tally = Counter(state for name in names for state in index.states_with(name))
+    for state, count in tally.most_common(1):
+        if count >= 0.9 * len(names):
+            return state
+    return None
+
+
 def identify(
     texts: "pd.Series[str]", known: pd.DataFrame, path: Source, state: str | None = None
 ) -> pd.DataFrame:
-    """``ibge_code`` and ``name`` for each text. Names are sought in ``state``; without one, in the
-    state that holds nine in ten of them, if there is such a state."""
-    firsts = texts.drop_duplicates()
-    names = [text for text in firsts if text and not full_code(text)]
-    index, only = TownIndex(known.index, known["name"]), state_code(state) if state else None
-    if len(names) > 3 and not state:
-        tally = Counter(s for name in names for s in index.states_with(name))
-        only = next((s for s, count in tally.most_common(1) if count >= 0.9 * len(names)), None)
-    if only:
-        known = known[known.index // 100_000 == only]
+    """Return the ``ibge_code`` and ``name`` of the town that each text, indexed by line, means.
+
+    Names are sought in ``state``, or else in the state that has nine in ten of them, if one has.
+    """
+    distinct = texts.drop_duplicates()
+    names = [text for text in distinct if text and not full_code(text)]
+    index = TownIndex(known.index, known["name"])
+    only_state = state_code(state) if state else _state_of_most(names, index)
+    if only_state:
+        known = known[known.index // 100_000 == only_state]
         index = TownIndex(known.index, known["name"])
-    found = {}
-    for line, text in firsts.items():
+    towns = {}
+    for line, text in distinct.items():
         place = index.find(text, Message("towns.line", path=path, line=line)) if text else None
-        written = re.sub(r"^\d{6,7}(\.0)?\W*", "", text)
-        found[text] = (
-            (full_code(text), written)
-            if place is None
-            else (known.index[place], known["name"].iloc[place])
-        )
-    strays = [text for text, (code, _) in found.items() if text and code is None]
-    notify("towns_uncoded", count=len(strays), file=path.name, examples=examples(strays))
-    table = pd.DataFrame(list(found.values()), list(found), ["ibge_code", "name"])
+        if place is None:
+            written_name = re.sub(r"^\d{6,7}(\.0)?\W*", "", text)
+            towns[text] = (full_code(text), written_name)
+        else:
+            towns[text] = (known.index[place], known["name"].iloc[place])
+    uncoded = [text for text, (code, _) in towns.items() if text and code is None]
+    notify("towns_uncoded", count=len(uncoded), file=path.name, examples=examples(uncoded))
+    table = pd.DataFrame(list(towns.values()), index=list(towns), columns=["ibge_code", "name"])
     return table.astype({"ibge_code": "Int64"}).reindex(texts).set_axis(texts.index)

@@ -1,4 +1,7 @@
-"""Requests that end: time-outs, a few visible retries, no redirects, no partial replies."""
+"""This module makes requests that always end, and that bring a whole reply or an error.
+
+Each has a time-out and a few visible retries, and follows no redirect.
+"""
 
 import json
 import logging
@@ -29,21 +32,21 @@ _REFUSALS = {
     404: Message("downloads.no_such_service_address"),
     406: Message("downloads.refuses_program_requests"),
 }
-_BUSY = {429, 500, 502, 503, 504}
+_BUSY_STATUSES = {429, 500, 502, 503, 504}
 
 _log = logging.getLogger(__name__)
 Result = TypeVar("Result")
 
 
 class RetryableError(Exception):
-    """A failure that may pass."""
+    """This failure may pass. ``pause`` is the least wait before trying again, in seconds."""
 
     def __init__(self, cause: str, pause: float = 0.0) -> None:
         super().__init__(cause)
         self.pause = pause
 
 
-def _seconds(variable: str, default: float) -> float:
+def _seconds_from_environment(variable: str, default: float) -> float:
     try:
         seconds = float(os.environ.get(variable) or default)
     except ValueError:
@@ -55,37 +58,39 @@ def _seconds(variable: str, default: float) -> float:
 
 @dataclass(frozen=True)
 class Service:
-    """A web service whose address is in ``GEO_DENGUE_<NAME>_URL``."""
+    """This is a web service, whose address ``GEO_DENGUE_<NAME>_URL`` may override."""
 
     name: str
     default_url: str
 
     @property
     def variable(self) -> str:
+        """Return the name of the environment variable that overrides the address."""
         return f"GEO_DENGUE_{self.name.upper()}_URL"
 
     @property
     def url(self) -> str:
+        """Return the service's address."""
         return os.environ.get(self.variable) or self.default_url
 
     @property
     def timeouts(self) -> tuple[float, float]:
-        """Seconds to connect, and to receive the whole reply."""
-        whole = _seconds("GEO_DENGUE_TIMEOUT", 200.0)
+        """Return the seconds allowed to connect, and to receive the whole reply."""
+        whole = _seconds_from_environment("GEO_DENGUE_TIMEOUT", 200.0)
         return min(_CONNECT_SECONDS, whole), whole
 
     @property
     def request_options(self) -> dict[str, Any]:
-        """Options for ``requests`` that turn anything but a whole JSON reply into an error."""
+        """Return options for ``requests`` that make anything but a whole JSON reply an error."""
         deadline = time.monotonic() + self.timeouts[1]
         return {
             "allow_redirects": False,
             "stream": True,
-            "hooks": {"response": lambda response, **_: self._receive(response, deadline)},
+            "hooks": {"response": lambda response, **_: self._receive_json(response, deadline)},
         }
 
     def fetch(self, attempt: Callable[[], Result], *, offline: bool) -> Result:
-        """The result of ``attempt``, which is repeated if the server is busy or breaks off."""
+        """Return the result of ``attempt``, which is repeated if the server is busy or cuts off."""
         if offline or os.environ.get("GEO_DENGUE_OFFLINE", "").lower() not in {"", "0", "false"}:
             raise DownloadError(Message("downloads.downloads_switched_off_offline"))
         for number in range(1, ATTEMPTS + 1):
@@ -93,34 +98,35 @@ class Service:
                 return attempt()
             except RetryableError as error:
                 failure = error
-            except requests.ReadTimeout:
-                failure = RetryableError(Message("downloads.did_not_answer_time"))
-            except requests.exceptions.SSLError as error:
-                remedy = Message("downloads.check_clock")
-                raise self.failure(
-                    Message("downloads.failed_tls_certificate_check"), remedy
-                ) from error
             except requests.RequestException as error:
-                if not any(isinstance(a, urllib3.exceptions.ProtocolError) for a in error.args):
-                    raise self.failure(
-                        Message("downloads.could_not_reached"),
-                        Message("downloads.check_connection"),
-                    ) from error
-                failure = RetryableError(Message("downloads.closed_connection"))
+                failure = self._retryable_from(error)
             if number < ATTEMPTS:
-                if failure.pause > _LONGEST_PAUSE:
-                    raise self.failure(
-                        Message("downloads.asks_rest", failure=failure, pause=failure.pause)
-                    )
-                pause = max(failure.pause, number * _seconds("GEO_DENGUE_RETRY_PAUSE", _PAUSE))
-                _log.warning(
-                    Message("downloads.trying_again", url=self.url, failure=failure, pause=pause)
-                )
-                time.sleep(pause)
+                self._wait_after(failure, number)
         raise self.failure(Message("downloads.attempts", failure=failure, attempts=ATTEMPTS))
 
+    def _retryable_from(self, error: requests.RequestException) -> RetryableError:
+        """Return a failure of the connection that may pass. One that will not is raised."""
+        if isinstance(error, requests.ReadTimeout):
+            return RetryableError(Message("downloads.did_not_answer_time"))
+        if isinstance(error, requests.exceptions.SSLError):
+            cause = Message("downloads.failed_tls_certificate_check")
+            raise self.failure(cause, Message("downloads.check_clock")) from error
+        if any(isinstance(inner, urllib3.exceptions.ProtocolError) for inner in error.args):
+            return RetryableError(Message("downloads.closed_connection"))
+        cause = Message("downloads.could_not_reached")
+        raise self.failure(cause, Message("downloads.check_connection")) from error
+
+    def _wait_after(self, failure: RetryableError, attempts_made: int) -> None:
+        """Pause for longer after each attempt, or give up if the server asks for a long rest."""
+        if failure.pause > _LONGEST_PAUSE:
+            raise self.failure(Message("downloads.asks_rest", failure=failure, pause=failure.pause))
+        own_pause = attempts_made * _seconds_from_environment("GEO_DENGUE_RETRY_PAUSE", _PAUSE)
+        pause = max(failure.pause, own_pause)
+        _log.warning(Message("downloads.trying_again", url=self.url, failure=failure, pause=pause))
+        time.sleep(pause)
+
     def json(self, path: str = "", *, form: dict[str, str] | None = None) -> Any:
-        """One attempt: GET, or POST if there is a ``form``."""
+        """Make one attempt to get a reply in JSON: by GET, or by POST if there is a ``form``."""
         response = requests.request(
             "POST" if form else "GET",
             self.address(path),
@@ -145,19 +151,20 @@ class Service:
         }
 
     def file(self, path: str) -> bytes:
-        """One attempt at something that is not JSON."""
+        """Make one attempt to get a file that is not JSON."""
         deadline = time.monotonic() + 10 * self.timeouts[1]
         response = requests.get(self.address(path), stream=True, **self.file_options())
-        return self._body(response, deadline)
+        return self._read_body(response, deadline)
 
     @property
-    def _rest(self) -> float:
-        """Seconds after a 429. They can be shortened only for a server on this machine."""
-        pause = _seconds("GEO_DENGUE_RETRY_PAUSE", _PAUSE)
+    def _rest_after_429(self) -> float:
+        """Return the seconds to wait. Only for a server on this machine can they be shortened."""
+        pause = _seconds_from_environment("GEO_DENGUE_RETRY_PAUSE", _PAUSE)
         is_own = urlsplit(self.url).hostname in {"localhost", "127.0.0.1", "::1"}
         return _PAUSES_AFTER_429 * (pause if is_own else max(pause, _PAUSE))
 
     def failure(self, cause: str, remedy: str = Message("downloads.try_later")) -> DownloadError:
+        """Return an error that names the service, the cause and the remedy."""
         return DownloadError(
             Message(
                 "downloads.set_another",
@@ -172,9 +179,11 @@ class Service:
     def require_success(self, response: requests.Response) -> None:
         """Raise the error that a reply's status stands for, unless it brings what was asked."""
         status = response.status_code
-        if status in _BUSY:
-            wait = response.headers.get("Retry-After", "")
-            pause = max(float(wait) if wait.isdigit() else 0, self._rest * (status == 429))
+        if status in _BUSY_STATUSES:
+            retry_after = response.headers.get("Retry-After", "")
+            asked = float(retry_after) if retry_after.isdigit() else 0
+            rest = self._rest_after_429
+            pause = max(asked, rest) if status == 429 else asked
             raise RetryableError(Message("downloads.answered", status=status), pause)
         if response.is_redirect:
             raise self.failure(
@@ -192,7 +201,10 @@ class Service:
         """Yield a reply's body as it arrives."""
         received = 0
         try:
-            while chunk := response.raw.read1(1 << 20, decode_content=True):
+            while True:
+                chunk = response.raw.read1(1 << 20, decode_content=True)
+                if not chunk:
+                    return
                 received += len(chunk)
                 if received > most_bytes:
                     raise self.failure(
@@ -202,7 +214,8 @@ class Service:
         except urllib3.exceptions.HTTPError as error:
             raise RetryableError(Message("downloads.broke_off_reply")) from error
 
-    def _body(self, response: requests.Response, deadline: float) -> bytes:
+    def _read_body(self, response: requests.Response, deadline: float) -> bytes:
+        """Return a successful reply's body, which must be whole by the monotonic ``deadline``."""
         body = bytearray()
         with response:
             self.require_success(response)
@@ -212,16 +225,13 @@ class Service:
                     raise RetryableError(Message("downloads.did_not_finish_reply"))
         return bytes(body)
 
-    def _receive(self, response: requests.Response, deadline: float) -> None:
-        body = self._body(response, deadline)
+    def _receive_json(self, response: requests.Response, deadline: float) -> None:
+        """Read a streamed reply in place, and fail unless it is whole JSON."""
+        body = self._read_body(response, deadline)
         try:
             json.loads(body)
         except ValueError as error:
-            is_page = body.lstrip().startswith(b"<")
-            cause = (
-                Message("downloads.sent_web_page_instead")
-                if is_page
-                else Message("downloads.sent_incomplete_data")
-            )
-            raise RetryableError(cause) from error
+            if body.lstrip().startswith(b"<"):
+                raise RetryableError(Message("downloads.sent_web_page_instead")) from error
+            raise RetryableError(Message("downloads.sent_incomplete_data")) from error
         response._content = body

@@ -1,4 +1,4 @@
-"""Analysts' own vector files, in any format and CRS that geopandas reads."""
+"""This module reads analysts' own vector files, in any format and CRS that geopandas reads."""
 
 import contextlib
 import io
@@ -7,7 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -25,8 +25,12 @@ from geo_dengue.sources import archives
 from geo_dengue.sources.folders import require_file
 
 MAX_BYTES = 2_000_000_000
-POINTS, LINES, POLYGONS = 0, 1, 2
+# A kind of geometry is known by its number of dimensions.
+POINTS = 0
+LINES = 1
+POLYGONS = 2
 SUFFIXES = (".gpkg", ".shp", ".geojson", ".kml", ".kmz", ".gpx", ".fgb", ".geoparquet", ".zip")
+_READ_ERRORS = (RuntimeError, ValueError, OSError, zipfile.BadZipFile, shapely.errors.ShapelyError)
 _USUAL_COLUMNS = {
     "id": ("id", "block id", "quarteirao", "quadra", "codigo", "osmid", "osm id"),
     "name": ("name", "nome", "logradouro", "nm logrado", "nm log", "rua", "bairro", "nm bairro"),
@@ -38,38 +42,51 @@ _USUAL_COLUMNS = {
 }
 
 
+class _StoredLayer(NamedTuple):
+    """This says where GDAL finds one layer of a file."""
+
+    source: str | bytes
+    """A path, or the text of a GeoJSON file."""
+    name: str | None
+    geometry_type: str
+
+
+def _starts_as_geojson(file: IO[bytes]) -> bool:
+    return b"FeatureCollection" in file.read(999)
+
+
 def is_a_layer(path: Source) -> bool:
-    """A zip is one if it holds one."""
-    if isinstance(path, Path) and path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
-        return bool(_packed_layers(path))
-    if isinstance(path, Path) and path.suffix.lower() == ".json" and path.is_file():
+    """Say whether a file is a map layer, or a zip that holds one, and not a plain table."""
+    suffix = path.suffix.lower()
+    if suffix == ".zip":
+        return isinstance(path, Path) and zipfile.is_zipfile(path) and bool(_packed_layers(path))
+    if suffix == ".json" and isinstance(path, Path) and path.is_file():
         with path.open("rb") as file:
-            return b"FeatureCollection" in file.read(999)
-    return path.suffix.lower() in SUFFIXES and path.suffix.lower() != ".zip"
+            return _starts_as_geojson(file)
+    return suffix in SUFFIXES
 
 
 def holds_points(path: Source) -> bool:
+    """Say whether a file is a readable map layer with points in it."""
     with contextlib.suppress(InputError), quietly():
         return is_a_layer(path) and not read_layer(path, dimensions=(POINTS,)).empty
     return False
 
 
 def _packed_layers(path: Path) -> list[str]:
+    """Return the members of a zip that are map layers."""
+    suffixes = {".shp", ".gpkg", ".geojson", ".json", ".kml", ".fgb"}
     with zipfile.ZipFile(path) as archive:
         archives.refuse_over(MAX_BYTES, archives.unpacked_size(archive), str(path))
-        found = archives.list_members(
-            archive, {".shp", ".gpkg", ".geojson", ".json", ".kml", ".fgb"}
-        )
         return [
             name
-            for name in found
-            if not name.lower().endswith(".json")
-            or b"FeatureCollection" in archive.open(name).read(999)
+            for name in archives.list_members(archive, suffixes)
+            if not name.lower().endswith(".json") or _starts_as_geojson(archive.open(name))
         ]
 
 
-def _layers_in(path: Path) -> dict[str, tuple[str | bytes, str | None, str]]:
-    """By name: where GDAL finds each, what it calls it there, and its type of geometry."""
+def _list_layers(path: Path) -> dict[str, _StoredLayer]:
+    """Return the file's layers that have geometry, by name."""
     sources: list[str | bytes] = [str(path)]
     if path.suffix.lower() in {".json", ".geojson"}:  # GDAL takes only UTF-8
         archives.refuse_over(MAX_BYTES, path.stat().st_size, str(path))
@@ -79,15 +96,33 @@ def _layers_in(path: Path) -> dict[str, tuple[str | bytes, str | None, str]]:
             notify("legacy_encoding", file=path.name)
     elif path.suffix.lower() in {".zip", ".kmz"} and zipfile.is_zipfile(path):
         sources = [f"/vsizip/{{{path}}}/{member}" for member in _packed_layers(path)] or sources
-    return {
-        name: (source, None if isinstance(source, bytes) else name, geometry)
-        for source in sources
-        for name, geometry in pyogrio.list_layers(source)
-        if geometry
-    }
+    stored = {}
+    for source in sources:
+        for name, geometry_type in pyogrio.list_layers(source):
+            if geometry_type:
+                name_in_source = None if isinstance(source, bytes) else name
+                stored[name] = _StoredLayer(source, name_in_source, geometry_type)
+    return stored
 
 
-def _read_one(
+def _choose_layers(
+    path: Path, stored: dict[str, _StoredLayer], layer: str | None, dimensions: tuple[int, ...]
+) -> list[str]:
+    """Return the names of the layers to read. If several maps would do, the user must choose."""
+    if layer and layer in stored:
+        return [layer]
+    types = [("Point", "Line", "Polygon")[dimension] for dimension in dimensions]
+    pattern = "|".join(["Unknown", "Collection", *types])
+    names = [name for name in stored if re.search(pattern, stored[name].geometry_type)]
+    # A receiver's tracks are made of points too, and Google Earth's folders are parts of one map.
+    names = [name for name in names or stored if name not in ("route_points", "track_points")]
+    is_one_map = path.suffix.lower() in {".kml", ".kmz", ".gpx"}
+    if layer is not None or (len(names) > 1 and not is_one_map):
+        raise InputError(Message("layer_files.layers_choose", path=path, found=", ".join(stored)))
+    return names
+
+
+def _read_with_gdal(
     source: str | bytes, layer: str | None, path: Path, where: str | None
 ) -> pd.DataFrame:
     file = io.BytesIO(source) if isinstance(source, bytes) else source
@@ -100,34 +135,29 @@ def _read_one(
         )
 
 
-def _read(
+def _read_features(
     path: Source,
     layer: str | None,
     dimensions: tuple[int, ...],
     member: str | None,
     where: str | None,
 ) -> pd.DataFrame:
+    """Return the file's features as they are stored."""
     if isinstance(path, MemoryTable):
         return path.frame.copy()
     if member:
-        return _read_one(f"/vsizip/{{{path}}}/{member}", None, path, where)
+        return _read_with_gdal(f"/vsizip/{{{path}}}/{member}", None, path, where)
     if path.suffix.lower() in {".parquet", ".geoparquet"}:
         return gpd.read_parquet(path)
-    found = _layers_in(path)
-    words = "|".join(["Unknown|Collection", *(("Point", "Line", "Polygon")[d] for d in dimensions)])
-    names = [name for name in found if re.search(words, found[name][2])] or list(found)
-    # A receiver's tracks are made of points too, and Google Earth's folders are parts of one map.
-    names = [name for name in names if not re.fullmatch("(route|track)_points", name)]
-    is_one_map = path.suffix.lower() in {".kml", ".kmz", ".gpx"}
-    if layer not in found and (layer is not None or (len(names) > 1 and not is_one_map)):
-        raise InputError(Message("layer_files.layers_choose", path=path, found=", ".join(found)))
-    tables = [_read_one(*found[name][:2], path, where) for name in ([layer] if layer else names)]
+    stored = _list_layers(path)
+    chosen = [stored[name] for name in _choose_layers(path, stored, layer, dimensions)]
+    tables = [_read_with_gdal(each.source, each.name, path, where) for each in chosen]
     filled = [table for table in tables if len(table)] or tables[:1]
     return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
 
 
 def _restore_accents(value: object) -> object:
-    """A shapefile with no ``.cpg`` is read as Latin-1, which turns UTF-8's ã into Ã£."""
+    """Undo the reading of UTF-8 as Latin-1, which gives Ã£ for ã in a shapefile with no .cpg."""
     if isinstance(value, str) and not value.isascii():
         with contextlib.suppress(UnicodeError):
             return value.encode("latin-1").decode("utf-8")
@@ -135,6 +165,7 @@ def _restore_accents(value: object) -> object:
 
 
 def _in_degrees(table: gpd.GeoDataFrame, path: Source, crs: str | None) -> Any:
+    """Return the table in EPSG:4326. ``crs`` overrides the file's own, which is never guessed."""
     remedy = Message("layer_files.state_scenario_such_crs")
     try:
         table = table.set_crs(crs, allow_override=True) if crs else table
@@ -154,6 +185,22 @@ def _in_degrees(table: gpd.GeoDataFrame, path: Source, crs: str | None) -> Any:
     return converted
 
 
+def _keep_dimensions(table: gpd.GeoDataFrame, dimensions: tuple[int, ...], path: Source) -> Any:
+    """Return the features that are of these dimensions, and warn of the others."""
+    has_dimension = np.isin(shapely.get_dimensions(table.geometry.to_numpy()), dimensions)
+    is_kept = has_dimension & ~table.is_empty
+    if not is_kept.any():
+        names = {
+            POINTS: Message("layer_files.points"),
+            LINES: Message("layer_files.lines"),
+            POLYGONS: Message("layer_files.polygons"),
+        }
+        kinds = joined(Message("words.or"), [names[dimension] for dimension in dimensions])
+        raise InputError(Message("layer_files.no_check", path=path, kinds=kinds))
+    notify("layer_skipped", count=int((~is_kept).sum()), file=path.name)
+    return table[is_kept]
+
+
 def read_layer(
     path: Source,
     *,
@@ -171,41 +218,20 @@ def read_layer(
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's; the faults are counted below
-            table = _read(path, layer, dimensions, member, where)
+            table = _read_features(path, layer, dimensions, member, where)
     except InputError:
         raise
-    except (
-        RuntimeError,
-        ValueError,
-        OSError,
-        zipfile.BadZipFile,
-        shapely.errors.ShapelyError,
-    ) as error:
+    except _READ_ERRORS as error:
         cause = str(error).split(";")[0].rstrip(".")
         raise InputError(
             Message("layer_files.cannot_read_map_layer", path=path, cause=cause)
         ) from error
     if not isinstance(table, gpd.GeoDataFrame):
         raise InputError(Message("layer_files.no_geometry", path=path))
-    table = table.rename_geometry("geometry") if table.geometry.name != "geometry" else table
-    wanted = (
-        np.isin(shapely.get_dimensions(table.geometry.to_numpy()), dimensions) & ~table.is_empty
-    )
-    if not wanted.any():
-        kinds = joined(
-            Message("words.or"),
-            [
-                (
-                    Message("layer_files.points"),
-                    Message("layer_files.lines"),
-                    Message("layer_files.polygons"),
-                )[each]
-                for each in dimensions
-            ],
-        )
-        raise InputError(Message("layer_files.no_check", path=path, kinds=kinds))
-    notify("layer_skipped", count=int((~wanted).sum()), file=path.name)
-    table = _in_degrees(table[wanted], path, crs).reset_index(drop=True)
+    if table.geometry.name != "geometry":
+        table = table.rename_geometry("geometry")
+    table = _keep_dimensions(table, dimensions, path)
+    table = _in_degrees(table, path, crs).reset_index(drop=True)
     table.geometry = table.force_2d()
     invalid = ~table.is_valid
     notify("layer_repaired", count=int(invalid.sum()), file=path.name)
@@ -221,26 +247,30 @@ def read_layer(
 
 
 def as_text(value: object) -> str | None:
+    """Return an attribute as text, with no decimals on a whole number, or None if it is blank."""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return None if pd.isna(value) is True else str(value).strip() or None
 
 
 def with_usual_columns(table: gpd.GeoDataFrame, chosen: Mapping[Any, str], path: Source) -> Any:
-    """The attributes that we use, as text under our names: ``chosen``, else found by name."""
-    by_fold = {fold(str(column)): column for column in table.columns.drop("geometry")}
+    """Return the geometry, and the attributes that we use as text under our own names.
+
+    Each comes from the column ``chosen`` for it, or else from one with a usual name.
+    """
+    by_folded_name = {fold(str(column)): column for column in table.columns.drop("geometry")}
     result = table[["geometry"]].copy()
     for ours, usual in _USUAL_COLUMNS.items():
-        if ours in chosen and fold(chosen[ours]) not in by_fold:
+        if ours in chosen and fold(chosen[ours]) not in by_folded_name:
             raise InputError(
                 Message(
                     "layer_files.no_column",
                     path=path,
                     chosen=chosen[ours],
-                    values=", ".join(by_fold.values()),
+                    values=", ".join(by_folded_name.values()),
                 )
             )
         names = [fold(chosen[ours])] if ours in chosen else usual
-        theirs = next((by_fold[name] for name in names if name in by_fold), None)
+        theirs = next((by_folded_name[name] for name in names if name in by_folded_name), None)
         result[ours] = None if theirs is None else table[theirs].map(as_text)
     return result

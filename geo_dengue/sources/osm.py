@@ -1,4 +1,4 @@
-"""OpenStreetMap elements as a table of lines and polygons."""
+"""This module turns OpenStreetMap's elements into a table of lines and polygons."""
 
 import glob
 import itertools
@@ -33,6 +33,8 @@ _EVERYWHERE = (-180.0, -90.0, 180.0, 90.0)
 
 
 class Extract(NamedTuple):
+    """An extract holds the features that were read from a file of OpenStreetMap."""
+
     features: gpd.GeoDataFrame
     """Columns ``layer``, ``kind``, ``id`` and the raw text of a few tags, in EPSG:4326."""
     extent: Bounds
@@ -40,7 +42,7 @@ class Extract(NamedTuple):
 
 
 def find_extract(name: str) -> Path | None:
-    """``NAME.osm.pbf`` or the like, in a data folder or its ``osm`` subfolder."""
+    """Return ``NAME.osm.pbf`` or the like, from a data folder or its ``osm`` subfolder."""
     if Path(name).name != name:
         return None
     for path in folders.find(f"osm/{glob.escape(name)}.osm*", f"{glob.escape(name)}.osm*"):
@@ -50,28 +52,33 @@ def find_extract(name: str) -> Path | None:
 
 
 def runs_of(points: Points) -> list[Points]:
-    """The stretches of a way between missing nodes."""
+    """Return the stretches of a way between missing nodes that have some length."""
     groups = itertools.groupby(points, lambda point: point is not MISSING)
-    return [run for known, group in groups if known and len(set(run := list(group))) > 1]
+    runs = [list(group) for is_known, group in groups if is_known]
+    return [run for run in runs if len(set(run)) > 1]
 
 
 def bounds_of(runs: list[Points]) -> Bounds:
+    """Return the smallest box around the runs."""
     longitudes, latitudes = zip(*itertools.chain(*runs), strict=True)
     return min(longitudes), min(latitudes), max(longitudes), max(latitudes)
 
 
 def overlap(box: Bounds, other: Bounds) -> bool:
-    return all(box[i] <= other[i + 2] and box[i + 2] >= other[i] for i in (0, 1))
+    """Say whether two boxes overlap or touch."""
+    west, south, east, north = box
+    return west <= other[2] and east >= other[0] and south <= other[3] and north >= other[1]
 
 
 def polygon_of(runs: list[Points], problems: Counter[str]) -> BaseGeometry | None:
-    """The area that the runs enclose. Rings inside rings are holes."""
+    """Return the area that the runs enclose, in which rings inside rings are holes.
+
+    Rings that are open or need repair are counted in ``problems``.
+    """
     lines = [shapely.LineString(run) for run in runs]
-    rings = (
-        lines
-        if len(lines) == 1
-        else shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines)))
-    )
+    rings = lines
+    if len(lines) != 1:
+        rings = list(shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines))))
     if not all(ring.is_closed for ring in rings):  # rings that touch are not merged
         built = shapely.build_area(shapely.union_all(lines))
         problems["areas_open"] += built.is_empty
@@ -89,7 +96,9 @@ def polygon_of(runs: list[Points], problems: Counter[str]) -> BaseGeometry | Non
     return area
 
 
-class _Collector:
+class _FeatureCollector:
+    """This gathers the features that touch a box, and counts what is wrong with them."""
+
     def __init__(self, bounds: Bounds) -> None:
         self.bounds = bounds
         self.rows: list[dict[str, object]] = []
@@ -97,27 +106,31 @@ class _Collector:
         self.extent = (math.inf, math.inf, -math.inf, -math.inf)
 
     def add(self, identifier: str, tags: Tags, parts: list[Points], *, is_way: bool) -> None:
-        if not (classified := classify(tags)):
+        """Add a way, or a multipolygon whose ways are ``parts``, if it is one that we use."""
+        classified = classify(tags)
+        if not classified:
             return
         layer, kind = classified
-        if not (runs := [run for part in parts for run in runs_of(part)]):
+        runs = [run for part in parts for run in runs_of(part)]
+        if not runs:
             self.problems["ways_lost"] += 1
             return
-        west, south, east, north = box = bounds_of(runs)
+        box = bounds_of(runs)
         if layer in {"streets", "buildings"}:
+            west, south, east, north = box
             self.extent = (
                 min(west, self.extent[0]),
                 min(south, self.extent[1]),
                 max(east, self.extent[2]),
                 max(north, self.extent[3]),
             )
-        nearby = overlap(box, self.bounds)
-        if not nearby and layer != "coastline":  # a far coast still tells land from sea
+        is_nearby = overlap(box, self.bounds)
+        if not is_nearby and layer != "coastline":  # a far coast still tells land from sea
             return
         if not is_on_the_surface(layer, kind, tags):
             self.problems["not_on_surface"] += 1
             return
-        self.problems["ways_cut"] += nearby and any(MISSING in part for part in parts)
+        self.problems["ways_cut"] += is_nearby and any(MISSING in part for part in parts)
         shapes: list[BaseGeometry | None]
         if is_way and is_line(layer, kind, tags):
             shapes = [shapely.LineString(run) for run in runs]
@@ -129,11 +142,11 @@ class _Collector:
 
 
 def read_extract(path: Source, bounds: Bounds | None = None) -> Extract:
-    """The surface features that touch ``bounds``, and the whole coastline.
+    """Return the surface features that touch ``bounds``, and the whole coastline.
 
     Whatever is left out or repaired is counted in a warning.
     """
-    collector = _Collector(bounds or _EVERYWHERE)
+    collector = _FeatureCollector(bounds or _EVERYWHERE)
     multipolygons: list[Multipolygon] = []
     members: dict[int, Points] = {}
     for element in read_elements(path):

@@ -1,4 +1,4 @@
-"""Which OpenStreetMap objects matter, and as what."""
+"""This module tells from an OpenStreetMap object's tags whether it matters, and as what."""
 
 import re
 from collections.abc import Mapping
@@ -37,9 +37,9 @@ SPARED = (
 _UNBUILT = {"proposed", "planned", "abandoned", "razed", "demolished"}
 _ROADS = {"motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential"}
 _ROADS |= {"living_street", "service", "road"}
-_ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
-_ONEWAY = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
-_OPEN = {
+_ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
+_ONEWAY_KEYS = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
+_OPEN_ACCESS = {
     "yes",
     "permissive",
     "designated",
@@ -50,7 +50,7 @@ _OPEN = {
     "motor_vehicle",
     "vehicle",
 }
-_PASSABLE = {
+_PASSABLE_BARRIERS = {
     "no",
     "entrance",
     "cattle_grid",
@@ -60,12 +60,17 @@ _PASSABLE = {
     "arch",
     "height_restrictor",
 }
-_TRUCK = {"maxheight": 2.5, "maxwidth": 2.0, "maxweight": 3.0}  # metres and tonnes, with its tank
+_TRUCK_SIZE = {
+    "maxheight": 2.5,
+    "maxwidth": 2.0,
+    "maxweight": 3.0,
+}  # metres and tonnes, with its tank
+_SCALE_OF_UNIT = {"'": 0.3048, "ft": 0.3048, "kg": 0.001}  # to metres and tonnes
 _LINEAR_WATER = {"river", "canal", "stream"}
 
 
 def classify(tags: Tags) -> tuple[str, str] | None:
-    """The layer and the kind within it.
+    """Return the layer and the kind within it, or None for an object that we do not use.
 
     >>> classify({"highway": "service", "service": "driveway"}), classify({"building": "no"})
     (('streets', 'driveway'), None)
@@ -73,20 +78,20 @@ def classify(tags: Tags) -> tuple[str, str] | None:
     for layer, key, values in RULES:
         value = tags.get(key, "no")
         if value != "no" and (not values or value in values):
-            private = value == "service" and tags.get("service") in {"driveway", "parking_aisle"}
-            return layer, tags["service"] if private else value
+            is_private = value == "service" and tags.get("service") in {"driveway", "parking_aisle"}
+            return layer, tags["service"] if is_private else value
     return None
 
 
 def is_line(layer: str, kind: str, tags: Tags) -> bool:
-    """Whether a way with these tags is a line even when it is closed."""
+    """Say whether a way with these tags is a line even when it is closed."""
     if layer == "streets":
         return tags.get("area") != "yes"
     return layer == "coastline" or (layer == "water" and kind in _LINEAR_WATER)
 
 
 def is_on_the_surface(layer: str, kind: str, tags: Tags) -> bool:
-    """False for tunnels, culverts, car parks below ground, corridors and mere plans."""
+    """Say whether it stands in the open, unlike a tunnel, a culvert, a corridor or a mere plan."""
     levels = tags.get("level", "0").split(";")
     return layer == "coastline" or not (
         tags.get("tunnel", "no") != "no"
@@ -101,55 +106,63 @@ def is_on_the_surface(layer: str, kind: str, tags: Tags) -> bool:
 
 
 def spared_kind(tags: Tags) -> str | None:
-    """
+    """Return which of `SPARED` the object is, if any.
+
     >>> spared_kind({"healthcare": "centre"}), spared_kind({"amenity": "bar"})
     ('healthcare', None)
     """
     care = "healthcare" if tags.get("healthcare", "no") != "no" else None
-    return next((k for k in (tags.get("amenity"), tags.get("building"), care) if k in SPARED), None)
+    kinds = (tags.get("amenity"), tags.get("building"), care)
+    return next((kind for kind in kinds if kind in SPARED), None)
 
 
-def _first(tags: Tags, keys: tuple[str, ...], default: str) -> str:
+def _first_value(tags: Tags, keys: tuple[str, ...], default: str) -> str:
     return next((tags[key] for key in keys if key in tags), default)
 
 
 def _fits_the_truck(tags: Tags) -> bool:
-    """
+    """Say whether the truck is within every limit of height, width and weight.
+
     >>> [_fits_the_truck({"maxheight": each}) for each in ("2,2 m", "7'", "14'6", "default")]
     [False, False, True, True]
     """
-    for key, size in _TRUCK.items():
-        if limit := re.match(r"(\d+(?:[.,]\d+)?) ?('|ft|kg)?", tags.get(key, "")):
-            scale = {"'": 0.3048, "ft": 0.3048, "kg": 0.001}.get(limit[2], 1)
-            if float(limit[1].replace(",", ".")) * scale < size:
+    for key, size in _TRUCK_SIZE.items():
+        limit = re.match(r"(?P<number>\d+(?:[.,]\d+)?) ?(?P<unit>'|ft|kg)?", tags.get(key, ""))
+        if limit:
+            number = float(limit["number"].replace(",", "."))
+            if number * _SCALE_OF_UNIT.get(limit["unit"], 1) < size:
                 return False
     return True
 
 
 def _is_allowed(tags: Tags, default: str) -> bool:
-    return bool({*_first(tags, _ACCESS, default).split(";")} & _OPEN) and _fits_the_truck(tags)
+    """Say whether the truck may pass, where ``default`` is the access if no tag gives one."""
+    access = _first_value(tags, _ACCESS_KEYS, default).split(";")
+    return any(value in _OPEN_ACCESS for value in access) and _fits_the_truck(tags)
 
 
 def stops_a_truck(node: Tags) -> bool:
-    """A gate does unless its tags say that it is open to all, since a crew has no key.
+    """Say whether a barrier stops the truck. A gate does unless open to all: a crew has no key.
 
     >>> [stops_a_truck({"barrier": each}) for each in ("bollard", "gate", "toll_booth")]
     [True, True, False]
     """
-    is_passable = node["barrier"] in _PASSABLE or node.get("kerb") in {"lowered", "flush"}
+    is_passable = node["barrier"] in _PASSABLE_BARRIERS or node.get("kerb") in {"lowered", "flush"}
     return not _is_allowed(node, "yes" if is_passable else "no")
 
 
 def restriction_of(tags: Tags) -> str:
-    """Such as ``no_left_turn``; blank if it is for others. One that holds at times is obeyed."""
-    keys = (
-        f"restriction{end}" for end in (":hgv", ":motorcar", ":motor_vehicle", "", ":conditional")
-    )
-    return _first(tags, tuple(keys), "").split(" ")[0]
+    """Return a rule such as ``no_left_turn``, or a blank if it is only for other vehicles.
+
+    A rule that holds only at times is always obeyed.
+    """
+    endings = (":hgv", ":motorcar", ":motor_vehicle", "", ":conditional")
+    keys = tuple(f"restriction{ending}" for ending in endings)
+    return _first_value(tags, keys, "").split(" ")[0]
 
 
 def directions(tags: Tags) -> tuple[bool, bool]:
-    """Whether a small truck may drive a way forwards, and backwards, after OSRM's profile for cars.
+    """Say whether a small truck may drive a way forwards, and backwards, as in OSRM's car profile.
 
     >>> [directions({"highway": "primary", "oneway": each}) for each in ("yes", "-1", "no")]
     [(True, False), (False, True), (True, True)]
@@ -157,7 +170,7 @@ def directions(tags: Tags) -> tuple[bool, bool]:
     (True, True)
     """
     is_implied = tags.get("junction") in {"roundabout", "circular"} or tags["highway"] == "motorway"
-    oneway = _first(tags, _ONEWAY, "yes" if is_implied else "no")
+    oneway = _first_value(tags, _ONEWAY_KEYS, "yes" if is_implied else "no")
     is_road = tags["highway"].removesuffix("_link") in _ROADS and tags.get("area") != "yes"
     is_road &= tags.get("service") != "emergency_access" and tags.get("impassable") != "yes"
     # A reversible road's direction depends on the hour, which the map does not tell.

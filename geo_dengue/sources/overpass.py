@@ -1,4 +1,4 @@
-"""OpenStreetMap data for a box, from Overpass, kept among the downloads."""
+"""This module downloads OpenStreetMap data for a box from Overpass, and keeps it."""
 
 import datetime
 import json
@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 
 def query_for(bounds: Bounds) -> str:
-    """Overpass QL for everything that we use, each way with all of its nodes.
+    """Return the Overpass QL for everything that we use, each way with all of its nodes.
 
     The box goes on each statement, because a global one would also cut the recursion's nodes.
     """
@@ -47,21 +47,21 @@ def query_for(bounds: Bounds) -> str:
 
 
 def incompleteness(reply: Any) -> str | None:
-    """Why a reply is not whole. Overpass reports a time-out with status 200 and a remark."""
+    """Return why a reply is not whole, if it is not. A time-out has status 200 and a remark."""
     if not isinstance(reply, dict) or not isinstance(reply.get("elements"), list):
         return Message("downloads.no_list_elements")
     return Message("downloads.remark", remark=reply["remark"]) if reply.get("remark") else None
 
 
 def lacks_spared_places(path: Path) -> bool:
-    """Whether a stored download did not ask for them all. Its query is at its end."""
+    """Say whether a saved download did not ask for all the places that are spared from fog."""
     with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - 10_000, 0))
+        file.seek(max(path.stat().st_size - 10_000, 0))  # its query is at its end
         return b'nwr[\\"healthcare' not in file.read()
 
 
-def _saved(bounds: Bounds) -> Iterator[Path]:
-    """Those that cover ``bounds``, the newest first."""
+def _saved_downloads(bounds: Bounds) -> Iterator[Path]:
+    """Yield the saved downloads that cover ``bounds``, the newest first."""
     paths = folders.find("overpass/????-??-??_*.json")
     for path in sorted(paths, key=lambda each: each.name[:10], reverse=True):
         try:
@@ -73,25 +73,32 @@ def _saved(bounds: Bounds) -> Iterator[Path]:
 
 
 def _square_km(bounds: Bounds) -> float:
+    """Return the box's rough area, which serves only to limit the size of a request."""
     west, south, east, north = bounds
     return (east - west) * (north - south) * _KM_PER_DEGREE**2 * math.cos(math.radians(south))
 
 
 def _halves(bounds: Bounds) -> list[Bounds]:
+    """Return the two halves of a box, cut across its longer side in degrees."""
     west, south, east, north = bounds
-    x, y = round((west + east) / 2, 6), round((south + north) / 2, 6)
     if east - west > north - south:
-        return [(west, south, x, north), (x, south, east, north)]
-    return [(west, south, east, y), (west, y, east, north)]
+        middle = round((west + east) / 2, 6)
+        return [(west, south, middle, north), (middle, south, east, north)]
+    middle = round((south + north) / 2, 6)
+    return [(west, south, east, middle), (west, middle, east, north)]
 
 
-def _fetched(bounds: Bounds, offline: bool, halvings: int = 0) -> dict[str, Any]:
-    """In pieces, if the area is large or the server runs out of memory."""
+def _fetch(bounds: Bounds, offline: bool, halvings: int = 0) -> dict[str, Any]:
+    """Return the reply for a box, in pieces if it is large or the server runs out of memory.
+
+    ``halvings`` counts the times that the box has been halved for want of memory.
+    """
 
     def attempt() -> dict[str, Any] | None:
         _log.info(Message("downloads.downloading_km", area=_square_km(bounds), url=OVERPASS.url))
         reply: dict[str, Any] = OVERPASS.json(form={"data": query_for(bounds)})
-        if not (cause := incompleteness(reply)):
+        cause = incompleteness(reply)
+        if not cause:
             return reply
         if "out of memory" not in cause:
             raise RetryableError(Message("downloads.sent_partial_reply", cause=cause))
@@ -101,22 +108,28 @@ def _fetched(bounds: Bounds, offline: bool, halvings: int = 0) -> dict[str, Any]
             )
         return None
 
-    is_large = _square_km(bounds) > _PIECE_SQUARE_KM
-    if not is_large and (whole := OVERPASS.fetch(attempt, offline=offline)):
-        return whole
-    first, second = (_fetched(half, offline, halvings + (not is_large)) for half in _halves(bounds))
+    if _square_km(bounds) <= _PIECE_SQUARE_KM:
+        whole = OVERPASS.fetch(attempt, offline=offline)
+        if whole:
+            return whole
+        halvings += 1
+    first, second = (_fetch(half, offline, halvings) for half in _halves(bounds))
     elements = {(each["type"], each["id"]): each for each in first["elements"] + second["elements"]}
     return first | {"elements": list(elements.values())}
 
 
 def _download(bounds: Bounds, offline: bool) -> Path:
+    """Save the reply for a box that is rounded outwards to 0.0001°, and return its path."""
     west, south = (math.floor(edge * 1e4) / 1e4 for edge in bounds[:2])
     east, north = (math.ceil(edge * 1e4) / 1e4 for edge in bounds[2:])
-    if (square_km := _square_km(bounds := (west, south, east, north))) > MAX_SQUARE_KM:
+    bounds = (west, south, east, north)
+    square_km = _square_km(bounds)
+    if square_km > MAX_SQUARE_KM:
         raise DownloadError(
             Message("downloads.km_over_km_one", square_km=square_km, max_square_km=MAX_SQUARE_KM)
         )
-    if not (reply := _fetched(bounds, offline))["elements"]:
+    reply = _fetch(bounds, offline)
+    if not reply["elements"]:
         raise DownloadError(Message("downloads.nothing_mapped", url=OVERPASS.url))
     today = datetime.date.today()
     reply["geo_dengue"] = {"format": FORMAT, "downloaded": str(today), "query": query_for(bounds)}
@@ -127,16 +140,21 @@ def _download(bounds: Bounds, offline: bool) -> Path:
 def download_osm(
     bounds: Bounds, *, offline: bool = False, refresh: bool = False, for_roads: Bounds | None = None
 ) -> Path:
-    """The newest saved download that covers ``bounds``, else a new one. A route also wants the
-    wider box ``for_roads`` and the places to spare. If the server fails, a saved one serves."""
+    """Return the newest saved download that covers ``bounds``, or else a new one.
+
+    A route also needs the wider box ``for_roads``, and the places to spare. If the server fails,
+    a saved download serves.
+    """
     wanted = for_roads or bounds
-    fitting = (path for path in _saved(wanted) if not (for_roads and lacks_spared_places(path)))
-    if not refresh and (path := next(fitting, None)):
-        return path
+    if not refresh:
+        for saved in _saved_downloads(wanted):
+            if not (for_roads and lacks_spared_places(saved)):
+                return saved
     try:
         return _download(wanted, offline)
     except DownloadError as error:
-        if not (path := next(_saved(wanted), None) or next(_saved(bounds), None)):
+        path = next(_saved_downloads(wanted), None) or next(_saved_downloads(bounds), None)
+        if path is None:
             raise
         notify("download_kept", cause=str(error), date=path.name[:10])
         return path

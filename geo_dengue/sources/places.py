@@ -1,4 +1,4 @@
-"""A place's outline from its name, through osmnx and Nominatim."""
+"""This module finds a place's outline from its name, through osmnx and Nominatim."""
 
 import contextlib
 import datetime
@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 @contextlib.contextmanager
 def _configured_osmnx() -> Iterator[Any]:
-    """osmnx under our request policy. Left alone it would retry a busy server for ever."""
+    """Yield osmnx under our rules for requests. By itself it retries a busy server for ever."""
     import osmnx  # slow, and needed only for a new name
 
     ours = {
@@ -44,6 +44,7 @@ def _configured_osmnx() -> Iterator[Any]:
 
 
 def _look_up(place: str) -> dict[str, object]:
+    """Return Nominatim's best match as a GeoJSON feature."""
     with _configured_osmnx() as osmnx:  # it waits a second before each request, as Nominatim asks
         try:
             match = osmnx.geocode_to_gdf(place, which_result=1).iloc[0]
@@ -64,7 +65,7 @@ def _look_up(place: str) -> dict[str, object]:
 
 
 def geometry_from_place(place: str, *, offline: bool = False) -> BaseGeometry:
-    """Nominatim's best match in longitude and latitude. It may be only a point or a line."""
+    """Return Nominatim's best match in degrees, which may be only a point or a line."""
     stem = f"places/{file_name(fold(place))}"
     path = next(folders.find(f"{stem}_????-??-??.geojson"), None)
     if path is None:

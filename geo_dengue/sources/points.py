@@ -1,4 +1,4 @@
-"""Tables of points, whether they come with columns of coordinates or as a map layer."""
+"""This module reads tables of points, from columns of coordinates or from a map layer."""
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,11 @@ from geo_dengue.sources.time_zones import hours_from_utc
 _AXES = ("latitude", "longitude")
 
 
+def _is_a_coordinate(heading: object) -> bool:
+    quantities = KINDS["cases"].quantities
+    return any(quantities[axis].rank(str(heading)) is not None for axis in _AXES)
+
+
 def sheets_of_points(
     path: Source,
     kinds: list[str],
@@ -22,24 +27,31 @@ def sheets_of_points(
     layer: str | None = None,
     crs: str | None = None,
 ) -> list[Sheet]:
-    """A layer's geometry becomes its coordinates, in place of any such columns."""
+    """Return a file's sheets of one of ``kinds``, whether it is a table or a layer of points.
+
+    A layer's geometry becomes its coordinates, in place of any such columns, and its times in UTC
+    become local.
+    """
     if not layers.is_a_layer(path):
         return read_sheets(path, kinds, choices)
     points = layers.read_layer(path, layer=layer, crs=crs, dimensions=(layers.POINTS,))
-    x, y = shapely.get_coordinates(shapely.centroid(points.geometry.to_numpy())).T
+    centres = shapely.centroid(points.geometry.to_numpy())
+    longitude, latitude = shapely.get_coordinates(centres).T
     table = pd.DataFrame(points.drop(columns="geometry")).dropna(axis=1, how="all")
-    axes = [KINDS["cases"].quantities[name] for name in _AXES]
-    table = table[[h for h in table if all(axis.rank(str(h)) is None for axis in axes)]]
-    shift = pd.Timedelta(hours=hours_from_utc(point=(float(np.median(y)), float(np.median(x)))))
+    table = table[[heading for heading in table if not _is_a_coordinate(heading)]]
+    middle = (float(np.median(latitude)), float(np.median(longitude)))
+    shift = pd.Timedelta(hours=hours_from_utc(point=middle))
     for heading, column in table.select_dtypes("datetimetz").items():
-        if str(column.dt.tz) == "UTC":  # as a GPS receiver stamps them; midnight is a plain date
-            table[heading] = column.where(column == column.dt.normalize(), column + shift)
-    return read_sheets(path, kinds, choices, table=table.assign(latitude=y, longitude=x))
+        if str(column.dt.tz) == "UTC":  # as a GPS receiver stamps them
+            is_plain_date = column == column.dt.normalize()
+            table[heading] = column.where(is_plain_date, column + shift)
+    table = table.assign(latitude=latitude, longitude=longitude)
+    return read_sheets(path, kinds, choices, table=table)
 
 
 def coordinates_of(sheet: Sheet) -> pd.DataFrame:
-    """``latitude`` and ``longitude`` by line, NaN where they are unknown."""
+    """Return ``latitude`` and ``longitude`` by line, with NaN where they are unknown."""
     if sheet.has(*_AXES):
-        sheet.heading("latitude"), sheet.heading("longitude")
+        sheet.require(*_AXES)
     table = pd.DataFrame({name: sheet.values(name) for name in _AXES}, sheet.cells.index)
     return table.mask((table == 0).all(axis=1))  # what some forms put for no place

@@ -1,4 +1,4 @@
-"""Field records: counts from traps, and larval indices (LIRAa)."""
+"""This module reads field records: counts from traps, and larval indices (LIRAa)."""
 
 import pandas as pd
 
@@ -12,28 +12,33 @@ from geo_dengue.sources.tables.finding import longest, read_sheet
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.sheet import Sheet
 
-_UNREAD = r"\b(nao|not|sem (leitura|palheta)|perd|extrav|desaparec|quebrad|fechad|recus|lost|missing|unread)"  # noqa: E501
+_SAYS_UNREAD = (
+    r"\b(nao|not|sem (leitura|palheta)|perd|extrav|desaparec|quebrad|fechad|recus"
+    r"|lost|missing|unread)"
+)
+_RANK_OF_ANY_MOSQUITO = 2  # of the headings in kinds.toml that name neither eggs nor a species
 
 
-def _dates(sheet: Sheet) -> "pd.Series[pd.Timestamp]":
+def _dates_of_readings(sheet: Sheet) -> "pd.Series[pd.Timestamp]":
+    """Return each row's date, or the Sunday of its week if the table has no dates."""
     name = "week" if sheet.has("week") and not sheet.has("date") else "date"
     days = sheet.sundays(name) if name == "week" else sheet.days(name, steps=(7,))[0]
-    if (wrong := days.isna() & (sheet.texts(name) != "")).any():
-        raise sheet.fault(
-            wrong.idxmax(),
-            sheet.heading(name),
-            Message("surveys.not_known_year", name=name),
-        )
+    is_wrong = days.isna() & (sheet.texts(name) != "")
+    if is_wrong.any():
+        cause = Message("surveys.not_known_year", name=name)
+        raise sheet.fault(is_wrong.idxmax(), sheet.heading(name), cause)
     return days
 
 
 def traps_of(sheet: Sheet) -> pd.DataFrame:
-    """``trap``, ``latitude``, ``longitude``, ``date`` and ``count``, which is of *Aedes aegypti* or
-    its eggs, and NaN for a trap that was not read."""
-    heading, headings = sheet.heading("count"), sheet.headings
-    is_vague = (
-        headings.kind.quantities["count"].rank(heading) == 2 and "count" not in headings.chosen
-    )
+    """Return each reading's ``trap``, ``latitude``, ``longitude``, ``date`` and ``count``.
+
+    The count is of *Aedes aegypti* or its eggs, and is NaN for a trap that was not read.
+    """
+    heading = sheet.heading("count")
+    headings = sheet.headings
+    rank = headings.kind.quantities["count"].rank(heading)
+    is_vague = rank == _RANK_OF_ANY_MOSQUITO and "count" not in headings.chosen
     if is_vague and sheet.has("other_species"):
         raise InputError(
             Message(
@@ -48,11 +53,14 @@ def traps_of(sheet: Sheet) -> pd.DataFrame:
         sheet = sheet.without(is_other, "of_other_species", warn=True)
     sheet = sheet.filled_down(["trap", "latitude", "longitude"], [sheet.texts("date")])
     sheet = sheet.filled_down(["date"], [sheet.texts("latitude"), sheet.texts("longitude")])
-    table = coordinates_of(sheet).assign(date=_dates(sheet), count=sheet.values("count"))
+    table = coordinates_of(sheet).assign(
+        date=_dates_of_readings(sheet), count=sheet.values("count")
+    )
     table.insert(0, "trap", sheet.texts("trap"))
     sheet.check_totals("count", [heading], table["count"].to_numpy())
     status = sheet.texts("status")
-    is_unread = status.map({text: fold(text) for text in status.unique()}).str.count(_UNREAD) > 0
+    folded_status = status.map({text: fold(text) for text in status.unique()})
+    is_unread = folded_status.str.count(_SAYS_UNREAD) > 0
     table["count"] = table["count"].mask(is_unread & (table["count"] == 0))
     notify("traps_unread", count=int(table["count"].isna().sum()), file=sheet.path.name)
     return table
@@ -61,16 +69,18 @@ def traps_of(sheet: Sheet) -> pd.DataFrame:
 def read_traps(
     path: Source, layer: str | None = None, crs: str | None = None, choices: Choices = None
 ) -> pd.DataFrame:
+    """Return the readings in a table or a layer of points, as `traps_of` gives them."""
     return traps_of(longest(sheets_of_points(path, ["traps"], choices, layer, crs)))
 
 
 def larval_indices_of(sheet: Sheet) -> pd.DataFrame:
-    """``area`` and the indices, in per cent of the premises."""
+    """Return each ``area`` with its ``house_index`` and ``breteau_index``, per 100 premises."""
     indices = {name: sheet.values(name) for name in ("house_index", "breteau_index")}
     return pd.DataFrame({"area": sheet.texts("area"), **indices})
 
 
 def read_larval_indices(path: Source, choices: Choices = None) -> pd.DataFrame:
+    """Return the `larval_indices_of` a file, which must name its areas."""
     sheet = read_sheet(path, "larvae", choices)
-    sheet.heading("area")
+    sheet.require("area")
     return larval_indices_of(sheet)

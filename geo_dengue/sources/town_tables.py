@@ -1,4 +1,4 @@
-"""Tables with a row for each town: populations, seats, and the user's own lists."""
+"""This module reads tables with a row for each town: populations, seats and users' lists."""
 
 import geopandas as gpd
 import numpy as np
@@ -16,11 +16,11 @@ from geo_dengue.sources.tables.headings import Choices, Headings
 from geo_dengue.sources.tables.schema import KINDS
 from geo_dengue.sources.tables.sheet import Sheet, Texts
 
-_NUMBERS = ("population", "latitude", "longitude", "r0", "immune")
+_NUMERIC_QUANTITIES = ("population", "latitude", "longitude", "r0", "immune")
 
 
 def codes_of(texts: Texts) -> Floats:
-    """NaN where a text does not start with a town's code."""
+    """Return the seven-digit code that each text starts with, or NaN."""
     which, distinct = pd.factorize(texts)
     return np.array([full_code(text) for text in distinct.tolist()], float)[which]
 
@@ -28,7 +28,10 @@ def codes_of(texts: Texts) -> Floats:
 def town_texts(
     sheet: Sheet, code: str = "town_code", name: str = "town_name", state: str = "state"
 ) -> Texts:
-    """For each row, its town's code if it has one, else its name and state."""
+    """Return each row's town as text: its code if it has one, or else its name and state.
+
+    ``code``, ``name`` and ``state`` are the quantities that hold them.
+    """
     codes = sheet.texts(code)
     if code == "town_code" and sheet.has("state_code"):  # IBGE's spreadsheets split the code
         is_split = codes.str.fullmatch(r"\d{1,5}")
@@ -40,73 +43,83 @@ def town_texts(
     elif is_code.all():
         return codes
     names = sheet.texts(name)
-    if (states := sheet.texts(state)).str.len().max() == 2:
+    states = sheet.texts(state)
+    if states.str.len().max() == 2:
         names = names.mask((names != "") & (states != ""), names + "/" + states)
     return codes.where(is_code | (names == ""), names)
 
 
 def positions_of_towns(texts: Texts, index: TownIndex, path: Source) -> Integers:
-    """The position of the town that each text names, or −1. ``texts`` is indexed by line."""
-    firsts = texts.drop_duplicates()
-    found = {
+    """Return the position in ``index`` of the town that each text names, or −1.
+
+    ``texts`` is indexed by line, for the messages.
+    """
+    distinct = texts.drop_duplicates()
+    position_of = {
         text: index.find(text, Message("towns.line", path=path, line=line))
-        for line, text in firsts.items()
+        for line, text in distinct.items()
     }
-    return np.asarray(texts.map(found).astype(float).fillna(-1), int)
+    return np.asarray(texts.map(position_of).astype(float).fillna(-1), int)
 
 
 def towns_of(sheet: Sheet) -> pd.DataFrame:
-    """By line: ``text``, and those of ``name``, ``zone``, ``population``, ``latitude``,
-    ``longitude``, ``r0`` and ``immune`` that the table has."""
+    """Return a row for each town, by line, with its code or name as ``text``.
+
+    The other columns are those of ``name``, ``zone``, ``population``, ``latitude``,
+    ``longitude``, ``r0`` and ``immune`` that the table has.
+    """
     sheet = sheet.without(town_texts(sheet) == "", "without_town", warn=True)
     table = pd.DataFrame({"text": town_texts(sheet)})
     if sheet.has("town_name"):
         table["name"] = sheet.texts("town_name").str.replace(r"^\d{6,7}\W+", "", regex=True)
     if sheet.has("zone"):
         table["zone"] = sheet.texts("zone")
-    for name in filter(sheet.has, _NUMBERS):
+    for name in filter(sheet.has, _NUMERIC_QUANTITIES):
         table[name] = sheet.values(name)
     if "population" in table:
         sheet.check_totals("population", [sheet.heading("population")], sheet.values("population"))
     is_repeated = table.duplicated()
-    sheet.without(is_repeated, "repeated", warn=True)
+    sheet.without(is_repeated, "repeated", warn=True)  # for the record
     return table[~is_repeated]
 
 
 def by_code(table: pd.DataFrame, codes: Floats, path: Source) -> pd.DataFrame:
-    """`towns_of` with ``ibge_code`` in place of ``text``."""
+    """Return a table from `towns_of` with ``codes`` as ``ibge_code``, in place of ``text``.
+
+    A town that has two different rows is an error.
+    """
     table = table.drop(columns="text")
     table.insert(0, "ibge_code", pd.Series(codes, table.index).astype("Int64"))
     table = table.drop_duplicates()
-    if (twice := table["ibge_code"].dropna().duplicated()).any():
-        raise InputError(
-            Message(
-                "towns.line_town",
-                path=path,
-                line=twice.idxmax(),
-                ibge_code=table["ibge_code"][twice.index[twice][0]],
-            )
-        )
+    known_codes = table["ibge_code"].dropna()
+    repeated = known_codes[known_codes.duplicated()]
+    if len(repeated):
+        line = repeated.index[0]
+        raise InputError(Message("towns.line_town", path=path, line=line, ibge_code=repeated[line]))
     return table
 
 
 def read_town_table(
     path: Source, *needed: str, known: "pd.Series[str] | None" = None, choices: Choices = None
 ) -> pd.DataFrame:
-    """`towns_of` by seven-digit code. Rows without one are matched to ``known``, names by code."""
+    """Return the `towns_of` a file by seven-digit code. It must have the quantities ``needed``.
+
+    A row without a code is looked up in ``known``, which holds names by code.
+    """
     sheet = read_sheet(path, "population" if "population" in needed else "towns", choices)
-    for name in needed:
-        sheet.heading(name)
+    sheet.require(*needed)
     table = towns_of(sheet)
     codes = codes_of(table["text"])
-    if known is not None and (is_name := np.isnan(codes)).any():
+    is_name = np.isnan(codes)
+    if known is not None and is_name.any():
         places = positions_of_towns(table["text"][is_name], TownIndex(known.index, known), path)
         codes[is_name] = np.where(places < 0, np.nan, known.index[places])
     if np.isnan(codes).all():
         raise InputError(Message("towns.no_ibge_codes", path=path))
-    strays = table["text"][np.isnan(codes)]
-    notify("towns_unknown", count=len(strays), file=path.name, examples=examples(strays))
-    sheet.reading.left_out.update({"unknown_town": len(strays)} if len(strays) else {})
+    unknown = table["text"][np.isnan(codes)]
+    notify("towns_unknown", count=len(unknown), file=path.name, examples=examples(unknown))
+    if len(unknown):
+        sheet.reading.left_out["unknown_town"] += len(unknown)
     table = by_code(table, codes, path).dropna(subset="ibge_code")
     return table.astype({"ibge_code": int}).set_index("ibge_code")
 
@@ -114,13 +127,13 @@ def read_town_table(
 def read_polygons(
     path: Source, layer: str | None = None, crs: str | None = None, choices: Choices = None
 ) -> gpd.GeoDataFrame:
-    """``geometry`` and, if the file has it, ``name``, by seven-digit code."""
+    """Return towns' ``geometry`` and, if the file has it, ``name``, by seven-digit code."""
     polygons = read_layer(path, layer=layer, crs=crs)
-    headings = Headings(
-        list(map(str, polygons.columns.drop("geometry"))), "", KINDS["towns"], choices
-    )
-    found = [codes_of(polygons[each].map(str)) for each in headings.candidates("town_code")]
-    if not (found := [codes for codes in found if not np.isnan(codes).all()]):
+    attributes = list(map(str, polygons.columns.drop("geometry")))
+    headings = Headings(attributes, "", KINDS["towns"], choices)
+    candidates = [codes_of(polygons[each].map(str)) for each in headings.candidates("town_code")]
+    codes = next((each for each in candidates if not np.isnan(each).all()), None)
+    if codes is None:
         raise InputError(
             Message(
                 "towns.no_column_ibge_codes",
@@ -129,10 +142,12 @@ def read_polygons(
                 option=headings.option("town_code"),
             )
         )
-    is_coded = ~np.isnan(codes := found[0])
+    is_coded = ~np.isnan(codes)
     notify("polygons_without_code", count=int((~is_coded).sum()), file=path.name)
-    names = {"name": polygons[named[0]]} if (named := headings.candidates("town_name")) else {}
-    table = gpd.GeoDataFrame(polygons[["geometry"]].assign(ibge_code=codes, **names)[is_coded])
+    table = polygons[["geometry"]].assign(ibge_code=codes)
+    if headings.has("town_name"):
+        table["name"] = polygons[headings.candidates("town_name")[0]]
+    table = gpd.GeoDataFrame(table[is_coded])
     table["ibge_code"] = table["ibge_code"].astype(int)
     if table["ibge_code"].duplicated().any():  # a town's islands as rows of their own
         return table.dissolve("ibge_code")

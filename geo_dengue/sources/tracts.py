@@ -1,4 +1,4 @@
-"""IBGE's census tracts and neighbourhoods of 2022, which are published a state to a file."""
+"""This module finds IBGE's census tracts and neighbourhoods of 2022, a state to a file."""
 
 import contextlib
 import re
@@ -18,7 +18,7 @@ from geo_dengue.sources.http import Service
 
 
 class Division(NamedTuple):
-    """A kind of polygon into which IBGE divides towns."""
+    """A division is a kind of polygon into which IBGE divides towns."""
 
     folder: str
     """Where its files are, in a data folder."""
@@ -55,7 +55,8 @@ def read_division(division: Division, path: Source, town: int) -> gpd.GeoDataFra
     """Return the town's polygons, with the file's own columns, in EPSG:4326."""
     is_of_town = f"{division.code} LIKE '{town}%'"
     polygons = layers.read_layer(path, where=is_of_town)
-    codes = polygons.rename(columns=str.upper).reindex(columns=[division.code])[division.code]
+    in_capitals = polygons.rename(columns=str.upper)
+    codes = in_capitals.reindex(columns=[division.code])[division.code]
     polygons = polygons[codes.astype(str).str.startswith(str(town))]  # not every format filters
     if polygons.empty:
         raise InputError(
@@ -67,8 +68,8 @@ def read_division(division: Division, path: Source, town: int) -> gpd.GeoDataFra
 def find_division(division: Division, town: int) -> tuple[Path, gpd.GeoDataFrame] | None:
     """Return the first file in a data folder that has the town's polygons, and those polygons."""
     for path in folders.find(f"{division.folder}/[!.]*"):
-        is_another_states = re.match(rf"(?!{state_of(town)}|BR)[A-Z]{{2}}_", path.name)
-        if layers.is_a_layer(path) and not is_another_states:
+        is_of_another_state = re.match(rf"(?!{state_of(town)}|BR)[A-Z]{{2}}_", path.name)
+        if layers.is_a_layer(path) and not is_of_another_state:
             with contextlib.suppress(InputError):
                 return path, read_division(division, path, town)
     return None

@@ -1,4 +1,4 @@
-"""The blocks that crews have treated, as the office records them."""
+"""This module reads the office's record of the blocks that crews have treated."""
 
 import numpy as np
 import pandas as pd
@@ -8,29 +8,39 @@ from geo_dengue.language.messages import Message
 from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources.tables.finding import read_sheet
 from geo_dengue.sources.tables.headings import Choices
+from geo_dengue.sources.tables.sheet import Sheet
 
 _YES = r"x|1|s|sim|y|yes|ok|true|verdadeiro|feito|done|✓|✔"
 _NO = r"|0|n|n[aã]o|no|false|falso|-"
 
 
+def _keep_rows_marked_done(sheet: Sheet) -> Sheet:
+    marks = sheet.texts("done")
+    is_unclear = ~marks.str.fullmatch(f"{_YES}|{_NO}", case=False)
+    if is_unclear.any():
+        cause = Message("tables.neither_yes_nor_no")
+        raise sheet.fault(is_unclear.idxmax(), sheet.heading("done"), cause)
+    sheet = sheet.without(~marks.str.fullmatch(_YES, case=False), "not_done")
+    if not len(sheet):
+        raise InputError(Message("tables.no_row_marked_done", path=sheet.path))
+    return sheet
+
+
 def read_work_done(path: Source, choices: Choices = None) -> pd.DataFrame:
-    """``block``, ``date`` and ``cycle``. If the table has a column ``done``, only the rows marked
-    in it count; without cycles, each of a block's days is one."""
+    """Return the ``block``, ``date`` and ``cycle`` of each treatment.
+
+    If the table has a column ``done``, only the rows marked in it count. Where no cycle is given,
+    a block's days are numbered from 1.
+    """
     sheet = read_sheet(path, "work", choices)
     if sheet.has("done"):
-        marks = sheet.texts("done")
-        if (is_odd := ~marks.str.fullmatch(f"{_YES}|{_NO}", case=False)).any():
-            raise sheet.fault(
-                is_odd.idxmax(), sheet.heading("done"), Message("tables.neither_yes_nor_no")
-            )
-        sheet = sheet.without(~marks.str.fullmatch(_YES, case=False), "not_done")
-        if not len(sheet):
-            raise InputError(Message("tables.no_row_marked_done", path=path))
+        sheet = _keep_rows_marked_done(sheet)
     (dates,) = sheet.days("date")
     if dates.isna().any():
-        raise sheet.fault(
-            dates.isna().idxmax(), sheet.heading("date"), Message("tables.not_date_again")
-        )
-    counted = dates.groupby(sheet.texts("block")).rank(method="dense")
-    cycles = np.where(np.isnan(stated := sheet.values("cycle")), counted, stated)
-    return pd.DataFrame({"block": sheet.texts("block"), "date": dates, "cycle": cycles})
+        cause = Message("tables.not_date_again")
+        raise sheet.fault(dates.isna().idxmax(), sheet.heading("date"), cause)
+    blocks = sheet.texts("block")
+    day_numbers = dates.groupby(blocks).rank(method="dense")
+    stated = sheet.values("cycle")
+    cycles = np.where(np.isnan(stated), day_numbers, stated)
+    return pd.DataFrame({"block": blocks, "date": dates, "cycle": cycles})

@@ -59,6 +59,7 @@ def _is_sparse(workbook: zipfile.ZipFile) -> bool:
 
 
 def _read_workbook(content: bytes, is_sparse: bool) -> Iterator[RawTable]:
+    """Yield each sheet of an Excel or OpenDocument workbook."""
     if is_sparse:
         import openpyxl  # slower, but it skips what is empty
 
