@@ -9,7 +9,8 @@ A file may have any of four shapes, which `records_of` tells apart:
 
 To read one more column, declare it under ``[kinds.cases.quantities]`` in ``tables/kinds.toml``.
 If it is a number beside each count, add its name to `EXTRAS`, and it is in `Records.extras`. If it
-is a fact about each patient, take it from the sheet in `geo_dengue.sources.case_table`.
+is a fact about each patient, take it from the sheet in ``_read_rows`` of
+`geo_dengue.sources.case_table`.
 """
 
 import re

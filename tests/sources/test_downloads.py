@@ -1,3 +1,5 @@
+"""Downloads are made from a stand-in server that is busy, slow, wrong or well."""
+
 import json
 import socket
 import time
@@ -226,9 +228,9 @@ def test_an_old_download_shows_its_date_and_survives_a_failed_refresh(server):
     old = path.rename(path.with_name(f"2020-02-03{path.name[10:]}"))
     options = {"center": CENTER, "size": 200, "days": 1, "resolution": 20, "lang": "en"}
     kept = geo_dengue.city("vila", refresh=True, **options)
-    told = "\n".join(kept.summary["warnings"])
-    assert "over a year ago" in told
-    assert "answered 504" in told
+    warnings = "\n".join(kept.summary["warnings"])
+    assert "over a year ago" in warnings
+    assert "answered 504" in warnings
     assert "contributors, downloaded on 2020-02-03" in (kept.folder / "map.html").read_text()
     renewed = geo_dengue.city(kept.folder / "scenario.toml", refresh=True, write=False)
     assert renewed.summary["downloaded"] == path.name[:10]

@@ -1,3 +1,5 @@
+"""`inspect` shows tables of each kind and format as they will be read."""
+
 import io
 from pathlib import Path
 
@@ -84,7 +86,7 @@ def test_a_day_with_few_hours_is_a_gap_and_not_a_dry_day():
     np.testing.assert_array_equal(daily, [[12, 20], [np.nan, np.nan]])
 
 
-def test_surveys():
+def test_traps_and_larval_indices_are_told_apart_and_read():
     traps = inspected("Ovitrampa;Lat;Long;Data;Nº de ovos\nA1;-22,97;-43,18;05/02/2024;31\n")
     assert traps == ["trap,latitude,longitude,date,count", "A1,-22.97,-43.18,2024-02-05,31"]
     larvae = inspected("Município;Estrato;IIP (%);IB\nSão João;Centro;3,9%;4,5\nTotal;;3,9%;4,5\n")
@@ -93,7 +95,8 @@ def test_surveys():
 
 @pytest.mark.parametrize("suffix", ["xlsx", "parquet", "dbf", "json"])
 def test_each_format_gives_the_same_table(suffix):
-    table, path = pd.DataFrame({"cod_mun": [A // 10, B // 10], "pop": [1234, 56789]}), f"t.{suffix}"
+    table = pd.DataFrame({"cod_mun": [A // 10, B // 10], "pop": [1234, 56789]})
+    path = f"t.{suffix}"
     writers = {
         "xlsx": lambda: table.to_excel(path, startrow=2, index=False),
         "parquet": lambda: table.to_parquet(path),
@@ -128,12 +131,14 @@ def test_an_ambiguous_table_names_its_cause(text, message):
 def test_every_real_file_adds_up(real_data, monkeypatch):
     Path("data/raw/population/census.csv").unlink()
     monkeypatch.setenv("GEO_DENGUE_DATA", str(real_data))
+    assert any(real_data.glob("weather/*"))
     for path in real_data.glob("weather/*"):
         skip = 8 if path.name.startswith("INMET") else 10
         plain = pd.read_csv(
             path, sep=";", skiprows=skip, encoding="latin-1", decimal="," if skip == 8 else "."
         )
-        rain, ours = plain.filter(like="PRECIP").iloc[:, 0], geo_dengue.inspect(path)
+        rain = plain.filter(like="PRECIP").iloc[:, 0]
+        ours = geo_dengue.inspect(path)
         assert (len(ours), ours["rain_mm"].count()) == (len(plain), rain.count())
         assert ours["rain_mm"].sum() == pytest.approx(rain.sum())
         assert 15 < ours["temperature_c"].mean() < 28
@@ -145,20 +150,14 @@ def test_every_real_file_adds_up(real_data, monkeypatch):
     folder = real_data / "as-downloaded"
     lines = (folder / "tabnet_dengue_2017.csv").read_text("latin-1").splitlines()
     tabnet = pd.read_csv(io.StringIO("\n".join(lines[3:360])), sep=";", na_values="-")
+    cve = folder / "cve_sp_dengue_2023.csv"
+    infodengue = folder / "infodengue_saopaulo.csv"
+    state = real_data / "cases/sp_weekly_2015-2024.csv"
     expected = {
         folder / "tabnet_dengue_2017.csv": tabnet.filter(like="Semana").iloc[:, :52].sum().sum(),
-        folder / "cve_sp_dengue_2023.csv": pd.read_csv(
-            folder / "cve_sp_dengue_2023.csv", thousands="."
-        )
-        .iloc[:, -1]
-        .sum(),
-        folder / "infodengue_saopaulo.csv": pd.read_csv(folder / "infodengue_saopaulo.csv")[
-            "casos"
-        ].sum(),
-        (state := real_data / "cases/sp_weekly_2015-2024.csv"): pd.read_csv(state)
-        .iloc[:, 2:]
-        .sum()
-        .sum(),
+        cve: pd.read_csv(cve, thousands=".").iloc[:, -1].sum(),
+        infodengue: pd.read_csv(infodengue)["casos"].sum(),
+        state: pd.read_csv(state).iloc[:, 2:].sum().sum(),
     }
     for path, total in expected.items():
         ours = geo_dengue.inspect(path)

@@ -1,3 +1,5 @@
+"""A user's own map layers are read in any format and CRS."""
+
 from pathlib import Path
 
 import geopandas as gpd
@@ -19,8 +21,10 @@ def layer(*shapes, **columns):
 @pytest.mark.parametrize("crs", [31983, 4326, 29193, 4618, 3857])
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson", "fgb", "parquet", "shp.zip"])
 def test_any_format_and_crs_lands_in_the_same_place(suffix, crs):
-    table, path = layer(nome=["Praça São João"]).to_crs(crs), Path(f"own.{suffix}")
-    (table.to_parquet if suffix == "parquet" else table.to_file)(path)
+    table = layer(nome=["Praça São João"]).to_crs(crs)
+    path = Path(f"own.{suffix}")
+    write = table.to_parquet if suffix == "parquet" else table.to_file
+    write(path)
     read = read_layer(path).to_crs(31983)
     assert read.geometry[0].hausdorff_distance(FOOTPRINT) < 0.05
     assert read["nome"][0] == "Praça São João"

@@ -194,7 +194,8 @@ def test_every_layout_has_a_fixture():
 @pytest.mark.parametrize("layout", PUBLISHED)
 def test_a_publishers_layout_is_recognised_and_read(layout):
     kind, text, expected = PUBLISHED[layout]
-    check(table := inspected(text), expected)
+    table = inspected(text)
+    check(table, expected)
     (reading,) = table.attrs["tables"]
     assert (reading["kind"], reading["layout"]) == (kind, layout)
     assert "differ" not in reading["totals"]
@@ -255,7 +256,7 @@ def test_inspect_tells_what_it_took_and_what_it_left():
         "data;chuva (cm);temp;temp. do solo\n09/03/2023;1;21;0\n10/03/2023;2;210;0\n;4;22;0\n"
         "11/03/2023;0;22;0\nTotal;9;;\nFonte: sítio\n"
     )
-    told = CliRunner().invoke(main, ["inspect", "t.csv"]).stderr
+    report = CliRunner().invoke(main, ["inspect", "t.csv"]).stderr
     for part in (
         "rain_mm is from 'chuva (cm)' (cm)",
         "temperature_c is from 'temp' (°C, not stated)",
@@ -264,7 +265,7 @@ def test_inspect_tells_what_it_took_and_what_it_left():
         "treated as gaps: 1 (the first is on line 3)",
         "prints a total of 9 where the values read add up to 3",
     ):
-        assert part in told
+        assert part in report
 
 
 def test_a_blank_town_that_is_no_merged_cell_is_reported_and_not_filled():
@@ -293,7 +294,8 @@ def test_open_meteos_json_has_its_units_and_time_zone():
 
 
 def test_a_workbook_with_merged_headings_and_a_far_stray_cell():
-    sheet = (book := openpyxl.Workbook()).active
+    book = openpyxl.Workbook()
+    sheet = book.active
     sheet.append(["Código", "Maio", None, "Total"])
     sheet.append([None, "Autóctones", "Importados"])
     sheet.append([120040, 11, 3, 14])
@@ -309,7 +311,8 @@ def test_a_workbook_with_merged_headings_and_a_far_stray_cell():
 @pytest.mark.parametrize("suffix", ["csv.gz", "zip"])
 def test_packed_tables_are_read_and_limited_by_their_unpacked_size(suffix, monkeypatch):
     def pack(text):
-        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("dados/t.csv", text)
         content = packed.getvalue() if suffix == "zip" else gzip.compress(text.encode())
         Path(f"t.{suffix}").write_bytes(content)

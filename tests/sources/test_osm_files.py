@@ -1,3 +1,5 @@
+"""An OpenStreetMap file is read in each of its forms, or refused with its cause."""
+
 import bz2
 import gzip
 import json

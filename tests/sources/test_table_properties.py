@@ -10,7 +10,9 @@ import geo_dengue
 from geo_dengue import InputError
 
 DAYS = ["2023-03-05", "2023-03-12", "2023-03-19"]
-CELSIUS, MM, SPEED = [18.5, 24.0, 31.5], [0.0, 12.7, 50.8], [0.5, 2.5, 10.0]
+CELSIUS = [18.5, 24.0, 31.5]
+MM = [0.0, 12.7, 50.8]
+SPEED = [0.5, 2.5, 10.0]
 
 
 def scaled(values, factor, shift=0):
@@ -67,7 +69,7 @@ TABLES = {
 quick = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=25)
 
 
-def drawn(data, kind):
+def draw_columns(data, kind):
     quantities, decoys = TABLES[kind]
     columns = [data.draw(st.sampled_from(list(forms.items()))) for _, forms in quantities.values()]
     others = data.draw(st.lists(st.sampled_from(decoys.split("|")), unique=True))
@@ -86,7 +88,7 @@ def read(data, kind, columns):
 @quick
 @given(data=st.data())
 def test_order_decoys_and_units_change_no_value(kind, data):
-    table = read(data, kind, drawn(data, kind))
+    table = read(data, kind, draw_columns(data, kind))
     for name, (values, _) in TABLES[kind][0].items():
         assert name is None or list(table[name]) == pytest.approx(values, abs=1e-6)
 
@@ -99,4 +101,4 @@ def test_order_decoys_and_units_change_no_value(kind, data):
 @given(data=st.data())
 def test_an_equal_rival_is_a_question_wherever_it_stands(kind, rivals, data):
     with pytest.raises(InputError, match=r"could be .* --column"):
-        read(data, kind, drawn(data, kind) + [(rival, [1, 2, 3]) for rival in rivals])
+        read(data, kind, draw_columns(data, kind) + [(rival, [1, 2, 3]) for rival in rivals])
