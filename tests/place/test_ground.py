@@ -94,6 +94,13 @@ def test_lost_faces_and_their_order_and_direction_hardly_matter(lost, seed):
         assert cell in lost or misfit(blocks[id_of(*cell)], block_bounds(*cell)) < 0.001
 
 
+def test_a_faces_homes_stand_on_its_own_block_and_not_in_the_street():
+    ground = ground_of(Faces().lattice())
+    homes = ground.dwellings
+    blocks = ground.blocks.set_index("id").geometry[homes["census_block"]]
+    assert shapely.contains_xy(blocks.to_numpy(), homes["x"], homes["y"]).all()
+
+
 def test_a_block_that_two_tracts_share_is_one():
     faces = Faces().lattice(but=[(0, 0)]).block(0, 0, tracts=[11, 11, 11, 50])
     blocks = ground_of(faces).blocks.set_index("id")
