@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geo_dengue
-from geo_dengue.control.trucks.legs import instructions, legs_table
+from geo_dengue.control.trucks.legs import instructions, legs_table, turn_between
 from geo_dengue.control.trucks.routes import Step
 from geo_dengue.inputs.simulation.roads import read_streets
 from toy_town import Town, box, district_of, ring
@@ -95,3 +95,12 @@ def test_santa_marias_sheets_give_its_routes(real_data):
     place = {"osm": real_data / "osm/santamaria.osm.pbf", "center": (-29.69, -53.81), "size": 800}
     result = geo_dengue.plan("sm", **place, budget_km=12, days=21, resolution=20, lang="en")
     assert_sheets_give_the_routes(result)
+
+
+@pytest.mark.parametrize(
+    ("towards", "turn"),
+    [((-50, 0), "left"), ((50, 0), "right"), ((10, 50), "straight"), ((0, -50), "back")],
+)
+def test_a_driver_going_north_turns_left_to_the_west(towards, turn):
+    northwards = shapely.LineString([(0, -50), (0, 0)])
+    assert turn_between(northwards, shapely.LineString([(0, 0), towards])) == turn

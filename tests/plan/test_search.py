@@ -2,13 +2,16 @@
 
 import itertools
 from dataclasses import replace
+from types import SimpleNamespace
 
+import geopandas as gpd
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from geo_dengue.base.progress import no_progress
+from geo_dengue.control.belts.search import BeltProblem
 from geo_dengue.control.trucks.choices import (
     TreatmentSlots,
     empty_choice,
@@ -17,6 +20,7 @@ from geo_dengue.control.trucks.choices import (
     spent,
 )
 from geo_dengue.control.trucks.planner import Planner
+from geo_dengue.control.trucks.rules_of_thumb import orders_by_rule
 from geo_dengue.domain.coverage import coverage
 from geo_dengue.inputs.simulation.roads import read_streets
 from geo_dengue.neighbourhood.coarse import CoarseModel
@@ -125,3 +129,29 @@ def test_a_row_of_touching_blocks_is_compact():
     slots = TreatmentSlots(np.ones(3), np.zeros(1), 3, 9, gaps=gaps)
     assert slots.is_compact(np.array([[True, True, True]]))
     assert not slots.is_compact(np.array([[True, False, True]]))
+
+
+def test_the_rules_start_at_the_newest_case_the_highest_rate_and_the_edge():
+    """Four blocks lie in a row. The first had three cases long ago, and the third one yesterday."""
+    cases = {-20: np.array([3, 0, 0, 0]), -1: np.array([0, 0, 1, 0])}
+    blocks = gpd.GeoSeries.from_xy([0, 400, 800, 900], [0] * 4)
+    district = SimpleNamespace(
+        land_use=SimpleNamespace(blocks=blocks),
+        homes=SimpleNamespace(by_block=np.full(4, 100)),
+        known_cases=cases,
+        notified=cases,
+    )
+    slots = TreatmentSlots(np.ones(4), np.zeros(1), 3, 9)
+    orders = orders_by_rule(district, np.arange(4), np.zeros(4), slots, 4)
+    assert {name: each[0].tolist() for name, each in orders.items()} == {
+        "all_streets": [0, 1, 2, 3],
+        "around_cases": [0, 2, 3, 1],
+        "newest_first": [2, 3, 0, 1],
+        "highest_risk": [0, 2, 1, 3],
+        "ring": [2, 3, 0],
+    }
+
+
+def test_a_belt_skips_the_towns_that_the_money_left_cannot_buy():
+    problem = BeltProblem(None, None, None, 1, None, costs=np.array([6.0, 5, 3, 2]), budget=10)
+    assert problem.fill(range(4)) == {0, 2}

@@ -6,7 +6,7 @@ import pytest
 
 import geo_dengue
 from geo_dengue.surveillance import forecast, nowcast, signals
-from geo_dengue.surveillance.weekly import QUANTILES, WEEKS_AHEAD, Weeks
+from geo_dengue.surveillance.weekly import QUANTILES, WEEKS_AHEAD, Weeks, interval_score
 
 SUNDAY = pd.Timestamp("2021-01-03")
 
@@ -84,3 +84,11 @@ def test_a_dip_in_an_old_week_is_not_filled_in():
     counts *= np.add.outer(np.arange(80), np.arange(27)) < 80
     finals = nowcast.Nowcaster().draws(nowcast.Reports(counts), 200)
     assert np.median(finals[65]) <= counts[65].sum() + 1
+
+
+def test_the_score_is_the_weighted_sum_over_intervals():
+    """At 14, the 95%, 80% and 50% intervals are missed by 0, 2 and 6, the median by 9."""
+    widths = 0.025 * 20 + 0.1 * 11 + 0.25 * 5
+    expected = (widths + 2 + 6 + 9 / 2) / 3.5
+    quantiles = np.array([0.0, 1, 3, 5, 8, 12, 20])
+    assert interval_score(quantiles, np.array(14.0)) == pytest.approx(expected)

@@ -1,5 +1,6 @@
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import geopandas as gpd
 import numpy as np
@@ -12,8 +13,10 @@ import geo_dengue
 from geo_dengue import InputError
 from geo_dengue.cli import main
 from geo_dengue.models import traits
+from geo_dengue.neighbourhood import past_cases
+from geo_dengue.sources.case_table import read_case_table
 from geo_dengue.surveillance import generation
-from geo_dengue.surveillance.outbreak import late_report_weights
+from geo_dengue.surveillance.outbreak import Areas, Outbreak, late_report_weights
 from geo_dengue.surveillance.smoothing import Smoother
 from toy_outbreak import areas, outbreak
 from toy_register import STREETS, line_list, write_register
@@ -154,3 +157,30 @@ def test_the_rules_of_thumb_score_as_published_on_tainan(real_data):
     assert list(rules["share_caught"]) == pytest.approx([0.277, 0.407, 0.388, 0.644], abs=0.005)
     assert list(rules["bits_a_case"]) == pytest.approx([0.14, 0.85, 0.68, 1.69], abs=0.02)
     assert "shipped" not in set(scores["method"])  # it was fitted to these very seasons
+
+
+def test_a_days_own_cases_are_known_and_the_next_fourteen_days_are_to_come():
+    onsets = np.array([10, 11, 24, 25])
+    town = Areas(np.zeros((1, 2)), np.ones(1))
+    cases = Outbreak(town, np.zeros(4, int), onsets, onsets, np.array([1.0, 10, 100, 1000]))
+    assert cases.known_on(10).recent(7) == 1
+    assert cases.next_cases(10) == [110]
+
+
+def test_unreported_infections_are_spread_over_homes_and_keep_the_total():
+    blocks = gpd.GeoSeries.from_xy([0, 100, 200], [0] * 3)
+    homes = SimpleNamespace(by_block=np.array([50.0, 0, 50]))
+    rules = SimpleNamespace(recent_days=35, reported=0.25)
+    implied = past_cases.implied_by(
+        blocks, homes, [2, 0], [-3, -50], [-3, -50], [8, 5], rules=rules
+    )
+    assert list(implied) == [-3]
+    assert implied[-3].sum() == pytest.approx(8)
+    assert implied[-3][2] > 2
+    assert implied[-3][0] > implied[-3][1] == 0
+
+
+def test_of_a_notifications_copies_the_last_counts():
+    rows = "NU_NOTIFIC;DT_NOTIFIC;CLASSI_FIN\n7;20/03/2023;10\n7;20/03/2023;5\n"
+    Path("copies.csv").write_text(rows)
+    assert list(read_case_table(Path("copies.csv"))["left_out"]) == ["duplicate", "discarded"]
