@@ -1,1 +1,1 @@
-"""Models without a grid. Arrays only."""
+"""This package holds the compartment, delay, automaton and wave models. They touch no file."""

@@ -1,4 +1,4 @@
-"""Santos and Pinho's (2010) stochastic automaton, as a model with seeded ensembles."""
+"""This module runs Santos and Pinho's (2010) stochastic automaton in seeded ensembles."""
 
 import dataclasses
 import functools
@@ -12,21 +12,22 @@ from geo_dengue.computing.cluster import fan_out
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.models import lattices, salvador
-from geo_dengue.models.shape import Answers, Forcing, Model, Parameter, Solution, Values, changed
+from geo_dengue.models.shape import Answers, Forcing, Model, Parameter, Solution, Values
 
-OUTBREAK = 20  # cases on the lattice
+OUTBREAK = 20  # a run with so many cases on the lattice is an outbreak
 FRAME_DAYS = 7
 _MOST_SITE_DAYS = 2e10
 _TALLIES = ("cases", "adults", "infectious_mosquitoes", "infectious")
 
 
-def _days(default: int, meaning: str, symbol: str) -> Parameter:
+def _whole_days(default: int, meaning: str, symbol: str) -> Parameter:
+    """Return a parameter for a published period, in whole days."""
     return Parameter(default, "days", meaning, symbol, "published", 1, 200, whole=True)
 
 
 _PARAMETERS = {
     name: dataclasses.replace(each, unit="a day") if each.unit == "1/day" else each
-    for name, each in salvador.SHARED.items()
+    for name, each in salvador.SHARED_PARAMETERS.items()
 } | {
     "cases_to_spray": Parameter(
         0, "cases", "nearby, before adulticide is used", "NVmin", high=9, whole=True
@@ -34,13 +35,13 @@ _PARAMETERS = {
     "mobility": Parameter(
         1e-5, "a day", "chance of infection from afar", "mob", "published", high=1
     ),
-    "egg_days": _days(5, "before an egg can hatch", "tau_E"),
-    "larva_days": _days(5, "larval period", "tau_L"),
-    "pupa_days": _days(3, "pupal period", "tau_P"),
+    "egg_days": _whole_days(5, "before an egg can hatch", "tau_E"),
+    "larva_days": _whole_days(5, "larval period", "tau_L"),
+    "pupa_days": _whole_days(3, "pupal period", "tau_P"),
     "adult_days": Parameter(7, "days", "life expectancy", "tau_vm", "published", 1, 1000),
-    "mosquito_incubation_days": _days(7, "latency", "tau_LM"),
-    "human_incubation_days": _days(6, "latency", "tau_LH"),
-    "infectious_days": _days(6, "viraemia", "tau_V"),
+    "mosquito_incubation_days": _whole_days(7, "latency", "tau_LM"),
+    "human_incubation_days": _whole_days(6, "latency", "tau_LH"),
+    "infectious_days": _whole_days(6, "viraemia", "tau_V"),
     "size": Parameter(214, "sites", "the lattices' side", "n", "published", 3, 2000, whole=True),
     "people": Parameter(2.3e6, "people", "whom the sites stand for", "N", "published", 1),
     "first_case_day": Parameter(
@@ -52,8 +53,12 @@ _PARAMETERS = {
 
 
 def run_once(p: Values, wet: Floats, run: int, frames: list[Any] | None = None) -> Any:
-    """The tallies of each day, after a warm-up without control. ``frames`` gains weekly states."""
-    size, random = int(p.size), np.random.default_rng([int(p.seed), run])
+    """Return one run's tallies, shaped (days, tallies), after a warm-up without control.
+
+    ``wet`` is each day's relative rain. If ``frames`` is given, each week's lattices are appended.
+    """
+    size = int(p.size)
+    random = np.random.default_rng([int(p.seed), run])
     states, ages = np.zeros((2, 3, size, size), np.uint8)
     states[: lattices.PEOPLE] = random.random((2, size, size)) < wet[0]  # eggs, and adults
     states[lattices.PEOPLE] = lattices.SUSCEPTIBLE
@@ -64,13 +69,13 @@ def run_once(p: Values, wet: Floats, run: int, frames: list[Any] | None = None) 
         lattices.advance(states, ages, rain, streams, np.array([values], values.dtype), tally)
         return tally
 
-    advance(changed(p, **dict.fromkeys(salvador.CONTROLS, 0.0)), np.full(lattices.WARM_UP, wet[0]))
-    stops = sorted(
-        {*range(0, len(wet), FRAME_DAYS), min(int(p.first_case_day), len(wet)), len(wet)}
-    )
+    advance(salvador.without_controls(p), np.full(lattices.WARM_UP, wet[0]))
+    days = len(wet)
+    first_case_day = min(int(p.first_case_day), days)
+    stops = sorted({*range(0, days, FRAME_DAYS), first_case_day, days})
     tallies = []
     for begin, end in itertools.pairwise(stops):
-        if begin == p.first_case_day:
+        if begin == first_case_day:
             states[lattices.PEOPLE, size // 2, size // 2] = lattices.INFECTIOUS
             ages[lattices.PEOPLE, size // 2, size // 2] = 0
         if frames is not None and begin % FRAME_DAYS == 0:
@@ -79,48 +84,62 @@ def run_once(p: Values, wet: Floats, run: int, frames: list[Any] | None = None) 
     return np.concatenate(tallies)
 
 
-def wetness(p: Values, days: int, forcing: Forcing) -> Floats:
+def relative_rain(p: Values, days: int, forcing: Forcing) -> Floats:
+    """Return f on each day: the rain over ``rain_scale``, at most 1."""
     rain = forcing["rain"](np.arange(float(days))) if "rain" in forcing else np.full(days, p.rain)
     return np.asarray(np.minimum(rain / p.rain_scale, 1))
 
 
 def ensemble(p: Values, wet: Floats) -> Any:
-    """The tallies, shaped (runs, days, tallies)."""
+    """Return the tallies of all the runs, shaped (runs, days, tallies)."""
     if p.size**2 * (len(wet) + lattices.WARM_UP) * p.runs > _MOST_SITE_DAYS:
         raise InputError(Message("model_runs.size_days_runs_can", most_site_days=_MOST_SITE_DAYS))
-    return np.array(list(fan_out(functools.partial(run_once, p, wet), range(int(p.runs)))))
+    runs = fan_out(functools.partial(run_once, p, wet), range(int(p.runs)))
+    return np.array(list(runs))
+
+
+def _columns_from_tallies(tallies: Any, days: Floats) -> dict[str, Any]:
+    """Return each column shaped (days, runs), from day 0 on, with the cases cumulative."""
+    from_day_0 = np.pad(tallies, ((0, 0), (1, 0), (0, 0)), "edge")
+    columns = dict(zip(_TALLIES, from_day_0.T, strict=True))
+    cases = np.pad(tallies[..., 0].cumsum(axis=1), ((0, 0), (1, 0)))
+    weekly_cases = [salvador.weekly_from_cumulative(days, run) for run in cases]
+    return columns | {"cases": cases.T, "weekly_cases": np.transpose(weekly_cases)}
+
+
+def _typical_run(total_cases: Any) -> int:
+    """Return the number of the median outbreak, or of the largest run if none is an outbreak."""
+    runs = len(total_cases)
+    fizzled = min((total_cases < OUTBREAK).sum(), runs - 1)
+    return int(np.argsort(total_cases)[(fizzled + runs) // 2])
 
 
 def _solve(p: Values, times: Floats, forcing: Forcing) -> Solution:
-    """Means of all runs, those that fizzle too, in sites; the bands hold 90% of the runs."""
+    """Return the mean of all runs, those that fizzle too, in sites; the bands hold 90% of them."""
     days = np.arange(int(np.ceil(times[-1])) + 1.0)
-    wet = wetness(p, len(days) - 1, forcing)
-    tallies = ensemble(p, wet)
-    columns = dict(zip(_TALLIES, np.pad(tallies, ((0, 0), (1, 0), (0, 0)), "edge").T, strict=True))
-    columns["cases"] = np.pad(tallies[..., 0].cumsum(axis=1), ((0, 0), (1, 0))).T
-    columns["weekly_cases"] = np.transpose(
-        [salvador.weekly(days, run) for run in columns["cases"].T]
-    )
+    wet = relative_rain(p, len(days) - 1, forcing)
+    columns = _columns_from_tallies(ensemble(p, wet), days)
     series = {"day": times}
-    for name, runs in columns.items():
-        low, high = np.percentile(runs, (5, 95), axis=1)
-        for suffix, values in {"": runs.mean(axis=1), "_low": low, "_high": high}.items():
-            series[name + suffix] = np.interp(times, days, values)
-    series["outbreak_share"] = np.interp(times, days, (columns["cases"] >= OUTBREAK).mean(axis=1))
-    totals = columns["cases"][-1]
-    runs = {"run": np.arange(len(totals), dtype=float), "cases": totals}
+    for name, by_run in columns.items():
+        low, high = np.percentile(by_run, (5, 95), axis=1)
+        series[name] = np.interp(times, days, by_run.mean(axis=1))
+        series[f"{name}_low"] = np.interp(times, days, low)
+        series[f"{name}_high"] = np.interp(times, days, high)
+    is_outbreak = columns["cases"] >= OUTBREAK
+    series["outbreak_share"] = np.interp(times, days, is_outbreak.mean(axis=1))
+    total_cases = columns["cases"][-1]
+    runs = {"run": np.arange(len(total_cases), dtype=float), "cases": total_cases}
 
     def frames() -> Any:
-        """Of the median run among the outbreaks, if there are any."""
-        order, kept = np.argsort(totals), list[Any]()
-        typical = order[(min((totals < OUTBREAK).sum(), len(order) - 1) + len(order)) // 2]
-        run_once(p, wet, int(typical), kept)
-        return np.array(kept)
+        weeks: list[Any] = []
+        run_once(p, wet, _typical_run(total_cases), weeks)
+        return np.array(weeks)
 
     return Solution(series, {"runs": runs}, frames)
 
 
 def _thresholds(p: Values) -> Answers:
+    """Return how many people each site stands for."""
     return {"people_per_site": p.people / p.size**2}
 
 

@@ -1,4 +1,4 @@
-"""The models that ship."""
+"""This module lists the shipped models by name."""
 
 from geo_dengue.models.automaton import AUTOMATON
 from geo_dengue.models.climate import CLIMATE

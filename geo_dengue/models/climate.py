@@ -1,4 +1,4 @@
-"""Dengue in one town, driven by temperature and rain. Mosquitoes are counted per person.
+"""This model drives one town's dengue by temperature and rain. Mosquitoes are per person.
 
     W′ = (rain − W) / memory                      the rain that containers still hold
     M′ = m (1 − larvicide)(1 − removal) ((W + 10) / 40)^e · v(T) / 10 days − μ M
@@ -15,7 +15,7 @@ import numpy as np
 
 from geo_dengue.base.arrays import Floats
 from geo_dengue.computing.compiled import jitable
-from geo_dengue.models.salvador import STAND_IN_RAIN, stand_in_rain, weekly
+from geo_dengue.models.salvador import STAND_IN_RAIN, stand_in_rain, weekly_from_cumulative
 from geo_dengue.models.shape import Answers, Model, Parameter, Table, Values
 from geo_dengue.models.traits import (
     USUAL_TEMPERATURE,
@@ -54,7 +54,8 @@ _PARAMETERS = {
 
 
 @jitable
-def _vigour(t: float) -> float:
+def _aquatic_yield(t: float) -> float:
+    """Return v: survival from egg to adult, times the rate of development per day."""
     return aquatic_survival(t) * development(t)
 
 
@@ -62,67 +63,71 @@ def _vigour(t: float) -> float:
 def _traits(
     temperature: float, wetness: float, p: Values
 ) -> tuple[float, float, float, float, float]:
-    """Emergence, a·b, a·c, ε and μ."""
+    """Return five rates per day: the adults emerging per person, a·b, a·c, ε and μ."""
     t = temperature + p.warmer_by
-    to_people, to_mosquitoes, ripening = transmission(t)
+    to_people, to_mosquitoes, virus_development = transmission(t)
     sites = breeding_sites(wetness, p.rain_effect) * (1 - p.site_removal)
-    return (
-        p.density * sites * (1 - p.larvicide) * _vigour(t) / _vigour(USUAL_TEMPERATURE) / 10,
-        to_people,
-        to_mosquitoes,
-        ripening,
-        adult_mortality(t, p.field_survival) + p.adulticide,
-    )
+    breeding = p.density * sites * (1 - p.larvicide)
+    emerging = breeding * _aquatic_yield(t) / _aquatic_yield(USUAL_TEMPERATURE) / 10
+    mortality = adult_mortality(t, p.field_survival) + p.adulticide
+    return emerging, to_people, to_mosquitoes, virus_development, mortality
 
 
 def _rates(day: float, state: Floats, p: Values) -> tuple[float, ...]:
+    """Return each state's change per day, by the equations at the top of this module."""
     wetness, adults, incubating, carriers, susceptible, exposed, infectious, _, _ = state
-    emerging, to_people, to_mosquitoes, ripening, dying = _traits(p.temperature, wetness, p)
-    caught = to_mosquitoes * infectious / p.people * (adults - incubating - carriers)
-    bitten, ill = (
-        (to_people * carriers + p.imports) * susceptible,
-        exposed / p.human_incubation_days,
+    emerging, to_people, to_mosquitoes, virus_development, mortality = _traits(
+        p.temperature, wetness, p
     )
+    mosquitoes_infected = to_mosquitoes * infectious / p.people * (adults - incubating - carriers)
+    people_infected = (to_people * carriers + p.imports) * susceptible
+    onsets = exposed / p.human_incubation_days
     return (
         wetting(p.rain, wetness, p.rain_memory_days),
-        emerging - dying * adults,
-        caught - (ripening + dying) * incubating,
-        ripening * incubating - dying * carriers,
-        -bitten,
-        bitten - ill,
-        ill - infectious / p.infectious_days,
+        emerging - mortality * adults,
+        mosquitoes_infected - (virus_development + mortality) * incubating,
+        virus_development * incubating - mortality * carriers,
+        -people_infected,
+        people_infected - onsets,
+        onsets - infectious / p.infectious_days,
         infectious / p.infectious_days,
-        ill,
+        onsets,
     )
 
 
 def _adults_at_rest(p: Values) -> float:
-    emerging, *_, dying = _traits(p.temperature, p.rain, p)
-    return emerging / dying
+    """Return the adults per person under constant rain and temperature."""
+    emerging, *_, mortality = _traits(p.temperature, p.rain, p)
+    return emerging / mortality
 
 
 def r0_for_each_adult(temperature: float, p: Values) -> float:
-    """a² b c ε / (μ (ε + μ)) times the days infectious."""
-    _, to_people, to_mosquitoes, ripening, dying = _traits(temperature, 0.0, p)
-    return float(
-        to_people * to_mosquitoes * ripening / (dying * (ripening + dying)) * p.infectious_days
-    )
+    """Return R0 with one adult per person: a² b c ε / (μ (ε + μ)) times the days infectious."""
+    _, to_people, to_mosquitoes, virus_development, mortality = _traits(temperature, 0.0, p)
+    gains = to_people * to_mosquitoes * virus_development
+    losses = mortality * (virus_development + mortality)
+    return float(gains / losses * p.infectious_days)
 
 
 def _thresholds(p: Values) -> Answers:
-    r0 = r0_for_each_adult(p.temperature, p) * _adults_at_rest(p)
-    return {"R0": r0, "at_constant_rain": p.rain, "adults_a_person": _adults_at_rest(p)}
+    """Return R0 and the adults per person, under constant rain and temperature."""
+    adults = _adults_at_rest(p)
+    r0 = r0_for_each_adult(p.temperature, p) * adults
+    return {"R0": r0, "at_constant_rain": p.rain, "adults_a_person": adults}
 
 
 def _first_cases(p: Values) -> float:
+    """Return the number of people who are infectious on day 0."""
     return float(p.first_infectious * p.people * (1 - p.immune))
 
 
-def _derived(series: Table, p: Values) -> Table:
-    return {"weekly_cases": weekly(series["day"], series["cases"])}
+def _derived_columns(series: Table, p: Values) -> Table:
+    """Return the cases of the last seven days, on each day."""
+    return {"weekly_cases": weekly_from_cumulative(series["day"], series["cases"])}
 
 
 def r0_series(series: Table, p: Values) -> Any:
+    """Return R0 on each day of a run, from that day's adults and temperature."""
     temperatures = series.get("temperature", np.full(len(series["day"]), p.temperature))
     return series["adults"] * [r0_for_each_adult(each, p) for each in temperatures]
 
@@ -147,7 +152,7 @@ CLIMATE = Model(
     source="after Mordecai et al. (2017)",
     thresholds=_thresholds,
     forcing={"rain": stand_in_rain},
-    derived=_derived,
+    derived=_derived_columns,
     charts={"weekly_cases": ["weekly_cases"], "mosquitoes": ["adults"], "rain": ["rain"]},
     headline=["peak_weekly_cases", "final_cases"],
 )

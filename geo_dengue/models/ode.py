@@ -1,4 +1,4 @@
-"""An adaptive Runge–Kutta integrator, compiled together with a right-hand side.
+"""This module integrates ordinary equations by a compiled, adaptive Runge–Kutta method.
 
 SciPy's spends some 15 µs of Python on each evaluation, and a fit or a search makes millions.
 """
@@ -36,17 +36,24 @@ _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 
 
 @functools.cache
 def _kernel_for(derivative: Derivative) -> Callable[..., Any]:
+    """Return the stepping loop, compiled together with ``derivative``."""
+
     def integrate(states: Floats, times: Floats, arguments: Any, rtol: float, atol: float) -> int:
+        """Fill ``states`` from its first row on, and return how many rows were reached."""
         size = states.shape[1]
-        slopes, trial, state = np.empty((7, size)), np.empty(size), states[0].copy()
-        wanted, steps = times[-1] - times[0], 0
+        slopes = np.empty((7, size))
+        trial = np.empty(size)
+        state = states[0].copy()
+        next_step = times[-1] - times[0]
+        steps_taken = 0
         for index in range(1, len(times)):
-            now, end = times[index - 1], times[index]
+            now = times[index - 1]
+            end = times[index]
             # Times stay strictly inside the interval, so forcing may jump at its ends.
             margin = 1e-10 * (end - now)
             derivative(now + margin, state, arguments, slopes[0])
             while now < end:
-                step = min(wanted, end - now)
+                step = min(next_step, end - now)
                 for stage in range(1, 7):
                     for i in range(size):
                         trial[i] = state[i]
@@ -56,21 +63,24 @@ def _kernel_for(derivative: Derivative) -> Callable[..., Any]:
                             trial[i] += weight * slopes[earlier, i]
                     time = min(now + step * _NODES[stage], end - margin)
                     derivative(time, trial, arguments, slopes[stage])
-                worst = 1e-10
+                worst_error = 1e-10  # in units of the tolerance
                 for i in range(size):
                     error = 0.0
                     for stage in range(7):
                         error += _ERROR[stage] * slopes[stage, i]
-                    error = abs(step * error) / (atol + rtol * max(abs(state[i]), abs(trial[i])))
-                    worst = max(worst, error) if np.isfinite(error) else 1e10
-                if worst > 1 or step == wanted:
-                    wanted = step * min(5.0, max(0.1, 0.9 * worst**-0.2))
-                if worst <= 1:
+                    tolerance = atol + rtol * max(abs(state[i]), abs(trial[i]))
+                    error = abs(step * error) / tolerance
+                    worst_error = max(worst_error, error) if np.isfinite(error) else 1e10
+                # A good step that was cut short to land on a time says nothing of the next.
+                if worst_error > 1 or step == next_step:
+                    next_step = step * min(5.0, max(0.1, 0.9 * worst_error**-0.2))
+                if worst_error <= 1:
                     now = end if step == end - now else now + step
                     for i in range(size):
-                        state[i], slopes[0, i] = trial[i], slopes[6, i]
-                steps += 1
-                if steps > _MOST_STEPS + 10 * index or now + wanted == now:
+                        state[i] = trial[i]
+                        slopes[0, i] = slopes[6, i]
+                steps_taken += 1
+                if steps_taken > _MOST_STEPS + 10 * index or now + next_step == now:
                     return index
             for i in range(size):
                 states[index, i] = state[i]
@@ -88,7 +98,7 @@ def integrate(
     rtol: float,
     atol: float,
 ) -> Floats:
-    """The state at each of the rising ``times``, from ``start`` at the first.
+    """Return the state at each of the rising ``times``, from ``start`` at the first.
 
     Every component is held to the tolerance, and no step crosses one of the times.
     """

@@ -1,4 +1,4 @@
-"""Santos and Pinho's (2010) rain-driven model of Salvador's epidemic of 1995.
+"""This is Santos and Pinho's (2010) rain-driven model of Salvador's epidemic of 1995.
 
 With f = rain / F_N, wash-out w = max(0, rain − K_C) / (F_N − K_C), x = pbr + w, d = 1/τvm + pamd::
 
@@ -30,14 +30,16 @@ STAND_IN_RAIN = np.where(_WEEKS == 15, 373, 13 + 57 * np.exp(-(((_WEEKS - 19) / 
 
 
 def stand_in_rain(days: Floats) -> Any:
+    """Return the made-up year's rain on ``days``, in mm a week. It repeats every 364 days."""
     return np.interp(days, 7 * (_WEEKS - 0.5), STAND_IN_RAIN, period=364)
 
 
 def _period(default: float, meaning: str, symbol: str) -> Parameter:
+    """Return a parameter for a length of time, in days, that the paper fitted."""
     return Parameter(default, "days", meaning, symbol, "fitted", 0.05, 1000)
 
 
-SHARED = {
+SHARED_PARAMETERS = {
     "rain": Parameter(
         float(STAND_IN_RAIN.mean()), "mm/week", "constant if set; else a made-up year", high=2000
     ),
@@ -48,7 +50,7 @@ SHARED = {
     "larvicide": Parameter(0, "1/day", "extra deaths of larvae", "paml", high=1),
     "adulticide": Parameter(0, "1/day", "extra deaths of adults", "pamd", high=1),
 }
-_PARAMETERS = SHARED | {
+_PARAMETERS = SHARED_PARAMETERS | {
     "wash_out_rain": Parameter(65.73, "mm/week", "wash-out begins", "K_C", "fitted", high=2000),
     "laying": Parameter(2.37, "eggs/day", "per adult at f = 1", "Delta", "fitted", high=1000),
     "capacity": Parameter(227, "adults", "in arbitrary units", "K", "fitted", 1e-3),
@@ -66,111 +68,155 @@ _PARAMETERS = SHARED | {
 
 @jitable
 def _conditions(p: Values) -> tuple[float, float, float]:
-    """f, x and d. Rain beyond the scale counts as the scale."""
+    """Return the relative rain f, the aquatic stages' loss x and the adults' loss d (per day).
+
+    Rain beyond the scale counts as the scale.
+    """
     rain = min(p.rain, p.rain_scale)
     wash_out = max(0.0, rain - p.wash_out_rain) / (p.rain_scale - p.wash_out_rain)
-    return rain / p.rain_scale, p.site_removal + wash_out, 1 / p.adult_days + p.adulticide
+    aquatic_loss = p.site_removal + wash_out
+    adult_loss = 1 / p.adult_days + p.adulticide
+    return rain / p.rain_scale, aquatic_loss, adult_loss
 
 
 def _rates(day: float, state: Floats, p: Values) -> tuple[float, ...]:
+    """Return each state's change per day, by the equations at the top of this module."""
     eggs, larvae, pupae, clean, incubating, carriers, susceptible, exposed, infectious, _, _ = state
-    wet, cleared, dying = _conditions(p)
-    adults, beta = clean + incubating + carriers, p.transmission * p.encounter
-    hatched, pupated, emerged = wet * eggs / p.egg_days, larvae / p.larva_days, pupae / p.pupa_days
-    caught, bitten = beta * clean * infectious, beta * susceptible * carriers
-    ripe, ill = incubating / p.mosquito_incubation_days, exposed / p.human_incubation_days
+    wet, aquatic_loss, adult_loss = _conditions(p)
+    adults = clean + incubating + carriers
+    beta = p.transmission * p.encounter
+    hatched = wet * eggs / p.egg_days
+    pupated = larvae / p.larva_days
+    emerged = pupae / p.pupa_days
+    mosquitoes_infected = beta * clean * infectious
+    people_infected = beta * susceptible * carriers
+    mosquito_onsets = incubating / p.mosquito_incubation_days
+    onsets = exposed / p.human_incubation_days
     return (
-        p.laying * wet * (1 - p.laying_prevented) * adults - hatched - cleared * eggs,
-        hatched - pupated - (cleared + p.larvicide) * larvae,
-        pupated - emerged - cleared * pupae,
-        emerged * (1 - adults / p.capacity) - caught - dying * clean,
-        caught - ripe - dying * incubating,
-        ripe - dying * carriers,
-        -bitten,
-        bitten - ill,
-        ill - infectious / p.infectious_days,
+        p.laying * wet * (1 - p.laying_prevented) * adults - hatched - aquatic_loss * eggs,
+        hatched - pupated - (aquatic_loss + p.larvicide) * larvae,
+        pupated - emerged - aquatic_loss * pupae,
+        emerged * (1 - adults / p.capacity) - mosquitoes_infected - adult_loss * clean,
+        mosquitoes_infected - mosquito_onsets - adult_loss * incubating,
+        mosquito_onsets - adult_loss * carriers,
+        -people_infected,
+        people_infected - onsets,
+        onsets - infectious / p.infectious_days,
         infectious / p.infectious_days,
-        ill,
+        onsets,
     )
 
 
-def offspring(p: Values) -> float:
-    """Q = Δ f (1 − pef) / [d (1 + x τE/f)(1 + (x + paml) τL)(1 + x τP)], under constant rain."""
+def offspring_number(p: Values) -> float:
+    """Return Q, the adults that one adult leaves under constant rain.
+
+    Q = Δ f (1 − pef) / [d (1 + x τE/f)(1 + (x + paml) τL)(1 + x τP)].
+    """
     if p.wash_out_rain >= p.rain_scale:
         raise InputError(Message("model_runs.wash_out_rain_must"))
-    wet, cleared, dying = _conditions(p)
+    wet, aquatic_loss, adult_loss = _conditions(p)
     if not wet:
         return 0.0
-    hatching, pupation = 1 + cleared * p.egg_days / wet, 1 + (cleared + p.larvicide) * p.larva_days
-    losses = dying * hatching * pupation * (1 + cleared * p.pupa_days)
+    hatching = 1 + aquatic_loss * p.egg_days / wet
+    pupation = 1 + (aquatic_loss + p.larvicide) * p.larva_days
+    losses = adult_loss * hatching * pupation * (1 + aquatic_loss * p.pupa_days)
     return float(p.laying * wet * (1 - p.laying_prevented) / losses)
 
 
 def mosquitoes_at_rest(p: Values) -> list[float]:
-    """O, L, P and M* = K (1 − 1/Q), or zeros."""
-    if offspring(p) <= 1:
+    """Return the eggs, larvae, pupae and adults M* = K (1 − 1/Q) at rest; zeros if Q ≤ 1."""
+    if offspring_number(p) <= 1:
         return [0.0] * 4
-    wet, cleared, _ = _conditions(p)
-    adults = p.capacity * (1 - 1 / offspring(p))
-    eggs = p.laying * wet * (1 - p.laying_prevented) * adults / (wet / p.egg_days + cleared)
-    larvae = wet * eggs / p.egg_days / (1 / p.larva_days + cleared + p.larvicide)
-    return [eggs, larvae, larvae / p.larva_days / (1 / p.pupa_days + cleared), adults]
+    wet, aquatic_loss, _ = _conditions(p)
+    adults = p.capacity * (1 - 1 / offspring_number(p))
+    eggs = p.laying * wet * (1 - p.laying_prevented) * adults / (wet / p.egg_days + aquatic_loss)
+    larvae = wet * eggs / p.egg_days / (1 / p.larva_days + aquatic_loss + p.larvicide)
+    pupae = larvae / p.larva_days / (1 / p.pupa_days + aquatic_loss)
+    return [eggs, larvae, pupae, adults]
 
 
-def reproduction(p: Values) -> float:
-    """R0 = β² N M* τV / [d (1 + d τLM)], for a whole cycle."""
-    dying, beta = _conditions(p)[2], p.transmission * p.encounter
-    bites = beta**2 * p.people * mosquitoes_at_rest(p)[3] * p.infectious_days
-    return float(bites / (dying * (1 + dying * p.mosquito_incubation_days)))
+def reproduction_number(p: Values) -> float:
+    """Return R0 = β² N M* τV / [d (1 + d τLM)], for a whole cycle from person to person."""
+    _, _, adult_loss = _conditions(p)
+    *_, adults = mosquitoes_at_rest(p)
+    beta = p.transmission * p.encounter
+    bites = beta**2 * p.people * adults * p.infectious_days
+    return float(bites / (adult_loss * (1 + adult_loss * p.mosquito_incubation_days)))
 
 
 def _rain_limits(p: Values) -> dict[str, float | str]:
+    """Return the least and the most constant rain that sustain mosquitoes, in mm a week."""
+
     def excess(rain: float) -> float:
-        return offspring(changed(p, rain=rain)) - 1
+        return offspring_number(changed(p, rain=rain)) - 1
 
     best = max([p.wash_out_rain, *np.linspace(0, p.rain_scale, 60)], key=excess)
     if excess(best) <= 0:
         return dict.fromkeys(["least_rain", "most_rain"], "no rain sustains mosquitoes")
+    least = brentq(excess, 0, best)
     most = brentq(excess, best, p.rain_scale) if excess(p.rain_scale) < 0 else "no rain is too much"
-    return {"least_rain": brentq(excess, 0, best), "most_rain": most}
+    return {"least_rain": least, "most_rain": most}
 
 
 def _thresholds(p: Values) -> Answers:
-    critical = {f"critical_{c}": critical_value(lambda q: offspring(q) - 1, p, c) for c in CONTROLS}
-    at_rest = {"Q": offspring(p), "R0": reproduction(p), "adults_at_rest": mosquitoes_at_rest(p)[3]}
-    return {"at_constant_rain": p.rain, **at_rest, **critical, **_rain_limits(p)}
+    """Return Q, R0 and the least of each control that eliminates, under constant rain."""
+    answers: dict[str, float | str] = {
+        "at_constant_rain": p.rain,
+        "Q": offspring_number(p),
+        "R0": reproduction_number(p),
+        "adults_at_rest": mosquitoes_at_rest(p)[3],
+    }
+    for name in CONTROLS:
+        answers[f"critical_{name}"] = critical_value(lambda q: offspring_number(q) - 1, p, name)
+    return answers | _rain_limits(p)
 
 
 def _equilibria(p: Values) -> dict[str, list[float]]:
-    return {"no mosquitoes": [0.0] * 4} | (
-        {"infested": mosquitoes_at_rest(p)} if offspring(p) > 1 else {}
-    )
+    """Return the mosquitoes' states at rest: none, and infested if they can persist."""
+    states = {"no mosquitoes": [0.0] * 4}
+    if offspring_number(p) > 1:
+        states["infested"] = mosquitoes_at_rest(p)
+    return states
 
 
-def _uncontrolled(index: int) -> Callable[[Values], float]:
-    return lambda p: mosquitoes_at_rest(changed(p, **dict.fromkeys(CONTROLS, 0.0)))[index]
+def without_controls(p: Values) -> Values:
+    """Return the parameters with all four controls set to zero."""
+    return changed(p, **dict.fromkeys(CONTROLS, 0.0))
 
 
-def weekly(days: Floats, cumulative: Floats) -> Floats:
-    """The rise over the seven days up to each day."""
+def _uncontrolled_start(stage: int) -> Callable[[Values], float]:
+    """Return a function that gives one stage's number at rest, before any control."""
+    return lambda p: mosquitoes_at_rest(without_controls(p))[stage]
+
+
+def weekly_from_cumulative(days: Floats, cumulative: Floats) -> Floats:
+    """Return the rise of ``cumulative`` over the seven days up to each day."""
     return np.asarray(cumulative - np.interp(days - 7, days, cumulative))
 
 
 _ADULTS = ["susceptible_mosquitoes", "incubating_mosquitoes", "infectious_mosquitoes"]
 
 
-def _derived(series: Table, p: Values) -> Table:
+def _derived_columns(series: Table, p: Values) -> Table:
+    """Return all the adults, and the cases of the last seven days, on each day."""
     adults = np.sum([series[name] for name in _ADULTS], axis=0)
-    return {"adults": adults, "weekly_cases": weekly(series["day"], series["cases"])}
+    return {
+        "adults": adults,
+        "weekly_cases": weekly_from_cumulative(series["day"], series["cases"]),
+    }
 
 
 SALVADOR = Model(
     "salvador",
     "Dengue driven by rain, with wash-out and four controls",
     _PARAMETERS,
-    {name: _uncontrolled(i) for i, name in enumerate(["eggs", "larvae", "pupae", _ADULTS[0]])}
-    | dict.fromkeys(_ADULTS[1:], 0)
-    | {
+    {
+        "eggs": _uncontrolled_start(0),
+        "larvae": _uncontrolled_start(1),
+        "pupae": _uncontrolled_start(2),
+        "susceptible_mosquitoes": _uncontrolled_start(3),
+        "incubating_mosquitoes": 0,
+        "infectious_mosquitoes": 0,
         "susceptible": lambda p: p.people - 1,
         "incubating": 0,
         "infectious": 1,
@@ -183,7 +229,7 @@ SALVADOR = Model(
     thresholds=_thresholds,
     equilibria=_equilibria,
     forcing={"rain": stand_in_rain},
-    derived=_derived,
+    derived=_derived_columns,
     charts={
         "weekly_cases": ["weekly_cases"],
         "mosquitoes": ["adults", "larvae", "pupae"],

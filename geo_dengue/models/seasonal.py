@@ -1,4 +1,4 @@
-"""Buzo's (2023) seasonal model of one serotype, with and without delays.
+"""This is Buzo's (2023) seasonal model of one serotype, with and without delays.
 
     F = βvh S Mp / N                      H = βhv Ms I / N
     S′ = G − F + ω R − μh S               Ms′ = b(t) Nm (1 − Nm/Km) − H − μm Ms
@@ -21,31 +21,38 @@ from geo_dengue.base.arrays import Floats
 from geo_dengue.computing.compiled import jitable
 from geo_dengue.models.shape import YES_NO, Answers, Model, Parameter, Table, Values
 
+S, E, I, R, MS, ME, MP = range(7)  # noqa: E741
+"""Each class's place in the state, by its symbol in the equations."""
+Flows = tuple[float, float]
+"""How many enter incubation a day, and how many leave it alive."""
 
-def rate(default: Any, meaning: str, symbol: str, low: float = 0) -> Parameter:
+
+def published_rate(default: Any, meaning: str, symbol: str, low: float = 0) -> Parameter:
+    """Return a parameter for a rate per day that the thesis gives."""
     return Parameter(default, "1/day", meaning, symbol, "published", low, 20)
 
 
 PARAMETERS = {
     "as_published": Parameter(0, "", "follow her programs, slips included", choices=YES_NO),
-    "births": rate(0.01, "far above any real rate", "lambda_h"),
+    "births": published_rate(0.01, "far above any real rate", "lambda_h"),
     "capacity": Parameter(50_000, "people", "limits births", "K_h", "published", 1),
-    "mortality": rate(1 / 28000, "natural deaths of people", "mu_h"),
-    "dengue_mortality": rate(0.0044, "deaths of the ill", "mu_d"),
-    "to_people": rate(0.75, "transmission", "beta_vh"),
-    "to_mosquitoes": rate(0.375, "transmission", "beta_hv"),
-    "human_onset": rate(0.2, "end of incubation", "rho_h", 1e-4),
-    "mosquito_onset": rate(0.2, "end of incubation", "rho_m", 1e-4),
-    "recovery": rate(1 / 7, "end of infection", "delta", 1e-4),
-    "waning": rate(1 / 365, "loss of immunity", "omega"),
-    "mosquito_births": rate(0.15, "half the year's mean", "lambda_m"),
+    "mortality": published_rate(1 / 28000, "natural deaths of people", "mu_h"),
+    "dengue_mortality": published_rate(0.0044, "deaths of the ill", "mu_d"),
+    "to_people": published_rate(0.75, "transmission", "beta_vh"),
+    "to_mosquitoes": published_rate(0.375, "transmission", "beta_hv"),
+    "human_onset": published_rate(0.2, "end of incubation", "rho_h", 1e-4),
+    "mosquito_onset": published_rate(0.2, "end of incubation", "rho_m", 1e-4),
+    "recovery": published_rate(1 / 7, "end of infection", "delta", 1e-4),
+    "waning": published_rate(1 / 365, "loss of immunity", "omega"),
+    "mosquito_births": published_rate(0.15, "half the year's mean", "lambda_m"),
     "mosquito_capacity": Parameter(15_000, "adults", "limits births", "K_m", "published", 1),
-    "mosquito_mortality": rate(1 / 15, "natural deaths", "mu_m", 1e-4),
+    "mosquito_mortality": published_rate(1 / 15, "natural deaths", "mu_m", 1e-4),
     "seasons": Parameter(1, "", "if not, b = mosquito_births", choices=YES_NO),
 }
-PROGRAMS_MORTALITY = rate(
+MORTALITY_BY_VERSION = published_rate(
     lambda p: 1 / 30000 if p["as_published"] else 1 / 28000, "natural deaths of people", "mu_h"
 )
+"""The thesis's table and its programs give different values."""
 LAGS = {
     "human_delay": Parameter(5, "days", "incubation", "tau_1", "published", 0.05, 365),
     "mosquito_delay": Parameter(5, "days", "incubation", "tau_2", "published", 0.05, 365),
@@ -53,155 +60,173 @@ LAGS = {
 
 
 def with_delays(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
+    """Return ``parameters`` with the two delays in place of the rates of leaving incubation."""
     return {name: each for name, each in parameters.items() if not name.endswith("_onset")} | LAGS
 
 
 @jitable
-def ratio(top: float, bottom: float) -> float:
+def ratio_or_zero(top: float, bottom: float) -> float:
+    """Return ``top / bottom``, or 0 where the population ``bottom`` is empty."""
     return top / bottom if bottom > 0 else 0.0
 
 
 @jitable
-def room(count: float, capacity: float, as_published: float) -> float:
-    """1 − N/K. Past the capacity her births are negative, and can take more than there are."""
+def free_share(count: float, capacity: float, as_published: float) -> float:
+    """Return 1 − N/K, the share of the capacity that is free.
+
+    As published it is negative past the capacity, so births can take more than there are.
+    """
     return 1 - count / capacity if as_published else max(1 - count / capacity, 0.0)
 
 
 @jitable
-def breeding(day: float, p: Values) -> float:
-    """b(t). Day 0 is the height of the season."""
-    return float(p.mosquito_births * (2 + math.cos(2 * math.pi * day / 365) if p.seasons else 1.0))
+def breeding_rate(day: float, p: Values) -> float:
+    """Return b(t), the births per mosquito per day. Day 0 is the height of the season."""
+    season = 2 + math.cos(2 * math.pi * day / 365) if p.seasons else 1.0
+    return float(p.mosquito_births * season)
 
 
 @jitable
-def survival(day: float, delay: float, mortality: float) -> float:
-    """Of those infected a delay ago; nobody was before day 0."""
+def delay_survival(day: float, delay: float, mortality: float) -> float:
+    """Return the share alive of those infected ``delay`` days ago; nobody was before day 0."""
     return math.exp(-mortality * delay) if day >= delay else 0.0
 
 
 @jitable
 def headcount(state: Floats) -> float:
-    return float(state[0] + state[1] + state[2] + state[3])
+    """Return N, the number of living people."""
+    return float(state[S] + state[E] + state[I] + state[R])
 
 
 @jitable
 def people_rates(
-    state: Floats, infected: float, ill: float, p: Values, as_published: float
+    state: Floats, infected: float, onsets: float, p: Values, as_published: float
 ) -> tuple[float, ...]:
-    people, waned = headcount(state), p.waning * state[3]
+    """Return S′, E′, I′ and R′, given how many a day are ``infected`` and how many fall ill."""
+    people = headcount(state)
+    born = p.births * people * free_share(people, p.capacity, as_published)
+    waned = p.waning * state[R]
     return (
-        p.births * people * room(people, p.capacity, as_published)
-        - infected
-        + waned
-        - p.mortality * state[0],
-        infected - ill - p.mortality * state[1],
-        ill - (p.recovery + p.dengue_mortality + p.mortality) * state[2],
-        p.recovery * state[2] - waned - p.mortality * state[3],
+        born - infected + waned - p.mortality * state[S],
+        infected - onsets - p.mortality * state[E],
+        onsets - (p.recovery + p.dengue_mortality + p.mortality) * state[I],
+        p.recovery * state[I] - waned - p.mortality * state[R],
     )
 
 
 @jitable
 def mosquito_rates(
-    state: Any, first: int, born: float, flows: tuple[float, float], mortality: float
+    state: Any, first: int, born: float, flows: Flows, mortality: float
 ) -> tuple[float, float, float]:
-    """Of the three classes from ``first`` on; ``flows`` are into incubation and out of it."""
-    caught, ripe = flows
+    """Return Ms′, Me′ and Mp′, for the three classes of mosquitoes from ``state[first]`` on."""
+    infected, onsets = flows
     return (
-        born - caught - mortality * state[first],
-        caught - ripe - mortality * state[first + 1],
-        ripe - mortality * state[first + 2],
+        born - infected - mortality * state[first],
+        infected - onsets - mortality * state[first + 1],
+        onsets - mortality * state[first + 2],
     )
 
 
 @jitable
 def delayed_flows(
     day: float,
-    now: float,
-    pairs_then: float,
+    contacts: float,
+    past_contacts: float,
     state: Floats,
-    then: Any,
+    past_state: Any,
     delay: float,
     mortality: float,
     p: Values,
-) -> tuple[float, float]:
-    """Into incubation and out of it, from N times the flux: ``now``, and a delay ago."""
+) -> Flows:
+    """Return the flows into and out of an incubation that lasts ``delay`` days.
+
+    ``contacts`` is N times the infections per day, such as βvh S Mp. ``past_contacts`` and
+    ``past_state`` are those of one delay ago.
+    """
     if p.as_published:
-        return ratio(pairs_then, headcount(state)), ratio(pairs_then, headcount(state))
-    arriving = survival(day, delay, mortality) * ratio(pairs_then, headcount(then))
-    return ratio(now, headcount(state)), arriving
+        infected = ratio_or_zero(past_contacts, headcount(state))
+        return infected, infected
+    infected = ratio_or_zero(contacts, headcount(state))
+    infected_then = ratio_or_zero(past_contacts, headcount(past_state))
+    return infected, delay_survival(day, delay, mortality) * infected_then
 
 
 @jitable
-def _change(day: float, state: Any, people: Any, mosquitoes: Any, p: Values) -> tuple[float, ...]:
-    wild = state[4] + state[5] + state[6]
-    born = breeding(day, p) * wild * room(wild, p.mosquito_capacity, p.as_published)
-    deaths = p.dengue_mortality * state[2] + p.mortality * headcount(state)
+def _rates_from_flows(
+    day: float, state: Any, people: Flows, mosquitoes: Flows, p: Values
+) -> tuple[float, ...]:
+    """Return each state's change per day, given the flows through the two incubations."""
+    infected, onsets = people
+    adults = state[MS] + state[ME] + state[MP]
+    born = breeding_rate(day, p) * adults * free_share(adults, p.mosquito_capacity, p.as_published)
+    deaths = p.dengue_mortality * state[I] + p.mortality * headcount(state)
     return (
-        people_rates(state, people[0], people[1], p, p.as_published)
-        + mosquito_rates(state, 4, born, mosquitoes, p.mosquito_mortality)
+        people_rates(state, infected, onsets, p, p.as_published)
+        + mosquito_rates(state, MS, born, mosquitoes, p.mosquito_mortality)
         + (deaths,)
     )
 
 
 def _rates(day: float, state: Floats, p: Values) -> tuple[float, ...]:
-    bitten = ratio(p.to_people * state[0] * state[6], headcount(state))
-    caught = ratio(p.to_mosquitoes * state[4] * state[2], headcount(state))
-    return _change(
-        day, state, (bitten, p.human_onset * state[1]), (caught, p.mosquito_onset * state[5]), p
-    )
+    """Return each state's change per day, with incubation that ends at a constant rate."""
+    people_infected = ratio_or_zero(p.to_people * state[S] * state[MP], headcount(state))
+    mosquitoes_infected = ratio_or_zero(p.to_mosquitoes * state[MS] * state[I], headcount(state))
+    people = people_infected, p.human_onset * state[E]
+    mosquitoes = mosquitoes_infected, p.mosquito_onset * state[ME]
+    return _rates_from_flows(day, state, people, mosquitoes, p)
 
 
 def _delayed_rates(day: float, state: Floats, p: Values, past: Floats) -> tuple[float, ...]:
-    then, beta = past[0], p.to_people
-    people = delayed_flows(
-        day,
-        beta * state[0] * state[6],
-        beta * then[0] * then[6],
-        state,
-        then,
-        p.human_delay,
-        p.mortality,
-        p,
-    )
-    then, beta = past[1], p.to_mosquitoes
+    """Return each state's change per day, with incubation that lasts a fixed time."""
+    then = past[0]  # a person's incubation ago
+    contacts = p.to_people * state[S] * state[MP]
+    past_contacts = p.to_people * then[S] * then[MP]
+    people = delayed_flows(day, contacts, past_contacts, state, then, p.human_delay, p.mortality, p)
+
+    then = past[1]  # a mosquito's incubation ago
+    contacts = p.to_mosquitoes * state[MS] * state[I]
+    past_contacts = p.to_mosquitoes * then[MS] * then[I]
     mosquitoes = delayed_flows(
-        day,
-        beta * state[4] * state[2],
-        beta * then[4] * then[2],
-        state,
-        then,
-        p.mosquito_delay,
-        p.mosquito_mortality,
-        p,
+        day, contacts, past_contacts, state, then, p.mosquito_delay, p.mosquito_mortality, p
     )
-    return _change(day, state, people, mosquitoes, p)
+    return _rates_from_flows(day, state, people, mosquitoes, p)
 
 
-def outlives(onset: float, mortality: float) -> float:
+def share_surviving(onset: float, mortality: float) -> float:
+    """Return the share that leaves incubation alive, from the two rates of leaving it."""
     return onset / (onset + mortality)
 
 
 def infectious_days(p: Values) -> float:
+    """Return how long a person is infectious on average, in days."""
     return float(1 / (p.recovery + p.dengue_mortality + p.mortality))
 
 
-def _through_incubation(p: Values) -> float:
+def _incubation_survival(p: Values) -> float:
+    """Return the chance that a person and a mosquito both live through incubation.
+
+    The parameters' names tell whether the model has incubation by rates, by delays, or none.
+    """
     if "human_onset" in p.dtype.names:
-        return outlives(p.human_onset, p.mortality) * outlives(
-            p.mosquito_onset, p.mosquito_mortality
-        )
+        person = share_surviving(p.human_onset, p.mortality)
+        mosquito = share_surviving(p.mosquito_onset, p.mosquito_mortality)
+        return person * mosquito
     if "human_delay" not in p.dtype.names or p.as_published:
         return 1.0
     return math.exp(-p.mortality * p.human_delay - p.mosquito_mortality * p.mosquito_delay)
 
 
 def thresholds(p: Values, wild_share: float = 1.0, days_ill: float | None = None) -> Answers:
-    """With breeding held at the year's mean, so under seasons they are a guide and no more."""
+    """Return R0 and the populations at rest, with breeding held at the year's mean.
+
+    Under seasons they are a guide and no more. ``wild_share`` is the share of births that are
+    wild, and ``days_ill`` replaces `infectious_days`.
+    """
     offspring = wild_share * p.mosquito_births * (2 if p.seasons else 1) / p.mosquito_mortality
     mosquitoes = p.mosquito_capacity * (1 - 1 / max(offspring, 1))
     people = p.capacity * (1 - p.mortality / p.births) if p.births > p.mortality else 0.0
     bites = p.to_people * p.to_mosquitoes / p.mosquito_mortality * (days_ill or infectious_days(p))
-    r0 = bites * _through_incubation(p) * mosquitoes / people if people else "the people die out"
+    r0 = bites * _incubation_survival(p) * mosquitoes / people if people else "the people die out"
     return {
         "R0": r0,
         "mosquito_offspring": offspring,
@@ -214,12 +239,14 @@ PEOPLE = {"susceptible": 30_000, "incubating": 0, "infectious": 0, "recovered": 
 WILD = {"susceptible_mosquitoes": 10_000, "incubating_mosquitoes": 0, "infectious_mosquitoes": 1}
 
 
-def total(series: Table, names: Any) -> Any:
+def sum_columns(series: Table, names: Any) -> Any:
+    """Return the sum of the columns ``names``, on each day."""
     return np.sum([series[name] for name in names], axis=0)
 
 
-def _derived(series: Table, p: Values) -> Table:
-    return {"people": total(series, PEOPLE), "mosquitoes": total(series, WILD)}
+def _derived_columns(series: Table, p: Values) -> Table:
+    """Return all the people and all the mosquitoes, on each day."""
+    return {"people": sum_columns(series, PEOPLE), "mosquitoes": sum_columns(series, WILD)}
 
 
 SEASONAL = Model(
@@ -231,7 +258,7 @@ SEASONAL = Model(
     days=3650,
     source="Buzo (2023)",
     thresholds=thresholds,
-    derived=_derived,
+    derived=_derived_columns,
     charts={"people": list(PEOPLE), "infectious": ["infectious"], "mosquitoes": list(WILD)},
     headline=["peak_infectious", "final_deaths"],
 )
@@ -239,7 +266,7 @@ SEASONAL_DELAY = dataclasses.replace(
     SEASONAL,
     name="seasonal-delay",
     title="One serotype, with incubation as a delay",
-    parameters=with_delays(PARAMETERS) | {"mortality": PROGRAMS_MORTALITY},
+    parameters=with_delays(PARAMETERS) | {"mortality": MORTALITY_BY_VERSION},
     rates=_delayed_rates,
     lags=list(LAGS),
 )

@@ -1,4 +1,4 @@
-"""The one shape that every model has, so that running, sweeping and fitting are written once."""
+"""Every model has this one shape, so that running, sweeping and fitting are written once."""
 
 import functools
 import math
@@ -17,13 +17,23 @@ from geo_dengue.language.messages import Message, joined
 Values = Any
 """A record of the parameters, read as ``p.name`` both in Python and in compiled code."""
 Answers = Mapping[str, float | str]
-"""Text says why a question has no answer."""
+"""Thresholds by name. Text in place of a number says why a question has no answer."""
 Table = dict[str, Floats]
+"""Columns of equal length, by name."""
 Forcing = Mapping[str, Callable[[Floats], Any]]
 """For some parameters, a function from days to their values then."""
 
 YES_NO = {"no": 0.0, "yes": 1.0}
 _SYNONYMS = {"false": "no", "true": "yes", "não": "no", "nao": "no", "sim": "yes"}
+
+
+def _number_from_text(text: str) -> float:
+    """Return the number in ``text``, such as 0,5 or 1/7, or NaN if it is not one."""
+    numerator, _, denominator = text.replace(",", ".").partition("/")
+    try:
+        return float(numerator) / float(denominator or 1)
+    except (ValueError, ZeroDivisionError):
+        return math.nan
 
 
 @dataclass(frozen=True)
@@ -44,15 +54,12 @@ class Parameter:
     def value(self, name: str, given: object) -> float:
         """``given`` may be a number or text, with a decimal comma or as a fraction such as 1/7."""
         text = str(given).strip().lower().replace("−", "-")
-        if self.choices and (word := _SYNONYMS.get(text, text)) in self.choices:
+        word = _SYNONYMS.get(text, text)
+        if self.choices and word in self.choices:
             return self.choices[word]
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
             raise InputError(Message("model_runs.could_decimal_thousands", name=name, given=given))
-        try:
-            top, _, bottom = text.replace(",", ".").partition("/")
-            number = float(top) / float(bottom or 1)
-        except (ValueError, ZeroDivisionError):
-            number = math.nan
+        number = _number_from_text(text)
         if self.choices and number not in self.choices.values():
             raise InputError(
                 Message(
@@ -79,11 +86,15 @@ class Parameter:
         return number
 
     def shown(self, number: float) -> float | str:
-        names = [name for name, value in (self.choices or {}).items() if value == number]
-        return names[0] if names else int(number) if self.whole else number
+        for name, value in (self.choices or {}).items():
+            if value == number:
+                return name
+        return int(number) if self.whole else number
 
 
 class Solution(NamedTuple):
+    """The result of one run of a model."""
+
     series: Table
     """``day`` first. A column's band, if it has one, is in ``…_low`` and ``…_high``."""
     tables: Mapping[str, Table] = {}
@@ -93,7 +104,7 @@ class Solution(NamedTuple):
 
 
 class _Record(np.void):  # type: ignore[misc]
-    """Unlike NumPy's own record, it lets a parameter be called ``size``, ``mean`` or ``T``."""
+    """A NumPy record whose fields hide its methods, so a parameter may be ``size`` or ``T``."""
 
     def __getattribute__(self, name: str) -> Any:
         fields = np.void.__getattribute__(self, "dtype").fields
@@ -150,10 +161,7 @@ class Model:
         for key in (name, by_symbol.get(name), name.lower().replace("-", "_")):
             if key in known:
                 return str(key)
-        guess = joined(
-            "",
-            [Message("brazil.did_mean", guesses=each) for each in closest(name, known, 1)],
-        )
+        guesses = [Message("brazil.did_mean", guesses=each) for each in closest(name, known, 1)]
         starts = (
             Message("model_runs.starting_values", states=", ".join(self.states))
             if self.states
@@ -164,7 +172,7 @@ class Model:
                 "model_runs.no_parameter",
                 name=self.name,
                 asked=name,
-                guess=guess,
+                guess=joined("", guesses),
                 parameters=", ".join(self.parameters),
                 starts=starts,
             )
@@ -173,7 +181,11 @@ class Model:
     def checked(self, settings: Mapping[str, object]) -> dict[str, float]:
         """The user's settings as numbers in range, under their full names."""
         keyed = {self.key(name): given for name, given in settings.items()}
-        return {k: self.parameters.get(k, Parameter(0)).value(k, v) for k, v in keyed.items()}
+        numbers = {}
+        for key, given in keyed.items():
+            parameter = self.parameters.get(key, Parameter(0))  # a state has the default range
+            numbers[key] = parameter.value(key, given)
+        return numbers
 
     def values(self, settings: Mapping[str, float]) -> Values:
         """Every parameter, from checked ``settings`` and the defaults."""
@@ -185,6 +197,7 @@ class Model:
 
 
 def changed(values: Values, **changes: float) -> Values:
+    """Return a copy of the parameters ``values`` with ``changes`` made."""
     copy = np.array([values], values.dtype)[0]
     for name, value in changes.items():
         copy[name] = value

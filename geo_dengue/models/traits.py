@@ -1,4 +1,4 @@
-"""How the mosquito and the virus follow temperature (°C), and breeding sites follow rain.
+"""These curves say how mosquito and virus follow temperature t (°C), and breeding follows rain.
 
 The curves are those of Mordecai et al. (2017), whose coefficients we have at second hand.
 """
@@ -12,37 +12,45 @@ USUAL_TEMPERATURE = 26.0
 
 @jitable
 def _briere(t: float, scale: float, low: float, high: float) -> float:
+    """Return Brière's curve, scale · t (t − low) √(high − t), which is 0 outside its limits."""
     return scale * t * (t - low) * math.sqrt(high - t) if low < t < high else 0.0
 
 
 @jitable
 def eggs(t: float) -> float:
-    """For each female, per day."""
+    """Return the eggs that a female lays per day."""
     return _briere(t, 8.56e-3, 14.58, 34.61)
 
 
 @jitable
 def aquatic_survival(t: float) -> float:
-    """From egg to adult."""
+    """Return the share of eggs that survive to be adults."""
     return max(5.99e-3 * (t - 13.56) * (38.29 - t), 0.0)
 
 
 @jitable
 def development(t: float) -> float:
-    """From egg to adult, per day."""
+    """Return the rate of development from egg to adult, per day."""
     return _briere(t, 7.86e-5, 11.36, 39.17)
 
 
 @jitable
 def adult_mortality(t: float, field_survival: float) -> float:
-    """Per day, at most 1. ``field_survival`` is the lifespan over that in the laboratory."""
-    return 1 / max(field_survival * (0.148 * (t - 9.16) * (37.73 - t)), 1.0)
+    """Return the adults' death rate per day, at most 1.
+
+    ``field_survival`` is the lifespan in the field over that in the laboratory.
+    """
+    laboratory_days = 0.148 * (t - 9.16) * (37.73 - t)
+    return 1 / max(field_survival * laboratory_days, 1.0)
 
 
 @jitable
 def transmission(t: float) -> tuple[float, float, float]:
-    """Per day: bites that would infect a person, bites that would infect the mosquito, and the
-    virus's development in her."""
+    """Return three rates per day: a·b, a·c and ε.
+
+    These are a female's bites that would infect a person, her bites that would infect her, and the
+    virus's development in her.
+    """
     bites = _briere(t, 2.02e-4, 13.35, 40.08)
     return (
         bites * _briere(t, 8.49e-4, 17.05, 35.83),
@@ -53,11 +61,14 @@ def transmission(t: float) -> tuple[float, float, float]:
 
 @jitable
 def wetting(rain: float, wetness: float, memory_days: float) -> float:
-    """W′ = (rain − W)/memory, per day: W is the rain that containers still hold."""
+    """Return W′ = (rain − W) / memory, per day, where W is the rain that containers still hold."""
     return (rain - wetness) / memory_days
 
 
 @jitable
 def breeding_sites(wetness: float, rain_effect: float) -> float:
-    """Relative to a steady 30 mm a week. Illustrative; the 10 mm stand for stored water."""
+    """Return the number of breeding sites, relative to that under a steady 30 mm a week.
+
+    The law is illustrative. Its 10 mm stand for stored water.
+    """
     return float(((max(wetness, 0.0) + 10) / 40) ** rain_effect)

@@ -256,7 +256,7 @@ def _runs() -> Findings:
 def _tallies(**settings: float) -> Floats:
     values = AUTOMATON.values(settings)
     forcing = {} if "rain" in settings else AUTOMATON.forcing
-    return np.asarray(automaton.ensemble(values, automaton.wetness(values, 364, forcing)))
+    return np.asarray(automaton.ensemble(values, automaton.relative_rain(values, 364, forcing)))
 
 
 def _small_town(**control: float) -> Floats:

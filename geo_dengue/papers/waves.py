@@ -1,7 +1,6 @@
 """Takahashi (2004), chapter 2, and Yamashita (2018), chapter 2: fronts in one dimension."""
 
 import functools
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -13,16 +12,16 @@ from geo_dengue.export.plots import Plot, over
 from geo_dengue.models.analysis import sensitivities
 from geo_dengue.models.running import solve
 from geo_dengue.models.shape import Model, Solution
-from geo_dengue.models.waves.model import WAVE, WAVE_NONLINEAR, dimensionless
-from geo_dengue.models.waves.profiles import METHODS, by_collocation
+from geo_dengue.models.waves.model import WAVE, WAVE_NONLINEAR, speed_unit, wave_from_parameters
+from geo_dengue.models.waves.profiles import METHODS, profile_by_collocation
 from geo_dengue.models.waves.speeds import Wave
 from geo_dengue.papers.checks import Chart, Check, Claim, Findings, printed
 
 _DEFAULTS = WAVE.values({})
-_FIRST = dimensionless(_DEFAULTS)
+_FIRST = wave_from_parameters(_DEFAULTS)
 _SECOND = _FIRST._replace(nonlinear=True)
 _ROUNDED = Wave(0.08164, 0.00666, 0.25, 0.00133, 0.000333)  # as Yamashita prints them
-_KM_PER_DAY = math.sqrt(_DEFAULTS.laying * _DEFAULTS.diffusion)
+_KM_PER_DAY = speed_unit(_DEFAULTS)
 _EMPTY = np.zeros(3)
 _check = functools.partial(Check, within=1e-5)
 
@@ -32,11 +31,11 @@ def _with(names: str, value: float) -> Wave:
 
 
 def _slowest(names: str, values: Iterable[float], direction: int = 1) -> list[float]:
-    return [_with(names, value).slowest(direction)[0] for value in values]
+    return [_with(names, value).minimum_speed(direction)[0] for value in values]
 
 
 def _speeds() -> Findings:
-    down, calm, up = _FIRST.slowest(), _SECOND.slowest(), _FIRST.slowest(-1)
+    down, calm, up = _FIRST.minimum_speed(), _SECOND.minimum_speed(), _FIRST.minimum_speed(-1)
     yield Check("R0", _FIRST.offspring, "714.2857", printed("714"), within=1e-4)
     yield Check(
         "m*, a*", _FIRST.infested[::2], "0.951048 0.971401", printed("0.951, 0.971"), within=1e-6
@@ -228,7 +227,7 @@ def _profiles() -> Findings:
                 f"P by {name}, {model} model, c = {speed}", profile.crossing, expected, within=1e-4
             )
             yield row._replace(claim=claim) if name == "section" else row
-    slow, fast = by_collocation(_FIRST, 0.38), by_collocation(_FIRST, 0.52)
+    slow, fast = profile_by_collocation(_FIRST, 0.38), profile_by_collocation(_FIRST, 0.52)
     yield Check("P, c = 0.52", fast.crossing, "0.311709 -0.026553 0.646083", within=1e-4)
     yield _check(
         "Lowest m, c = 0.38",
@@ -244,7 +243,8 @@ def _profiles() -> Findings:
         rel=0.005,
     )
     peaks = [
-        by_collocation(_FIRST, speed).points[:, 0].max() / _FIRST.infested[0] for speed in (1, 2, 5)
+        profile_by_collocation(_FIRST, speed).points[:, 0].max() / _FIRST.infested[0]
+        for speed in (1, 2, 5)
     ]
     yield Check(
         "Highest m / m* at c = 1, 2, 5",

@@ -1,4 +1,6 @@
-"""The shape of a front of speed c, by three methods. With ξ = x − ct and h = m′::
+"""This module finds the shape of a front of speed c, by three methods.
+
+With ξ = x − ct and h = m′::
 
     m′ = h      h′ = (w − c) h + (γ/k)(m − 1) a + μ1 m      a′ = [k (a − 1) m + μ a] / c
 
@@ -26,19 +28,24 @@ _SAMPLES = 600
 
 
 class Profile(NamedTuple):
+    """The shape of one front, without dimensions."""
+
     crossing: Floats
-    """P."""
+    """The point P, as (m, h, a)."""
     positions: Floats
-    """ξ, rising."""
+    """The positions ξ, rising."""
     points: Floats
-    """(m, h, a) at each."""
+    """The point (m, h, a) at each position."""
     sections: tuple[Floats, ...] = ()
     """For the section method: where the orbits from B, and from O, cross the plane."""
 
 
 @jitable
 def _slopes(point: Any, wave: Wave, speed: float) -> tuple[Any, Any, Any]:
-    m, h, a = point[0], point[1], point[2]
+    """Return m′, h′ and a′ at ``point``."""
+    m = point[0]
+    h = point[1]
+    a = point[2]
     wind, gamma, k, adult_mortality, aquatic_mortality, nonlinear = wave
     drift = wind * (1 + nonlinear * (2 * m - 1))
     bend = (drift - speed) * h + gamma / k * (m - 1) * a + adult_mortality * m
@@ -46,30 +53,37 @@ def _slopes(point: Any, wave: Wave, speed: float) -> tuple[Any, Any, Any]:
 
 
 @jitable
-def _along(distance: float, point: Floats, arguments: Any, out: Floats) -> None:
-    """Orbits slow to a stop outside the ball, where they would otherwise blow up."""
+def _orbit_derivative(distance: float, point: Floats, arguments: Any, out: Floats) -> None:
+    """Fill ``out`` with the slopes, slowed to a stop outside the ball, where they blow up."""
     wave, speed, direction, middle = arguments
     away = ((point[0] - middle[0]) ** 2 + point[1] ** 2 + (point[2] - middle[2]) ** 2) / _BALL**2
-    pace = (
-        direction * max(0.0, 1 - max(0.0, away - 1) ** 3) * math.exp(-4 * max(0.0, away - 1) ** 3)
-    )
+    braking = max(0.0, away - 1) ** 3
+    pace = direction * max(0.0, 1 - braking) * math.exp(-4 * braking)
     for index, slope in enumerate(_slopes(point, wave, speed)):
         out[index] = pace * slope
 
 
 class _Front:
+    """The orbits in (m, h, a) for one speed, among which the front is sought."""
+
     def __init__(self, wave: Wave, speed: float) -> None:
-        self.wave, self.speed, self.outward = wave, float(speed), float(np.sign(speed))
-        self.infested, self.empty = wave.infested, np.zeros(3)
-        slowest = [
-            self.modes(point, sign)[0][0] for point, sign in ((self.infested, 1), (self.empty, -1))
-        ]
-        self.lengths = 16 / abs(np.real(slowest))
-        """On B's side and on O's, over which the slower mode falls by e¹⁶."""
+        self.wave = wave
+        self.speed = float(speed)
+        self.outward = float(np.sign(speed))
+        """The sign of ξ on O's side."""
+        self.infested = wave.infested
+        self.empty = np.zeros(3)
+        rates_at_infested, _, _ = self.modes(self.infested, 1)
+        rates_at_empty, _, _ = self.modes(self.empty, -1)
+        self.lengths = 16 / abs(np.real([rates_at_infested[0], rates_at_empty[0]]))
+        """The distances, on B's side and on O's, over which the slower mode falls by e¹⁶."""
 
     def modes(self, point: Floats, sign: int) -> tuple[Any, Any, Floats]:
-        """The two rates along which orbits leave B (``sign`` 1) or reach O (−1), the slower first;
-        their vectors; and the left vector of the third."""
+        """Return the modes along which orbits leave B (``sign`` 1) or reach O (−1).
+
+        These are two eigenvalues, the slower first; their eigenvectors; and the normal to their
+        plane, which is the third left eigenvector.
+        """
         rates, vectors = np.linalg.eig(self.outward * self.wave.jacobian(point, self.speed))
         third, *pair = np.argsort(sign * rates.real)
         if sign * rates[pair[0]].real <= 0:
@@ -77,30 +91,37 @@ class _Front:
         return rates[pair], vectors[:, pair], np.linalg.inv(vectors)[third].real
 
     def circle(self, point: Floats, sign: int, radius: float) -> Callable[[float], Floats]:
+        """Return a circle round a rest point in the plane of its modes, as a function of angle."""
         rates, vectors, _ = self.modes(point, sign)
-        span = (
-            np.transpose([vectors[:, 0].real, vectors[:, 0].imag])
-            if rates[0].imag
-            else vectors.real
-        )
-        basis = np.linalg.qr(span)[0]
+        if rates[0].imag:
+            span = np.transpose([vectors[:, 0].real, vectors[:, 0].imag])
+        else:
+            span = vectors.real
+        basis, _ = np.linalg.qr(span)
         return lambda angle: point + radius * basis @ (math.cos(angle), math.sin(angle))
 
     def orbit(self, start: Floats, sign: int, length: float, samples: int = _SAMPLES) -> Floats:
-        """Outward for ``sign`` 1, and inward for −1; cut where it leaves the ball."""
+        """Return an orbit's points, outward for ``sign`` 1 or inward for −1, within the ball."""
         arguments = self.wave, self.speed, sign * self.outward, self.infested / 2
         points = integrate(
-            _along, start, np.linspace(0, length, samples), arguments, rtol=1e-10, atol=1e-14
+            _orbit_derivative,
+            start,
+            np.linspace(0, length, samples),
+            arguments,
+            rtol=1e-10,
+            atol=1e-14,
         )
         is_outside = np.linalg.norm(points - self.infested / 2, axis=1) > _BALL
         return points[: is_outside.argmax() + 1] if is_outside.any() else points
 
     def height(self, points: Floats) -> Any:
+        """Return how far ``points`` are from the plane, times |B|; positive on B's side."""
         return (points - self.infested / 2) @ self.infested
 
     def crossing(self, points: Floats) -> Floats | None:
-        """Where evenly sampled points first cross the plane."""
-        if not len(changes := np.flatnonzero(np.diff(self.height(points) > 0))):
+        """Return where evenly sampled ``points`` first cross the plane, or None."""
+        changes = np.flatnonzero(np.diff(self.height(points) > 0))
+        if not len(changes):
             return None
         near = points[max(0, changes[0] - 3) : changes[0] + 5]
         steps = np.arange(len(near))
@@ -108,123 +129,159 @@ class _Front:
         return np.asarray(CubicSpline(steps, near)(root))
 
     def profile_through(self, crossing: Floats, sections: tuple[Floats, ...] = ()) -> Profile:
-        """Each half is unstable, so it ends where it comes nearest its rest point."""
+        """Return the front through ``crossing``, by following its orbit both ways.
+
+        Each half is unstable, so it is cut where it comes nearest its rest point.
+        """
         halves = []
         for sign, goal, length in zip(
             (-1, 1), (self.infested, self.empty), self.lengths, strict=True
         ):
             points = self.orbit(crossing, sign, length)
-            points = points[: np.linalg.norm(points - goal, axis=1).argmin() + 1]
+            nearest = np.linalg.norm(points - goal, axis=1).argmin()
+            points = points[: nearest + 1]
             distances = sign * self.outward * np.linspace(0, length, _SAMPLES)[: len(points)]
             halves.append(np.column_stack([distances, points]))
         rows = np.unique(np.concatenate(halves), axis=0)
         return Profile(crossing, rows[:, 0], rows[:, 1:], sections)
 
 
-def by_collocation(wave: Wave, speed: float) -> Profile:
-    """A boundary-value problem on two pieces that meet at P. The best conditioned of the three."""
+def profile_by_collocation(wave: Wave, speed: float) -> Profile:
+    """Solve for the front as a boundary-value problem, the best conditioned of the three methods.
+
+    Its unknowns are two halves that start at P, one towards B and one towards O, each over the
+    share from 0 to 1 of its own span of ξ.
+    """
     front = _Front(wave, speed)
-    infested, spans = front.infested, front.outward * front.lengths * (-1, 1)
-    normals = front.modes(infested, 1)[2], front.modes(front.empty, -1)[2]
+    infested = front.infested
+    spans = front.outward * front.lengths * (-1, 1)
+    _, _, infested_normal = front.modes(infested, 1)
+    _, _, empty_normal = front.modes(front.empty, -1)
 
-    def slopes(_: Floats, y: Floats) -> Floats:
-        return np.vstack(
-            [
-                span * np.array(_slopes(half, wave, speed))
-                for span, half in zip(spans, (y[:3], y[3:]), strict=True)
-            ]
-        )
+    def slopes(_: Floats, halves: Floats) -> Floats:
+        towards_infested = spans[0] * np.array(_slopes(halves[:3], wave, speed))
+        towards_empty = spans[1] * np.array(_slopes(halves[3:], wave, speed))
+        return np.vstack([towards_infested, towards_empty])
 
-    def conditions(middle: Floats, ends: Floats) -> Floats:
-        far = normals[0] @ (ends[:3] - infested), normals[1] @ ends[3:]
-        return np.array([*(middle[:3] - middle[3:]), front.height(middle[:3]), *far])
+    def conditions(starts: Floats, ends: Floats) -> Floats:
+        """The halves meet on the plane, and each ends in the plane of its rest point's modes."""
+        gap = starts[:3] - starts[3:]
+        off_infested = infested_normal @ (ends[:3] - infested)
+        off_empty = empty_normal @ ends[3:]
+        return np.array([*gap, front.height(starts[:3]), off_infested, off_empty])
 
-    shares, steepness = np.linspace(0, 1, 200) ** 2, 18 / front.lengths[0]
-    levels = [
-        1 / (1 + np.exp(np.minimum(steepness * front.outward * span * shares, 500)))
-        for span in spans
-    ]
-    guess = np.vstack([np.outer(infested, level) for level in levels])
+    mesh = np.linspace(0, 1, 200) ** 2
+    steepness = 18 / front.lengths[0]
+    guess = []
+    for span in spans:  # a logistic curve from B to O
+        exponent = np.minimum(steepness * front.outward * span * mesh, 500)
+        guess.append(np.outer(infested, 1 / (1 + np.exp(exponent))))
     with np.errstate(all="ignore"):
-        found = solve_bvp(slopes, conditions, shares, guess, tol=1e-7, max_nodes=20_000)
-    if not found.success:
+        result = solve_bvp(slopes, conditions, mesh, np.vstack(guess), tol=1e-7, max_nodes=20_000)
+    if not result.success:
         raise InputError(Message("model_runs.front_profile_not_found"))
+
     shares = np.linspace(0, 1, _SAMPLES)
-    points = found.sol(shares).T
+    halves = result.sol(shares).T
     positions = np.append(spans[0] * shares, spans[1] * shares[1:])
+    points = np.vstack([halves[:, :3], halves[1:, 3:]])
     order = np.argsort(positions)
-    return Profile(
-        points[0, :3], positions[order], np.vstack([points[:, :3], points[1:, 3:]])[order]
-    )
+    return Profile(halves[0, :3], positions[order], points[order])
 
 
-def by_shooting(wave: Wave, speed: float) -> Profile:
-    """Inward from a small circle round O, bisecting on the side to which orbits escape."""
+def profile_by_shooting(wave: Wave, speed: float) -> Profile:
+    """Shoot inward from a small circle round O, bisecting on the side to which orbits escape."""
     front = _Front(wave, speed)
-    circle, length = front.circle(front.empty, -1, 1e-4), front.lengths.sum()
+    circle = front.circle(front.empty, -1, 1e-4)
+    length = front.lengths.sum()
 
     def overshoots(angle: float) -> bool:
-        return bool(front.orbit(circle(angle), -1, length)[-1, 0] > front.infested[0] / 2)
+        last_point = front.orbit(circle(angle), -1, length)[-1]
+        return bool(last_point[0] > front.infested[0] / 2)
 
     angles = np.linspace(0, 2 * math.pi, 37)
     orbits = []
-    for index in np.flatnonzero(np.diff(list(map(overshoots, angles)))):
+    sides = [overshoots(angle) for angle in angles]
+    for index in np.flatnonzero(np.diff(sides)):
         low, high = angles[index : index + 2]
-        side = overshoots(low)
         for _ in range(48):
             middle = (low + high) / 2
-            low, high = (middle, high) if overshoots(middle) == side else (low, middle)
+            if overshoots(middle) == sides[index]:
+                low = middle
+            else:
+                high = middle
         orbits.append(front.orbit(circle(low), -1, length, 4 * _SAMPLES))
     orbits.sort(key=lambda points: np.linalg.norm(points - front.infested, axis=1).min())
-    if not orbits or (crossing := front.crossing(orbits[0])) is None:
+    crossing = front.crossing(orbits[0]) if orbits else None
+    if crossing is None:
         raise InputError(Message("model_runs.shooting_found_no_front"))
     return front.profile_through(crossing)
 
 
 def _section(front: _Front, point: Floats, sign: int, radius: float) -> Floats:
-    """The curve in which a circle's orbits cross the plane, as segments (count, 2, 3)."""
-    circle, segments = front.circle(point, sign, radius), []
+    """Return the curve in which a circle's orbits cross the plane, as segments (count, 2, 3)."""
+    circle = front.circle(point, sign, radius)
+    length = front.lengths[0] if sign > 0 else front.lengths[1]
+    segments = []
 
     def hit(angle: float) -> Floats | None:
-        return front.crossing(front.orbit(circle(angle), sign, front.lengths[int(sign < 0)]))
+        return front.crossing(front.orbit(circle(angle), sign, length))
 
     def refine(low: float, high: float, first: Any, second: Any, depth: int) -> None:
+        """Halve the arc between two angles until their hits are close, or both miss."""
         misses = (first is None) + (second is None)
         if not misses and np.linalg.norm(first - second) <= 0.01:
             segments.append([first, second])
         elif misses < 2 and depth < 40:
-            between = hit(middle := (low + high) / 2)
+            middle = (low + high) / 2
+            between = hit(middle)
             refine(low, middle, first, between, depth + 1)
             refine(middle, high, between, second, depth + 1)
 
     angles = np.linspace(0, 2 * math.pi, 73)
-    hits = list(map(hit, angles))
-    for index in range(72):
+    hits = [hit(angle) for angle in angles]
+    for index in range(len(angles) - 1):
         refine(angles[index], angles[index + 1], hits[index], hits[index + 1], 0)
     return np.reshape(segments, (-1, 2, 3))
 
 
-def by_section(wave: Wave, speed: float) -> Profile:
-    """Yamashita's (2018) Poincaré section: P is where the curves from B and from O meet.
+def _intersections(first: Floats, second: Floats) -> Floats:
+    """Return the points where two sets of segments in the plane cross, seen along the a axis."""
+
+    def cross(u: Floats, v: Floats) -> Any:
+        return u[..., 0] * v[..., 1] - u[..., 1] * v[..., 0]
+
+    # Each array below has a row for each of the first segments, and a column for each second.
+    along_first = np.diff(first, axis=1)
+    along_second = np.diff(second, axis=1)[:, 0]
+    gap = second[:, 0] - first[:, :1]
+    with np.errstate(all="ignore"):
+        area = cross(along_first, along_second)
+        first_share = cross(gap, along_second) / area
+        second_share = cross(gap, along_first) / area
+    is_on_first = (first_share >= 0) & (first_share <= 1)
+    is_on_second = (second_share >= 0) & (second_share <= 1)
+    rows, columns = np.nonzero(is_on_first & is_on_second)
+    return np.asarray(first[rows, 0] + first_share[rows, columns, None] * along_first[rows, 0])
+
+
+def profile_by_section(wave: Wave, speed: float) -> Profile:
+    """Find P by Yamashita's (2018) Poincaré section, where the curves from B and from O meet.
 
     B's two rates differ tenfold, so a circle smaller than 0.1 round it is beyond double precision.
     """
     front = _Front(wave, speed)
-    ours, theirs = _section(front, front.infested, 1, 0.1), _section(front, front.empty, -1, 1e-3)
-
-    def cross(first: Floats, second: Floats) -> Any:
-        return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
-
-    along, other = np.diff(ours, axis=1), np.diff(theirs, axis=1)[:, 0]
-    gap = theirs[:, 0] - ours[:, :1]
-    with np.errstate(all="ignore"):
-        shares = np.array([cross(gap, other), cross(gap, along)]) / cross(along, other)
-    rows, columns = np.nonzero(((shares >= 0) & (shares <= 1)).all(axis=0))
-    if not len(rows):
+    from_infested = _section(front, front.infested, 1, 0.1)
+    from_empty = _section(front, front.empty, -1, 1e-3)
+    meetings = _intersections(from_infested, from_empty)
+    if not len(meetings):
         raise InputError(Message("model_runs.two_sections_not_meet"))
-    meetings = ours[rows, 0] + shares[0, rows, columns, None] * along[rows, 0]
-    crossing = meetings[np.linalg.norm(meetings - front.infested / 2, axis=1).argmin()]
-    return front.profile_through(crossing, (ours[:, 0], theirs[:, 0]))
+    most_central = np.linalg.norm(meetings - front.infested / 2, axis=1).argmin()
+    return front.profile_through(meetings[most_central], (from_infested[:, 0], from_empty[:, 0]))
 
 
-METHODS = {"collocation": by_collocation, "shooting": by_shooting, "section": by_section}
+METHODS = {
+    "collocation": profile_by_collocation,
+    "shooting": profile_by_shooting,
+    "section": profile_by_section,
+}
