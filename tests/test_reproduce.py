@@ -15,8 +15,14 @@ from geo_dengue.papers.checks import Check, Claim, printed
 
 @pytest.mark.parametrize("work", WORKS)
 def test_every_check_value_is_matched(work, monkeypatch):
-    checks, row = [], api._row
-    monkeypatch.setattr(api, "_row", lambda work, check: checks.append(check) or row(work, check))
+    checks = []
+    row_from_check = api._row_from_check
+
+    def keep_check(work, check):
+        checks.append(check)
+        return row_from_check(work, check)
+
+    monkeypatch.setattr(api, "_row_from_check", keep_check)
     table = geo_dengue.reproduce(work)
     for check in checks:  # none would accept nothing at all in place of its check value
         expected = abs(np.array(check.expected.split(), float))
@@ -63,7 +69,9 @@ def test_a_check_can_fail(check, passes):
 
 def test_a_verdict_follows_the_numbers():
     def verdict(claim, *values):
-        return api._row("", Check("", values, " ".join(map(str, values)), claim))["verdict"]
+        return api._row_from_check("", Check("", values, " ".join(map(str, values)), claim))[
+            "verdict"
+        ]
 
     rising = Claim("it rises twice", lambda a, b, c: [a < b, b < c])
     assert [verdict(rising, *v) for v in [(1, 2, 3), (1, 2, 1), (3, 2, 1)]] == [

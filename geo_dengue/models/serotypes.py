@@ -108,6 +108,7 @@ def _rates_from_flows(
     """
     infected_1, infected_2, infected_12, infected_21 = infected
     onsets_1, onsets_2, onsets_12, onsets_21 = onsets
+    mosquitoes_1, mosquitoes_2 = mosquitoes_infected
     people = _headcount(state)
     adults = state[MS] + state[P1] + state[P2] + (state[ME] if len(state) > E else 0.0)
     slip = ratio_or_zero(p.to_mosquitoes_2, p.to_people_2) if p.slips else 1.0
@@ -128,10 +129,7 @@ def _rates_from_flows(
         onsets_12 - second_exit * state[I12],
         onsets_21 - second_exit * state[I21],
         p.second_recovery * (state[I12] + state[I21]) - (p.waning + p.mortality) * state[R],
-        hatched
-        - mosquitoes_infected[0]
-        - mosquitoes_infected[1]
-        - p.mosquito_mortality * state[MS],
+        hatched - mosquitoes_1 - mosquitoes_2 - p.mosquito_mortality * state[MS],
         mosquito_onsets[0] - p.mosquito_mortality * state[P1],
         mosquito_onsets[1] - p.mosquito_mortality * state[P2],
     )
@@ -153,11 +151,8 @@ def _delayed_rates(day: float, state: Floats, p: Values, past: Floats) -> Any:
         mosquitoes = _mosquitoes_infected(past[1], scale, p)
         slip = state[MS] / past[1, MS] if p.slips and past[1, MS] else 1.0
         mosquito_onsets = mosquitoes[0], slip * mosquitoes[1]
-        return (
-            *_rates_from_flows(day, state, people, people, mosquitoes, mosquito_onsets, p),
-            0.0,
-            0.0,
-        )
+        rates = _rates_from_flows(day, state, people, people, mosquitoes, mosquito_onsets, p)
+        return (*rates, 0.0, 0.0)  # as published, nobody is counted as incubating
     people = _people_infected(state, scale, p)
     mosquitoes = _mosquitoes_infected(state, scale, p)
     alive = delay_survival(day, p.human_delay, p.mortality)

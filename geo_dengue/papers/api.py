@@ -1,4 +1,4 @@
-"""The public call that reproduces the sources."""
+"""This module holds `reproduce`, which runs the works and writes their report."""
 
 import importlib
 import warnings
@@ -29,18 +29,19 @@ _VERDICTS = ("holds", "partly", "fails", "new")
 _FAILED = "MISMATCH"
 
 
-def _row(work: str, check: Check) -> dict[str, object]:
-    """A claim is judged only while the check value is met."""
+def _row_from_check(work: str, check: Check) -> dict[str, object]:
+    """Return a row of the results. A claim is judged only if the check value is met."""
     claim = check.claim
     verdict = claim.verdict(check.values) if claim else "new"
-    published, why = (claim.published, claim.why * (verdict != "holds")) if claim else ("", "")
+    why = claim.why if claim and verdict != "holds" else ""
     expected = ", ".join(check.expected.split())
     if not check.passes:
-        verdict, why = _FAILED, f"outside the tolerance of the check value {expected}"
+        verdict = _FAILED
+        why = f"outside the tolerance of the check value {expected}"
     return {
         "work": work,
         "quantity": check.quantity,
-        "published": published,
+        "published": claim.published if claim else "",
         "computed": check.shown,
         "verdict": verdict,
         "why": why,
@@ -49,30 +50,42 @@ def _row(work: str, check: Check) -> dict[str, object]:
     }
 
 
-def _findings(work: str) -> list[Check | Chart]:
+def _run_work(work: str) -> list[Check | Chart]:
+    """Return one work's checks and charts. Its module is imported only when it is asked for."""
     module = importlib.import_module(f"{__package__}.{work.replace('-', '_')}")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", GeoDengueWarning)  # schematics and coarse cells are meant
         return list(module.findings())
 
 
-def _write(
-    folder: Path, table: pd.DataFrame, found: dict[str, list[Check | Chart]], language: Language
+def _table_from_findings(findings_by_work: dict[str, list[Check | Chart]]) -> pd.DataFrame:
+    """Return the results, with a row for each check."""
+    rows = []
+    for work, findings in findings_by_work.items():
+        rows += [_row_from_check(work, each) for each in findings if isinstance(each, Check)]
+    return pd.DataFrame(rows)
+
+
+def _write_report(
+    folder: Path,
+    table: pd.DataFrame,
+    findings_by_work: dict[str, list[Check | Chart]],
+    language: Language,
 ) -> None:
-    sections = [
-        {
-            "name": work,
-            "title": language(f"works.{work}"),
-            "source": WORKS[work],
-            "rows": table[table["work"] == work].to_dict("records"),
-            "charts": [
-                (each.caption, png_address(panels_png(each.panels)))
-                for each in findings
-                if isinstance(each, Chart)
-            ],
-        }
-        for work, findings in found.items()
-    ]
+    """Write ``results.csv``, and ``report.html`` with a section for each work."""
+    sections = []
+    for work, findings in findings_by_work.items():
+        charts = [each for each in findings if isinstance(each, Chart)]
+        images = [(chart.caption, png_address(panels_png(chart.panels))) for chart in charts]
+        sections.append(
+            {
+                "name": work,
+                "title": language(f"works.{work}"),
+                "source": WORKS[work],
+                "rows": table[table["work"] == work].to_dict("records"),
+                "charts": images,
+            }
+        )
     write_csv(table, folder / "results.csv")
     counts = table["verdict"].value_counts().to_dict()
     write_report_page(
@@ -91,16 +104,14 @@ def reproduce(options: ReproduceOptions) -> pd.DataFrame:
     for name in names:
         require_choice(Message("papers.work"), name, WORKS)
     with Destination(options, "reproduce", "reproduce") as destination:
-        found = {}
+        findings_by_work = {}
         for done, name in enumerate(names):
             options.report(name, 0.85 * done / len(names))
-            found[name] = _findings(name)
-        table = pd.DataFrame(
-            _row(work, each) for work in found for each in found[work] if isinstance(each, Check)
+            findings_by_work[name] = _run_work(name)
+        table = _table_from_findings(findings_by_work)
+        counts = table["verdict"].value_counts().to_dict()
+        summary = {"works": names, "verdicts": dict.fromkeys(_VERDICTS, 0) | counts}
+        destination.deliver(
+            summary, lambda folder: _write_report(folder, table, findings_by_work, options.language)
         )
-        summary = {
-            "works": names,
-            "verdicts": dict.fromkeys(_VERDICTS, 0) | table["verdict"].value_counts().to_dict(),
-        }
-        destination.deliver(summary, lambda folder: _write(folder, table, found, options.language))
     return table

@@ -1,4 +1,4 @@
-"""Yamashita (2018), chapter 4: the four examples, on schematic districts."""
+"""This module reruns the four examples of Yamashita (2018), chapter 4, on schematic districts."""
 
 import numpy as np
 
@@ -19,26 +19,35 @@ _PUBLISHED_SCHEME = {
 }
 
 
-def _means(result: CityResult, strategy: str, days: list[int]) -> Floats:
+def _mean_densities(result: CityResult, strategy: str, days: list[int]) -> Floats:
+    """Return the adults and the aquatic stage per hectare, with a row for each of ``days``."""
     totals = result.totals[result.totals["strategy"] == strategy].set_index("day")
     return np.array(totals.loc[days, ["adults", "aquatic"]] / _HECTARES, float)
 
 
-def _picture(title: str, result: CityResult, day: int, strategy: str = "baseline") -> Picture:
+def _adults_picture(
+    title: str, result: CityResult, day: int, strategy: str = "baseline"
+) -> Picture:
+    """Return a map of the adults on one day."""
     classes = _SCALE.classify(result.raster("adults", strategy=strategy, day=day).values)
     return Picture(f"{title}, day {day}", classes, [*_SCALE.colours, MAP_COLOURS["sea"]])
 
 
-def findings() -> Findings:
-    def run(name: str, scheme: str, days: int | None = None) -> CityResult:
-        return city(name, schematic=True, scheme=scheme, days=days, save_every=7, write=False)
+def _run_city(name: str, scheme: str, days: int | None = None) -> CityResult:
+    """Run a shipped scenario on its schematic district, in memory."""
+    return city(name, schematic=True, scheme=scheme, days=days, save_every=7, write=False)
 
+
+def findings() -> Findings:
+    """Yield this work's checks and charts, in the order of the report."""
     yield Check("Uniform equilibrium M, A", Aedes().equilibrium(), "23.7762 97.1401")
-    grid, park, beach = (run(name, "published") for name in ("grid", "juizdefora", "copacabana"))
+    grid = _run_city("grid", "published")
+    park = _run_city("juizdefora", "published")
+    beach = _run_city("copacabana", "published")
     for strategy, expected in _PUBLISHED_SCHEME.items():
         yield Check(
             f"Example 3, {strategy}: mean ψM, ψA on days 7, 14, 42",
-            _means(park, strategy, [7, 14, 42]).ravel(),
+            _mean_densities(park, strategy, [7, 14, 42]).ravel(),
             expected,
             rel=1e-3,
         )
@@ -47,7 +56,8 @@ def findings() -> Findings:
         ("one_street", "3.0 0.6", "25.23, 11.92"),
         ("all_streets", "13.9 0.7", "87.56, 74.09"),
     ):
-        falls = -np.array([*park.summary["strategies"][strategy]["final_change_percent"].values()])
+        changes = park.summary["strategies"][strategy]["final_change_percent"]
+        falls = [-change for change in changes.values()]
         yield Check(
             f"Example 3, {strategy}: % fewer adults, aquatic on day 42",
             falls,
@@ -62,33 +72,29 @@ def findings() -> Findings:
         "1 1",
         Claim("yes", lambda *infested: infested),
     )
-    fine = run("juizdefora", "fitted", days=14)
+    fine = _run_city("juizdefora", "fitted", days=14)
+    coarse_adults = _mean_densities(park, "baseline", [7, 14])[:, 0]
     yield Check(
         "Example 2, default scheme: mean ψM on days 7, 14",
-        _means(fine, "baseline", [7, 14])[:, 0],
+        _mean_densities(fine, "baseline", [7, 14])[:, 0],
         "4.960 16.716",
         Claim(
             "5 m cells are enough",
-            lambda *finer: np.isclose(_means(park, "baseline", [7, 14])[:, 0], finer, 0.15),
+            lambda *finer: np.isclose(coarse_adults, finer, rtol=0.15),
             "they are thicker than the front, and give 6.76 on day 7; the limit is 4.73",
         ),
         rel=0.005,
     )
     days = list(range(43))
-    curves = {name: (days, _means(park, name, days)[:, 0]) for name in _PUBLISHED_SCHEME}
+    curves = {name: (days, _mean_densities(park, name, days)[:, 0]) for name in _PUBLISHED_SCHEME}
+    examples = {"Example 1": grid, "Example 2": park, "Example 4": beach}
+    pictures = []
+    for day in (7, 14):
+        pictures += [_adults_picture(title, result, day) for title, result in examples.items()]
+    for strategy in ("one_street", "all_streets"):
+        pictures.append(_adults_picture(f"Example 3, {strategy}", park, 42, strategy))
     yield Chart(
         "Adults per hectare under the published scheme, from none (white) to 24 (brown), on "
         "schematic districts.",
-        [
-            *(
-                _picture(title, each, day)
-                for day in (7, 14)
-                for title, each in (("Example 1", grid), ("Example 2", park), ("Example 4", beach))
-            ),
-            *(
-                _picture(f"Example 3, {name}", park, 42, name)
-                for name in ("one_street", "all_streets")
-            ),
-            Plot("Example 3: mean ψM", "days", curves),
-        ],
+        [*pictures, Plot("Example 3: mean ψM", "days", curves)],
     )

@@ -1,4 +1,4 @@
-"""The options of `reproduce`."""
+"""This module declares the options of `reproduce`."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
