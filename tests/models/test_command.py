@@ -1,3 +1,5 @@
+"""The `model` command runs every model, and refuses bad input with one message."""
+
 from pathlib import Path
 
 import pandas as pd
@@ -12,15 +14,15 @@ from geo_dengue.models.catalogue import MODELS
 EXAMPLE = Path(__file__).parents[2] / "examples/ross_macdonald.py"
 
 
-def model(*arguments):
+def run_model(*arguments):
     return CliRunner().invoke(main, ["model", *map(str, arguments)], catch_exceptions=False)
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_each_model_is_listed_writes_its_files_and_reruns_the_same(name):
-    assert name in model().stdout
-    assert next(iter(MODELS[name].parameters)) in model(name, "--parameters").stdout
-    assert "thresholds" in model(name, "--days", 15).stdout
+    assert name in run_model().stdout
+    assert next(iter(MODELS[name].parameters)) in run_model(name, "--parameters").stdout
+    assert "thresholds" in run_model(name, "--days", 15).stdout
     folder = Path("data/processed", name)
     assert Image.open(folder / "chart.png").width > 500
     again = geo_dengue.model(folder / "scenario.toml", write=False).series
@@ -28,7 +30,7 @@ def test_each_model_is_listed_writes_its_files_and_reruns_the_same(name):
 
 
 def test_a_sweep_of_two_parameters_and_the_elasticities_follow_the_formula():
-    model(
+    run_model(
         "sir",
         "--set",
         "N=1e4",
@@ -48,7 +50,7 @@ def test_a_sweep_of_two_parameters_and_the_elasticities_follow_the_formula():
 
 
 def test_a_users_own_model_gets_all_the_same_tools():
-    outcome = model(EXAMPLE, "--set", "a=0,4", "--phase", "people,mosquitoes", "--out", "o")
+    outcome = run_model(EXAMPLE, "--set", "a=0,4", "--phase", "people,mosquitoes", "--out", "o")
     assert "R0          4\n" in outcome.stdout
     at_rest = (4 - 1) / (4 + 0.4 * 0.5 / 0.1)
     assert geo_dengue.model("o/scenario.toml").series["people"].iloc[-1] == pytest.approx(at_rest)
@@ -62,11 +64,12 @@ def test_the_automaton_is_animated():
 
 def test_questions_without_an_answer_and_impossible_states_are_named():
     assert (
-        "no front: the population dies out" in model("wave", "--set", "mu_1=40", "--days", 1).stdout
+        "no front: the population dies out"
+        in run_model("wave", "--set", "mu_1=40", "--days", 1).stdout
     )
     harsh = "seasonal-delay", "--set", "to_people=1"
-    assert "susceptible falls below zero" in model(*harsh, "--as-published").stderr
-    assert not model(*harsh).stderr
+    assert "susceptible falls below zero" in run_model(*harsh, "--as-published").stderr
+    assert not run_model(*harsh).stderr
 
 
 @pytest.mark.parametrize(
@@ -91,6 +94,6 @@ def test_questions_without_an_answer_and_impossible_states_are_named():
 )
 def test_bad_input_gets_one_message(arguments, message):
     Path("broken.py").write_text("x = 0\n1 / x\n")
-    outcome = model(*arguments.split())
+    outcome = run_model(*arguments.split())
     assert (outcome.exit_code, len(outcome.stderr.splitlines())) == (2, 1)
     assert message in outcome.stderr

@@ -1,3 +1,5 @@
+"""The integrators and the automaton agree with closed forms and independent programs."""
+
 import itertools
 import math
 
@@ -11,24 +13,24 @@ from geo_dengue.models.catalogue import MODELS
 from geo_dengue.models.running import solve
 
 
-def remembering(day, state, p, past):
+def delayed_growth(day, state, p, past):
     return (p.size * past[0, 0],)
 
 
-def exploding(day, state, p):
+def quadratic_growth(day, state, p):
     return (state[0] ** 2,)
 
 
 def test_a_delay_that_is_no_multiple_of_the_step_meets_its_closed_form():
     parameters = {"size": Parameter(0.3), "lag": Parameter(math.e)}
-    model = Model("memory", "", parameters, {"y": 1}, remembering, days=20, lags=["lag"])
+    model = Model("memory", "", parameters, {"y": 1}, delayed_growth, days=20, lags=["lag"])
     exact = sum(0.3**k * max(20 - (k - 1) * math.e, 0) ** k / math.factorial(k) for k in range(12))
     assert solve(model, {}).series["y"][-1] == pytest.approx(exact, rel=1e-7)
 
 
 def test_a_solution_that_blows_up_is_refused():
     with pytest.raises(InputError, match="past day 2: a value grows"):
-        geo_dengue.model(Model("bang", "", {}, {"y": 0.4}, exploding), write=False)
+        geo_dengue.model(Model("bang", "", {}, {"y": 0.4}, quadratic_growth), write=False)
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -37,7 +39,8 @@ def test_the_delay_solver_agrees_with_jitcdde(as_published, c_compiler):
     from jitcdde import jitcdde, t, y
     from symengine import Symbol, cos, exp
 
-    lags, mortality = (4.3, 6.1), 1 / 30000 if as_published else 1 / 28000
+    lags = (4.3, 6.1)
+    mortality = 1 / 30000 if as_published else 1 / 28000
     switches = Symbol("people_on"), Symbol("mosquitoes_on")
 
     def people(time):
@@ -47,9 +50,9 @@ def test_the_delay_solver_agrees_with_jitcdde(as_published, c_compiler):
         pairs = beta * y(first, t - lag) * y(second, t - lag)
         if as_published:
             return pairs / people(t), pairs / people(t)
-        return beta * y(first) * y(second) / people(t), is_on * exp(-dying * lag) * pairs / people(
-            t - lag
-        )
+        infected = beta * y(first) * y(second) / people(t)
+        onsets = is_on * exp(-dying * lag) * pairs / people(t - lag)
+        return infected, onsets
 
     bitten, ill = flows(0.75, 0, 6, lags[0], mortality, switches[0])
     caught, ripe = flows(0.375, 4, 2, lags[1], 1 / 15, switches[1])
@@ -91,35 +94,38 @@ def plain_step(states, ages, wet, p, random):
     """The automaton's rules again, for whole lattices at once, with a draw for every test."""
 
     def block(mask):
-        padded, size = np.pad(mask, 1).astype(int), len(mask)
+        padded = np.pad(mask, 1).astype(int)
+        size = len(mask)
         return sum(padded[i : i + size, j : j + size] for i in range(3) for j in range(3))
 
     def happens(chance):
         return random.random(states[0].shape) < chance
 
-    (water, fly, person), age = states, ages + 1
-    cases, carriers = block(person == 3), block(fly == 3)
+    water, mosquito, person = states
+    age = ages + 1
+    cases = block(person == 3)
+    carriers = block(mosquito == 3)
     risk = (1 - p.mobility) * (1 - (1 - p.transmission) ** cases) + p.mobility * (person == 3).any()
     water_rules = [
-        (water == 0, happens(wet * (1 - p.laying_prevented)) & (block(fly > 0) > 0)),
+        (water == 0, happens(wet * (1 - p.laying_prevented)) & (block(mosquito > 0) > 0)),
         (happens(p.site_removal) | (water == 2) & happens(p.larvicide), 0),
         (water == 1, 1 + ((age[0] >= p.egg_days) & happens(wet))),
         (water == 2, 2 + (age[0] >= p.larva_days)),
         (water == 3, 3 + (age[0] >= p.pupa_days)),
         (water == 4, 4 * happens(wet)),
     ]
-    fly_rules = [
-        (fly == 0, water == 4),
+    mosquito_rules = [
+        (mosquito == 0, water == 4),
         (happens(1 / p.adult_days) | (cases >= p.cases_to_spray) & happens(p.adulticide), 0),
-        (fly == 1, 1 + happens(risk)),
-        (fly >= 2, np.where(age[1] >= p.mosquito_incubation_days, 3, fly)),
+        (mosquito == 1, 1 + happens(risk)),
+        (mosquito >= 2, np.where(age[1] >= p.mosquito_incubation_days, 3, mosquito)),
     ]
     person_rules = [
         (person == 1, 1 + happens(1 - (1 - p.transmission) ** carriers)),
         (person == 2, 2 + (age[2] >= p.human_incubation_days)),
         (person >= 3, np.where(age[2] >= p.infectious_days, 4, person)),
     ]
-    rules = water_rules, fly_rules, person_rules
+    rules = water_rules, mosquito_rules, person_rules
     after = np.array([np.select(*map(list, zip(*each, strict=True))) for each in rules])
     return after, age * (after == states)
 
@@ -133,7 +139,8 @@ def test_the_automaton_has_the_statistics_of_its_plain_twin():
     states = np.array(
         [random.integers(low, high, (300, 300)) for low, high in ((0, 5), (0, 3), (1, 4))]
     )
-    ours, ages = states.astype(np.uint8), np.zeros_like(states)
+    ours = states.astype(np.uint8)
+    ages = np.zeros_like(states)
     streams = random.integers(2**64, size=20, dtype=np.uint64)
     lattices.advance(
         ours,

@@ -1,4 +1,4 @@
-"""Over random valid parameters: each rate within a factor of three of its default."""
+"""The models keep their laws with each parameter drawn within a factor of 3 of its default."""
 
 import numpy as np
 import pytest
@@ -13,8 +13,10 @@ SEEDS = st.integers(0, 10**6)
 EQUATIONS = [name for name, model in MODELS.items() if model.rates]
 
 
-def drawn(name, seed, **fixed):
-    model, random = MODELS[name], np.random.default_rng(seed)
+def draw_settings(name, seed, **fixed):
+    """Return the model ``name``, and random valid settings that include ``fixed``."""
+    model = MODELS[name]
+    random = np.random.default_rng(seed)
     values = {
         key: random.choice(list(each.choices.values()))
         for key, each in model.parameters.items()
@@ -34,7 +36,7 @@ def drawn(name, seed, **fixed):
 @settings(max_examples=15)
 @given(SEEDS)
 def test_no_state_is_negative(name, seed):
-    model, values = drawn(name, seed)
+    model, values = draw_settings(name, seed)
     series = solve(model, values).series
     assert min(series[state].min() for state in model.states) >= 0
 
@@ -42,7 +44,7 @@ def test_no_state_is_negative(name, seed):
 @pytest.mark.parametrize("name", ["sir", "seir", "life-cycle-dengue", "salvador"])
 @given(SEEDS)
 def test_a_closed_population_keeps_its_size(name, seed):
-    series = solve(*drawn(name, seed)).series
+    series = solve(*draw_settings(name, seed)).series
     people = sum(
         series.get(each, 0) for each in ("susceptible", "incubating", "infectious", "recovered")
     )
@@ -53,8 +55,9 @@ def test_a_closed_population_keeps_its_size(name, seed):
 @settings(max_examples=10)
 @given(SEEDS)
 def test_people_change_by_births_and_deaths_alone(name, seed):
-    model, values = drawn(name, seed)
-    p, series = model.values(values), solve(model, values, np.arange(8001) / 20).series
+    model, values = draw_settings(name, seed)
+    p = model.values(values)
+    series = solve(model, values, np.arange(8001) / 20).series
     people = series["people"]
     dying = (
         series["infectious"]
@@ -84,8 +87,9 @@ def test_mosquitoes_number_the_same_with_and_without_delay(name):
 @settings(max_examples=150)
 @given(SEEDS)
 def test_closed_form_equilibria_are_at_rest(name, seed):
-    model, values = drawn(name, seed)
-    for state in model.equilibria(p := model.values(values)).values():
+    model, values = draw_settings(name, seed)
+    p = model.values(values)
+    for state in model.equilibria(p).values():
         full = np.pad(state, (0, len(model.states) - len(state)))
         assert min(state) >= 0
         assert (abs(rates_at(model, p, full)) <= 1e-9 * full + 1e-15).all()
@@ -94,7 +98,7 @@ def test_closed_form_equilibria_are_at_rest(name, seed):
 @settings(max_examples=150)
 @given(SEEDS)
 def test_an_equilibrium_is_stable_exactly_when_the_closed_form_says(seed):
-    model, values = drawn("life-cycle", seed)
+    model, values = draw_settings("life-cycle", seed)
     p = model.values(values)
     for state in list(model.equilibria(p).values())[1:]:
         filled = state[0] / (p.capacity * (1 - p.capacity_removed))
@@ -131,7 +135,7 @@ def test_an_equilibrium_is_stable_exactly_when_the_closed_form_says(seed):
 )
 @given(SEEDS)
 def test_the_threshold_separates_growth_from_extinction(name, threshold, column, fixed, seed):
-    model, values = drawn(name, seed, **fixed)
+    model, values = draw_settings(name, seed, **fixed)
     number = model.thresholds(model.values(values))[threshold]
     assume(abs(number - 1) > 0.15)
     series = solve(model, values, np.arange(0, 301, 10)).series[column]
@@ -144,7 +148,8 @@ def test_the_threshold_separates_growth_from_extinction(name, threshold, column,
 )
 @pytest.mark.parametrize("r0", [0.9, 1.1])
 def test_without_seasons_r0_is_the_threshold(name, r0):
-    model, values = MODELS[name], {"seasons": 0, "mosquito_births": 0.3}
+    model = MODELS[name]
+    values = {"seasons": 0, "mosquito_births": 0.3}
     values["to_people"] = 0.75 * r0 / model.thresholds(model.values(values))["R0"]
     values |= {state: 1e-4 for state in model.states if state.startswith("infectious_mosq")}
     series = solve(model, values, [0, 1000, 1200]).series
@@ -155,7 +160,7 @@ def test_without_seasons_r0_is_the_threshold(name, r0):
 @pytest.mark.parametrize(("name", "fixed"), [("life-cycle", {"law": 1}), ("salvador", {})])
 @given(SEEDS)
 def test_each_critical_control_is_the_least_that_eliminates(name, fixed, seed):
-    model, values = drawn(name, seed, **fixed)
+    model, values = draw_settings(name, seed, **fixed)
     for key, least in model.thresholds(model.values(values)).items():
         if key.startswith("critical_") and key != "critical_capacity_removed" and least:
             control = key.removeprefix("critical_")
