@@ -1,5 +1,6 @@
 """Small rules of strategies, ensembles and their wording, on hand-worked cases."""
 
+import datetime
 from types import SimpleNamespace
 
 import pandas as pd
@@ -13,6 +14,7 @@ from geo_dengue.export.city.words import about_ranking
 from geo_dengue.language.wording import Language
 from geo_dengue.neighbourhood.ensemble import _vary_application
 from geo_dengue.neighbourhood.evidence import ParameterEnsemble
+from geo_dengue.scenarios.strategies import Scheduled
 from toy_town import Town, district_of
 
 STRATEGY = """
@@ -75,3 +77,11 @@ def test_a_ranking_holds_if_it_recurs_in_nine_runs_of_ten(odd_run, odd_runs, ver
     ensemble = ParameterEnsemble(pd.DataFrame(), averted, cell_size=10)
     run = SimpleNamespace(ensemble=ensemble, ranked=ranked, best=ranked[0])
     assert about_ranking(run, Language("en"))[1].startswith(verdict)
+
+
+def test_each_day_or_date_is_repeated_forwards():
+    start = datetime.date(2027, 1, 4)
+    by_days = Scheduled(days=[1, 2], every=7, times=2)
+    by_dates = Scheduled(dates=[datetime.date(2027, 1, 3)], every=3, times=3)
+    assert by_days.occasions(None) == [1, 8, 2, 9]
+    assert by_dates.occasions(start) == [-1, 2, 5]
