@@ -79,15 +79,17 @@ class Destination(contextlib.ExitStack):
 class Result:
     """What every study returns: a ``summary``, a ``folder`` and the study's own parts."""
 
+    folder: Path | None
+    """Where the files are, or None for a result that is in memory."""
+    summary: Summary
+    """The content of ``summary.json``."""
     _commands: ClassVar[tuple[str, ...]] = ()
     """The commands whose folders it opens. With none, its parts are small and stay in memory."""
     _delivery: Delivery | None = None
 
     def __init__(self, folder: PathLike) -> None:
-        self.folder: Path | None = Path(folder).resolve()
-        """Where the files are, or None for a result that is in memory."""
+        self.folder = Path(folder).resolve()
         self.summary = read_summary(self.folder, *self._commands)
-        """The content of ``summary.json``."""
 
     @classmethod
     def _from_delivery(cls, delivery: Delivery, /, **parts: object) -> Self:
