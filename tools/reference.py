@@ -54,8 +54,9 @@ def _described(kind: type) -> dict[str, str]:
             body = ast.parse(textwrap.dedent(inspect.getsource(each))).body[0].body
             for node, after in zip(body, [*body[1:], None], strict=True):
                 if isinstance(node, ast.AnnAssign):
+                    name = node.target.id
                     is_described = isinstance(after, ast.Expr)
-                    found[node.target.id] = after.value.value if is_described else ""
+                    found[name] = after.value.value if is_described else found.get(name, "")
     return {name: text for name, text in found.items() if not name.startswith("_")}
 
 
@@ -86,13 +87,17 @@ def api() -> Iterator[str]:
     for name, thing in sorted(things.items(), key=lambda item: inspect.isclass(item[1])):
         text, _, listing = (thing.__doc__ or "").partition("Parameters\n----------\n")
         text = "" if text.startswith(f"{name}(") else inspect.cleandoc(text).split("\n\n>>>")[0]
+        assert text, f"{name} needs a docstring"
         yield f"## {name}\n\n{text.replace('``', '`')}".strip()
         if listing:
             found = re.findall(r"(?m)^(\w+) : (.*)\n((?:    .*\n?)+)", listing)
             rows = [f"| `{key}` | {_cell(facts)} | {_cell(words)} |" for key, facts, words in found]
             yield "\n".join(["| Argument | Unit and default | Meaning |", "|---|---|---|", *rows])
         elif not issubclass(thing, Exception):
-            rows = [f"| `{key}` | {_cell(words)} |" for key, words in dict(_members(thing)).items()]
+            members = dict(_members(thing))
+            blank = [key for key, words in members.items() if not words]
+            assert not blank, f"{name} needs docstrings for {blank}"
+            rows = [f"| `{key}` | {_cell(words)} |" for key, words in members.items()]
             yield "\n".join(["| Member | Meaning |", "|---|---|", *rows])
 
 
