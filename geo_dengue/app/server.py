@@ -107,11 +107,12 @@ class _Views:
         job = self._job
         if not job:
             return {}
+        is_running = job.is_running  # first, so that all that follows is complete if it is false
         return {
-            "running": job.is_running,  # first, so that all that follows is complete if it is false
+            "running": is_running,
             "doing": self._translate(job.doing),
             "share": job.share,
-            "error": self._translate(job.error),
+            "error": "" if is_running else self._translate(job.error),
             "readings": list(map(self._translate, job.readings)),
             "warnings": list(map(self._translate, job.warnings)),
             "folder": job.folder and str(job.folder),
