@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import geo_dengue
-from geo_dengue.cli.console import said
+from geo_dengue.cli.console import translate
 from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import print_table, running
@@ -24,7 +24,7 @@ def _parse_seasons(text: str) -> range:
     """
     match = re.fullmatch(r"(\d{4})(?:[-–](\d{4}))?", text.strip())
     if not match:
-        raise click.BadParameter(said(Message("terminal_backtest.give_year_span")))
+        raise click.BadParameter(translate(Message("terminal_backtest.give_year_span")))
     first, last = match.groups()
     return range(int(first), int(last or first) + 1)
 

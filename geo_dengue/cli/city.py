@@ -6,7 +6,7 @@ import click
 
 import geo_dengue
 from geo_dengue.base.text import printable
-from geo_dengue.cli.console import echo, said
+from geo_dengue.cli.console import echo, translate
 from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command, Flag
 from geo_dengue.cli.terminal import print_table, running, shown_path
@@ -61,7 +61,7 @@ def report(result: "geo_dengue.CityResult", *more_lines: str) -> None:
     """Print a run's source, effort and strategies, then ``more_lines`` and its page's path."""
     summary = result.summary
     solver = summary["solver"]
-    source = summary["credit"] or said(Message("terminal_city.schematic_district_not_real"))
+    source = summary["credit"] or translate(Message("terminal_city.schematic_district_not_real"))
     echo(printable(f"{summary['name']}: {source}. {summary['note'] or ''}".rstrip(". ")))
     echo(
         Message(

@@ -99,11 +99,11 @@ def speaking(language: str) -> Iterator[None]:
             os.environ["LANGUAGE"] = previous_language
 
 
-def said(text: str) -> str:
+def translate(text: str) -> str:
     """Return a message in the terminal's language. Other text is left as it is."""
     return translated(text, system_language())
 
 
 def echo(text: str = "", *, err: bool = False) -> None:
     """Print a line in the terminal's language, to stderr if ``err``."""
-    click.echo(said(text), err=err)
+    click.echo(translate(text), err=err)

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import click
 
-from geo_dengue.cli.console import said
+from geo_dengue.cli.console import translate
 from geo_dengue.cli.help import Flag
 from geo_dengue.inputs.options.declaring import Declared, declared
 from geo_dengue.language.messages import Help, Message
@@ -30,7 +30,7 @@ def parse_point(text: str) -> tuple[float, ...]:
     plain = text.replace("−", "-").strip("()[] ")
     match = re.fullmatch(f"{_DEGREES}[,; ]{_DEGREES}", plain)
     if not match:
-        raise click.BadParameter(said(Message("terminal.give_latitude_longitude_degrees")))
+        raise click.BadParameter(translate(Message("terminal.give_latitude_longitude_degrees")))
     return tuple(float(number.replace(",", ".")) for number in match.groups())
 
 
@@ -40,7 +40,7 @@ def _parse_layers(texts: Sequence[str]) -> dict[str, str]:
     for text in texts:
         kind, _, file = text.partition("=")
         if kind in layers or not file:
-            raise click.BadParameter(said(Message("terminal.give_each_kind_once")))
+            raise click.BadParameter(translate(Message("terminal.give_each_kind_once")))
         layers[kind] = file
     return layers
 
@@ -51,7 +51,7 @@ def parse_settings(texts: tuple[str, ...]) -> dict[str, str]:
     for text in texts:
         name, _, value = text.partition("=")
         if not name.strip() or not value.strip():
-            raise click.BadParameter(said(Message("terminal.give_name_value_recovery")))
+            raise click.BadParameter(translate(Message("terminal.give_name_value_recovery")))
         settings[name.strip()] = value.strip()
     return settings
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from geo_dengue.cli.console import language_from_arguments, said, speaking
+from geo_dengue.cli.console import language_from_arguments, speaking, translate
 from geo_dengue.language.messages import LANGUAGES, Help, Message
 
 
@@ -21,8 +21,8 @@ class Flag(click.Option):
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
         """Return the flag's line of help, in the terminal's language."""
-        self.help = said(self.words)
-        self.metavar = said(self.unit) if self.unit else None
+        self.help = translate(self.words)
+        self.metavar = translate(self.unit) if self.unit else None
         return super().get_help_record(ctx)
 
 
@@ -56,17 +56,17 @@ class Command(click.Command):
         """Return ``--help`` itself, described in the terminal's language."""
         option = super().get_help_option(ctx)
         if option:
-            option.help = said(Message("terminal.show_message_exit"))
+            option.help = translate(Message("terminal.show_message_exit"))
         return option
 
     def get_short_help_str(self, limit: int = 45) -> str:
         """Return the help's whole first line, whatever the ``limit``."""
-        return said(self.words).partition("\n")[0]
+        return translate(self.words).partition("\n")[0]
 
     def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """Write the command's help in the terminal's language."""
-        self.help = said(self.words)
-        self.options_metavar = said(Message("terminal.options"))
+        self.help = translate(self.words)
+        self.options_metavar = translate(Message("terminal.options"))
         super().format_help(ctx, formatter)
 
 
@@ -77,7 +77,7 @@ class Program(Command, click.Group):
         """Run the program in the language that its arguments ask for."""
         arguments = sys.argv[1:] if args is None else list(map(str, args))
         with speaking(language_from_arguments(arguments)):
-            self.subcommand_metavar = said(Message("terminal.command_args"))
+            self.subcommand_metavar = translate(Message("terminal.command_args"))
             return super().main(args, *rest, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import geo_dengue
-from geo_dengue.cli.console import echo, said
+from geo_dengue.cli.console import echo, translate
 from geo_dengue.cli.flags import flags_of, parse_settings
 from geo_dengue.cli.help import Command, Flag
 from geo_dengue.cli.terminal import print_table, running, shown_path
@@ -28,7 +28,7 @@ def _sweep_values(text: str) -> list[str]:
         return text.split(",")
     if len(numbers) == 2:
         numbers.append(_USUAL_POINTS)
-    remedy = said(Message("terminal_model.give_low_high_count", most_points=_MOST_POINTS))
+    remedy = translate(Message("terminal_model.give_low_high_count", most_points=_MOST_POINTS))
     try:
         low, high, count = map(float, numbers)
     except ValueError:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import geo_dengue
-from geo_dengue.cli.console import echo, said
+from geo_dengue.cli.console import echo, translate
 from geo_dengue.cli.flags import flags_of
 from geo_dengue.cli.help import Command
 from geo_dengue.cli.terminal import print_table, running, shown_path
@@ -27,7 +27,7 @@ def _print_wrapped(rows: list[list[str]]) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    columns = [Column(said(heading), overflow="fold", ratio=1) for heading in _HEADINGS]
+    columns = [Column(translate(heading), overflow="fold", ratio=1) for heading in _HEADINGS]
     table = Table(*columns, expand=True)
     for row in rows:
         table.add_row(*row)

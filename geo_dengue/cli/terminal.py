@@ -15,7 +15,7 @@ import click
 
 from geo_dengue.base.progress import Progress
 from geo_dengue.base.text import printable
-from geo_dengue.cli.console import echo, said, system_language
+from geo_dengue.cli.console import echo, system_language, translate
 from geo_dengue.language.errors import GeoDengueError, GeoDengueWarning
 from geo_dengue.language.messages import Message, localised
 
@@ -36,9 +36,9 @@ class _LogPrinter(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         """Show one record, in the terminal's language."""
         if record.name == "geo_dengue.computing.compiled":
-            self._show_as_progress(said(record.msg))
+            self._show_as_progress(translate(record.msg))
         else:
-            print(printable(said(record.msg)), file=sys.stderr)
+            print(printable(translate(record.msg)), file=sys.stderr)
 
 
 @contextlib.contextmanager
@@ -56,7 +56,7 @@ def running() -> Iterator[Progress]:
         transient=True,
         disable=not console.is_terminal,
     )
-    task = bar.add_task(said(Message("app_server.starting")), total=1)
+    task = bar.add_task(translate(Message("app_server.starting")), total=1)
     logger = logging.getLogger("geo_dengue")
     handler = _LogPrinter(lambda doing: bar.update(task, description=doing))
     logger.setLevel(logging.INFO)
@@ -66,7 +66,7 @@ def running() -> Iterator[Progress]:
     gc.set_threshold(100_000)  # the libraries load a million objects, none of them garbage
 
     def show_progress(doing: str, share: float) -> None:
-        bar.update(task, description=said(doing), completed=share)
+        bar.update(task, description=translate(doing), completed=share)
 
     try:
         with (
@@ -76,9 +76,9 @@ def running() -> Iterator[Progress]:
             warnings.simplefilter("always", GeoDengueWarning)
             yield show_progress
     except GeoDengueError as error:
-        raise _Refusal(printable(said(str(error)))) from error
+        raise _Refusal(printable(translate(str(error)))) from error
     except MemoryError as error:
-        raise _Refusal(said(Message("terminal.memory_ran_out"))) from error
+        raise _Refusal(translate(Message("terminal.memory_ran_out"))) from error
     finally:
         logger.removeHandler(handler)
         logger.setLevel(logging.NOTSET)
@@ -90,7 +90,7 @@ def running() -> Iterator[Progress]:
 def _translate_cell(text: str) -> str:
     """Return a table's cell in the terminal's language, whether it is a number or words."""
     is_number = re.fullmatch(r"[-+]?\d[\d,.]*(e[-+]\d+)?%?", text)
-    return localised(text, system_language()) if is_number else printable(said(text))
+    return localised(text, system_language()) if is_number else printable(translate(text))
 
 
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:

@@ -12,7 +12,7 @@ from typing import Protocol, Self
 from geo_dengue.base.progress import Progress, no_progress
 from geo_dengue.inputs.options.declaring import named, scenario_changes
 from geo_dengue.inputs.options.office import OutbreakOptions
-from geo_dengue.scenarios.field import Addresses, Dengue, People, Traps
+from geo_dengue.scenarios.field import Addresses, Dengue, People, TrapKeys
 from geo_dengue.scenarios.memory_table import PathLike, Source, source_of
 from geo_dengue.scenarios.neighbourhood import (
     Area,
@@ -104,7 +104,7 @@ class OutbreakRequest:
     title: str | None
     note: str | None
     dengue: Dengue | None
-    traps: Traps | None
+    traps: TrapKeys | None
     crews: Crews | None
     weather: Source | None
     areas: Source | None

@@ -147,12 +147,11 @@ def _drop_last_weeks(series: Series, path: Source, dropped: int) -> Series:
     return replace(series, weeks=series.weeks.until(count), delays=None)
 
 
-def series_of_list(listed: Cases, request: Wanted) -> Series:
-    """Return the weekly series of a line list, by week of onset.
+def series_of_list(listed: Cases, as_of: datetime.date, request: Wanted) -> Series:
+    """Return the weekly series of the cases that were known on a day, by week of onset.
 
     Its last week is the last whole one, but the reports that have come in since then count too.
     """
-    listed, as_of = listed.known_by(request.as_of)
     path = listed.file
     onsets = listed.table["onset"]
     counts = listed.table["cases"].to_numpy()
@@ -216,4 +215,5 @@ def read_series(path: Source, request: Wanted) -> Series:
     if not line_lists:
         return _series_of_counts(sheets, path, request)
     cases = probable(case_table_of(line_lists), path)
-    return series_of_list(Cases(cases, path), request)
+    known, as_of = Cases(cases, path).known_by(request.as_of)
+    return series_of_list(known, as_of, request)

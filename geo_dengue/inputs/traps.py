@@ -7,7 +7,7 @@ from typing import Self
 import pandas as pd
 
 from geo_dengue.language.notices import notify
-from geo_dengue.scenarios import field
+from geo_dengue.scenarios.field import TrapKeys
 from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import surveys
 from geo_dengue.sources.tables.headings import Choices, with_main
@@ -34,7 +34,7 @@ class Traps:
         return replace(self, table=readings)
 
 
-def read_traps(keys: field.Traps | None, columns: Choices) -> Traps | None:
+def read_traps(keys: TrapKeys | None, columns: Choices) -> Traps | None:
     """Read the file that a ``[traps]`` table names, leaving out the traps that were not read."""
     if not keys:
         return None

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_dengue.domain.area import StudyArea
+from geo_dengue.domain.area import StudyArea, shape_in_metres
 from geo_dengue.domain.land_use import FEATURE_COLUMNS, LandUse
 from geo_dengue.domain.people import PER_HOME, Homes, has_buildings
 from geo_dengue.domain.shapes import Shapes, polygons, without
@@ -27,7 +27,9 @@ def _between_kerbs(streets: gpd.GeoDataFrame, blocks: gpd.GeoDataFrame) -> Shape
     """Return the ground that blocks close in beside streets, where those widen."""
     land = shapely.union_all(blocks.geometry.to_numpy())
     closed = land.buffer(WIDEST_STREET / 2, quad_segs=2).buffer(-WIDEST_STREET / 2, quad_segs=2)
-    beside = shapely.union_all(streets.buffer(streets["width"], resolution=2).to_numpy())
+    beside = shapely.union_all(
+        shapely.buffer(streets.geometry.to_numpy(), streets["width"].to_numpy(float), quad_segs=2)
+    )
     return polygons([closed.intersection(beside).difference(land)])
 
 
@@ -66,7 +68,7 @@ def with_marks(
     rows = []
     for mark in marks:
         latitude, longitude = mark.at
-        (point,) = gpd.points_from_xy([longitude], [latitude], crs=4326).to_crs(area.crs)
+        point = shape_in_metres(shapely.Point(longitude, latitude), area.crs)
         holders = plots[shapely.contains(plots, point)]
         if len(holders):
             rows.append((_LAYER_OF_USE[mark.use], mark.use, mark.name, holders[0]))

@@ -125,11 +125,3 @@ class Result:
         if self.folder != folder.resolve():
             copy_results(self.folder, folder)
         return type(self)(folder)
-
-    _of = _from_delivery
-
-    def _from(self, delivery: Delivery) -> Self:
-        return self._from_delivery(delivery, **vars(self))
-
-
-SmallResult = Result

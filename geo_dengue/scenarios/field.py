@@ -46,7 +46,7 @@ class Life(Table):
     """How long the population settles before day 0."""
 
 
-class Weather(Table):
+class WeatherKeys(Table):
     file: FilePath | None = None
     """A table of weather."""
     station: Name | None = None
@@ -62,7 +62,7 @@ class Weather(Table):
         return self
 
 
-class Traps(Located):
+class TrapKeys(Located):
     file: FilePath
     """Points with counts."""
     column: str | None = None

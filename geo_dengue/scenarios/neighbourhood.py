@@ -297,8 +297,8 @@ class CityScenario(Table):
     houses: Houses
     costs: Costs
     strategies: Annotated[list[Strategy], Field(max_length=50)] = Field(default_factory=list)
-    weather: field.Weather | None = None
-    traps: field.Traps | None = None
+    weather: field.WeatherKeys | None = None
+    traps: field.TrapKeys | None = None
     larvae: field.Larvae | None = None
     addresses: field.Addresses | None = None
     people: field.People | None = None

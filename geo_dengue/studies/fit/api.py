@@ -13,7 +13,7 @@ from geo_dengue.export.tables import write_csv
 from geo_dengue.inputs.options.declaring import takes
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import collecting, notify
-from geo_dengue.results.result import Destination, SmallResult, Summary
+from geo_dengue.results.result import Destination, Result, Summary
 from geo_dengue.scenarios.files import changed
 from geo_dengue.studies.fit.inputs import FitInputs, resolve
 from geo_dengue.studies.fit.options import FitOptions
@@ -22,7 +22,7 @@ _FEWEST_EFFECTIVE_DRAWS = 100
 
 
 @dataclass(frozen=True)
-class FitResult(SmallResult):
+class FitResult(Result):
     """This is the result of `fit`."""
 
     tables: dict[str, pd.DataFrame]
@@ -97,4 +97,4 @@ def fit(options: FitOptions) -> FitResult:
                 )
 
             delivery = destination.deliver(summary | logbook.summary(), write)
-    return FitResult(tables, delivery.summary, None)._from(delivery)
+    return FitResult._from_delivery(delivery, tables=tables)

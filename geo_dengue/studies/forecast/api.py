@@ -10,7 +10,7 @@ from geo_dengue.inputs.options.declaring import choices_of, takes
 from geo_dengue.inputs.series import Wanted, read_series
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import collecting, notify
-from geo_dengue.results.result import Destination, SmallResult, Summary
+from geo_dengue.results.result import Destination, Result, Summary
 from geo_dengue.scenarios.memory_table import source_of
 from geo_dengue.sources.dates import as_date
 from geo_dengue.studies.forecast.options import ForecastOptions
@@ -18,7 +18,7 @@ from geo_dengue.surveillance.outlook import Series, outlook_of, scores_of
 
 
 @dataclass(frozen=True)
-class ForecastResult(SmallResult):
+class ForecastResult(Result):
     """This is the result of `forecast`."""
 
     table: pd.DataFrame
@@ -74,4 +74,4 @@ def forecast(options: ForecastOptions) -> ForecastResult:
                 write_csv(scores, folder / "backtest.csv")
 
         delivery = destination.deliver(summary | logbook.summary(), write)
-    return ForecastResult(table, scores, delivery.summary, None)._from(delivery)
+    return ForecastResult._from_delivery(delivery, table=table, scores=scores)

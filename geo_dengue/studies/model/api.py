@@ -10,14 +10,14 @@ from geo_dengue.export.scenario import write_scenario
 from geo_dengue.export.tables import write_csv
 from geo_dengue.inputs.options.declaring import takes
 from geo_dengue.language.notices import collecting
-from geo_dengue.results.result import Destination, SmallResult, Summary
+from geo_dengue.results.result import Destination, Result, Summary
 from geo_dengue.studies.model.inputs import resolve
 from geo_dengue.studies.model.options import ModelOptions
 from geo_dengue.studies.model.study import compute
 
 
 @dataclass(frozen=True)
-class ModelResult(SmallResult):
+class ModelResult(Result):
     """This is the result of `model`."""
 
     series: pd.DataFrame
@@ -65,4 +65,4 @@ def model(options: ModelOptions) -> ModelResult:
                 write_scenario(run.scenario, folder / "scenario.toml")
 
             delivery = destination.deliver(run.summary | logbook.summary(), write)
-    return ModelResult(run.series, run.tables, delivery.summary, None)._from(delivery)
+    return ModelResult._from_delivery(delivery, series=run.series, tables=run.tables)

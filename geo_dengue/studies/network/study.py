@@ -71,4 +71,4 @@ def run_network(
             summary_of(run) | logbook.summary(),
             lambda folder: write_network(run, folder, options.language, logbook.notices),
         )
-    return NetworkResult._of(delivery, _run=run)
+    return NetworkResult._from_delivery(delivery, _run=run)

@@ -105,7 +105,7 @@ def read_week_inputs(request: OutbreakRequest, options: WeekOptions) -> WeekInpu
         options.offline,
         is_one_town=True,
     )
-    series = series_of_list(cases, series_request)
+    series = series_of_list(cases, as_of, series_request)
     year, number = Week.fromdate(series.weeks.sundays[-1].date()).weektuple()
     week = f"{year}-W{number:02}"
     request = replace(request, out=request.out or memory.home_of(request.name) / week)
