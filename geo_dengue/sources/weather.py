@@ -196,7 +196,7 @@ def daily_weather(records: pd.DataFrame, path: Source) -> pd.DataFrame:
     table.index = pd.DatetimeIndex(table.index).normalize()
     if step_days == 7:  # each row is dated by its week's first day
         every_day = pd.date_range(table.index[0], table.index[-1] + pd.Timedelta(days=6))
-        per_day = table / (7, 1)  # the rain is a total, and the temperature a mean
+        per_day = table / pd.Series({"rain_mm": 7, "temperature_c": 1})
         return per_day.reindex(every_day, method="ffill", limit=6)
     if step_days != 1:
         raise InputError(Message("weather.weather_every_days", path=path, days=step_days))

@@ -157,7 +157,8 @@ class Layout:
 def _make_quantity(name: str, keys: dict[str, Any]) -> Quantity:
     unit_keys = _DECLARATIONS["units"].get(keys.get("units"), {})
     units = [Unit(unit, **unit_keys[unit]) for unit in unit_keys]
-    return Quantity(name, **keys | {"units": units})
+    other_keys = {key: value for key, value in keys.items() if key != "units"}
+    return Quantity(name, units=units, **other_keys)
 
 
 def _make_kind(name: str, shared: Sequence[str] = (), **keys: Any) -> Kind:
