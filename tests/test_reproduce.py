@@ -57,7 +57,7 @@ def test_a_broken_model_fails_the_command(monkeypatch):
         (Check("", 1.2344, "1.234"), True),
         (Check("", 1.2346, "1.234"), False),
         (Check("", [5, 7], "5 6"), False),
-        (Check("", [5], "5 6"), False),
+        (Check("", [5], "5 5"), False),
         (Check("", 100.9, "100", rel=0.01), True),
         (Check("", 1.06, "1.0", within=0.01), False),
         (Check("", float("nan"), "1.0"), False),
@@ -84,3 +84,14 @@ def test_a_verdict_follows_the_numbers():
         "partly",
         "partly",
     ]
+
+
+def test_a_printed_number_may_be_cut_short_towards_zero_but_not_away_from_it():
+    assert printed("−0.61").verdict(np.array([-0.618])) == "holds"
+    assert printed("−0.61").verdict(np.array([-0.602])) == "partly"
+
+
+def test_a_cause_is_shown_only_where_the_claim_does_not_hold():
+    claim = printed("7", "a misprint")
+    assert api._row_from_check("", Check("", 7, "7", claim))["why"] == ""
+    assert api._row_from_check("", Check("", 9, "9", claim))["why"] == "a misprint"
