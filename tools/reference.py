@@ -67,8 +67,9 @@ def _call(name: str, function: object) -> str:
 
 
 def _members(kind: type) -> Iterator[tuple[str, str]]:
-    yield from _described(kind).items()
-    for name in (name for name in dir(kind) if not name.startswith("_")):
+    fields = _described(kind)
+    yield from fields.items()
+    for name in (name for name in dir(kind) if not (name.startswith("_") or name in fields)):
         member = inspect.getattr_static(kind, name)
         if inspect.isfunction(member):
             text = (inspect.getdoc(member) or "").replace("Parameters\n----------\n", "")
@@ -131,6 +132,8 @@ def _tables(
     for key, field in schema.model_fields.items():
         parts, place = list(_within(field.annotation)), f"{path}.{key}".lstrip(".")
         default, comment = defaults.get(place, ("", ""))
+        if not default and isinstance(field.default, float) and field.default:
+            default = f"`{field.default}`"
         meaning = meanings.get(key) or comment[:1].upper() + comment[1:] + "." * bool(comment)
         table = next((p for p in parts if isinstance(p, type) and issubclass(p, BaseModel)), None)
         if table and table not in seen:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from geo_dengue.base.arrays import Floats
+from geo_dengue.brazil.diseases import DENGUE
 from geo_dengue.computing.compiled import jitable
 from geo_dengue.models.salvador import STAND_IN_RAIN, stand_in_rain, weekly_from_cumulative
 from geo_dengue.models.shape import Answers, Model, Parameter, Table, Values
@@ -43,8 +44,8 @@ _PARAMETERS = {
     "field_survival": Parameter(
         0.35, "", "lifespan, over that in the laboratory", low=0.01, high=1
     ),
-    "human_incubation_days": Parameter(5.5, "days", "latency", low=0.5, high=30),
-    "infectious_days": Parameter(5, "days", "viraemia", low=0.5, high=30),
+    "human_incubation_days": Parameter(DENGUE.incubation_days, "days", "latency", low=0.5, high=30),
+    "infectious_days": Parameter(DENGUE.infectious_days, "days", "viraemia", low=0.5, high=30),
     "first_infectious": Parameter(1e-5, "", "share infectious at the start", high=0.05),
     "imports": Parameter(1e-7, "1/day", "infections from elsewhere, per person", high=0.01),
     "adulticide": Parameter(0, "1/day", "extra deaths of adults", high=2),

@@ -41,18 +41,26 @@ class Parameter:
     """A number with its unit and its range. ``default`` may be a function of the earlier ones."""
 
     default: float | Callable[[Mapping[str, float]], float]
+    """Its value unless the user sets one."""
     unit: str = ""
+    """Such as ``days`` or ``1/day``."""
     meaning: str = ""
+    """A few words on what it is."""
     symbol: str = ""
     """The source's name for it, which may be used in its place."""
     status: str = "illustrative"
+    """Whether the default is published, measured, fitted or illustrative."""
     low: float = 0.0
+    """The least value that is accepted."""
     high: float = 1e12
+    """The greatest value that is accepted."""
     whole: bool = False
+    """Whether it must be a whole number."""
     choices: Mapping[str, float] | None = None
+    """Words that stand for its only values, such as ``yes`` for 1."""
 
     def value(self, name: str, given: object) -> float:
-        """``given`` may be a number or text, with a decimal comma or as a fraction such as 1/7."""
+        """Return a setting as a number in range. It may be text, such as 0,5 or 1/7."""
         text = str(given).strip().lower().replace("−", "-")
         word = _SYNONYMS.get(text, text)
         if self.choices and word in self.choices:
@@ -86,6 +94,7 @@ class Parameter:
         return number
 
     def shown(self, number: float) -> float | str:
+        """Return a value as it is shown: the word of a choice, or else the number."""
         for name, value in (self.choices or {}).items():
             if value == number:
                 return name
@@ -126,17 +135,26 @@ class Model:
     """
 
     name: str
+    """What the command line and the results' folder call it."""
     title: str
+    """The heading of its charts."""
     parameters: Mapping[str, Parameter]
+    """Each `Parameter` by its name."""
     states: Mapping[str, float | Callable[[Values], float]]
+    """Each state's value on day 0, by its name."""
     rates: Callable[..., Sequence[float]] | None
+    """The states' rates of change, per day, in their order."""
     _: KW_ONLY
     days: int = 365
+    """How long a run lasts, unless the user says."""
     source: str = ""
+    """The publication that it is from."""
     thresholds: Callable[[Values], Answers] = _nothing
+    """Closed forms such as R0, by name, from the parameters."""
     equilibria: Callable[[Values], Mapping[str, Sequence[float]]] = _nothing
     """Named states at rest. Stability is judged on as many states as each gives."""
     lags: Sequence[str] = ()
+    """The parameters that are delays, in days."""
     switches: Callable[[Values], Sequence[float]] = _nothing
     """Days on which the rates jump."""
     forcing: Forcing = field(default_factory=dict)
@@ -152,10 +170,11 @@ class Model:
 
     @functools.cached_property
     def record(self) -> Any:
+        """The NumPy type of a record of its parameters, which compiled code can read."""
         return np.dtype((_Record, [(name, float) for name in self.parameters]))
 
     def key(self, name: str) -> str:
-        """The parameter or state that ``name`` stands for."""
+        """Return the parameter or state that ``name`` stands for."""
         known = [*self.parameters, *self.states]
         by_symbol = {each.symbol: key for key, each in self.parameters.items() if each.symbol}
         for key in (name, by_symbol.get(name), name.lower().replace("-", "_")):
@@ -179,7 +198,7 @@ class Model:
         )
 
     def checked(self, settings: Mapping[str, object]) -> dict[str, float]:
-        """The user's settings as numbers in range, under their full names."""
+        """Return the user's settings as numbers in range, under their full names."""
         keyed = {self.key(name): given for name, given in settings.items()}
         numbers = {}
         for key, given in keyed.items():

@@ -8,6 +8,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from geo_dengue.brazil.diseases import DENGUE
 from geo_dengue.language.messages import Message
 from geo_dengue.scenarios.files import (
     Count,
@@ -107,9 +108,9 @@ class Dengue(Located):
     immune: Annotated[Share, Field(le=0.99)]
     """The share of people at the start."""
     away: Share
-    incubation_days: Days
+    incubation_days: Days = DENGUE.incubation_days
     """In people."""
-    infectious_days: Days
+    infectious_days: Days = DENGUE.infectious_days
     """In people."""
     half_feeding: Annotated[Number, Field(ge=1, le=5000)]
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from geo_dengue.brazil.diseases import DENGUE
 from geo_dengue.language.messages import Message, joined
 from geo_dengue.scenarios import files
 from geo_dengue.scenarios.files import (
@@ -138,9 +139,9 @@ class Scaled(Table):
     """Reported cases per 100,000, at a town's onset."""
     time_away: Annotated[Share, Field(le=0.3)]
     """The share of the median town's people's time."""
-    human_incubation_days: Period
+    human_incubation_days: Period = DENGUE.incubation_days
     """In people."""
-    infectious_days: Period
+    infectious_days: Period = DENGUE.infectious_days
     """In people."""
     mosquito_incubation_days: Period
     """In mosquitoes."""

@@ -11,7 +11,6 @@ from click.testing import CliRunner
 
 import geo_dengue
 from geo_dengue import InputError
-from geo_dengue.brazil.diseases import DENGUE
 from geo_dengue.cli import main
 from geo_dengue.control.crews import scoring_model, shifts
 from geo_dengue.control.gain import gain_over_best
@@ -95,12 +94,6 @@ def test_killing_mosquitoes_averts_infections_and_more_kills_avert_more():
     plans = {"whole": tasks(1, True), "half": tasks(0.5, True), "visit": tasks(0.5, False)}
     averted = scoring_model.averted_in_worlds(known, rules, plans, 1).iloc[0]
     assert 100 > averted["whole"] > averted["half"] > averted["visit"] > 0
-
-
-def test_the_scenarios_default_periods_are_those_of_dengue():
-    defaults = packaged("city_tables")["dengue"]
-    assert defaults["incubation_days"] == DENGUE.incubation_days
-    assert defaults["infectious_days"] == DENGUE.infectious_days
 
 
 def test_what_was_done_is_continued_and_not_done_again():

@@ -56,7 +56,7 @@ def capacity_from_larvae(keys: Larvae, land_use: LandUse, columns: Choices) -> C
     unknown = index.index.difference(outlines.index)
     notify("larvae_unknown", count=len(unknown), file=file, examples=", ".join(unknown[:3]))
     index = index.drop(unknown)
-    shapes = disjoint(clipped(outlines.loc[index.index].to_numpy(), land_use.area.polygon))
+    shapes = disjoint(clipped(np.asarray(outlines.loc[index.index]), land_use.area.polygon))
     areas = shapely.area(shapes)
     values = index.to_numpy(float)
     if not areas @ values > 0:
