@@ -9,7 +9,7 @@ import psutil
 
 import geo_dengue
 from _shared import best_seconds, heading, real_data, report
-from geo_dengue.calibration.setting import setting_of
+from geo_dengue.calibration.setting import setting_from_scenario
 from geo_dengue.scenarios.towns import load_network_scenario
 from geo_dengue.studies.network.inputs import resolve
 from geo_dengue.towns.equations import simulate
@@ -22,7 +22,7 @@ warnings.simplefilter("ignore", geo_dengue.GeoDengueWarning)
 
 def simulation(name: str, **options: object):
     scenario = load_network_scenario(name, options)
-    setting = setting_of(*resolve(scenario, offline=True))
+    setting = setting_from_scenario(*resolve(scenario, offline=True))
     return lambda: run_strategy("baseline", setting.network, setting.start, scenario)
 
 

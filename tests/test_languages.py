@@ -158,6 +158,6 @@ def test_a_program_gets_english_whatever_the_language():
 
 def test_a_message_survives_a_worker_and_users_text_is_never_translated():
     error = geo_dengue.InputError(
-        Message("terminal_fit.open", path="done {0}") + ": " + Message("results.done")
+        Message("terminal_fit.open_report", path="done {0}") + ": " + Message("results.done")
     )
     assert translated(str(pickle.loads(pickle.dumps(error))), "pt") == "Abra done {0}: pronto"

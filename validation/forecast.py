@@ -13,7 +13,7 @@ from _data import PACKAGE, data_folder, show
 from epiweeks import Week
 
 from geo_dengue.surveillance import nowcast, weekly
-from geo_dengue.surveillance.backtest import AsItIs, Example, Fold, backtest
+from geo_dengue.surveillance.backtest import AlreadyFitted, Example, Fold, backtest
 from geo_dengue.surveillance.forecast import Forecaster
 from geo_dengue.surveillance.weekly import LogFlat, Weeks
 
@@ -48,7 +48,7 @@ def examples(towns, years, last_week):
     return [towns.example(row + 1) for row in rows if row > 4]
 
 
-class Shown(AsItIs):
+class Shown(AlreadyFitted):
     """It is shown only a part of what is known."""
 
     def __init__(self, predictor, hide):

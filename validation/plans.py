@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 import geo_dengue
 from geo_dengue.control.crews.orders import plans_for
-from geo_dengue.control.crews.scoring_model import averted_in_worlds
+from geo_dengue.control.crews.scoring_model import averted_in_runs
 from geo_dengue.domain.people import PER_HOME
 from geo_dengue.scenarios.files import packaged
 from geo_dengue.scenarios.planning import Crews
@@ -45,7 +45,7 @@ def crews():
         for known, coming in fold.to_score[::2]:
             risk = model.predict(known).expected
             plans = plans_for(known, risk, doors, rules, np.arange(5))[0]
-            worlds = averted_in_worlds(known, rules, plans, 3)
+            worlds = averted_in_runs(known, rules, plans, 3)
             simulated.append(worlds.rdiv(worlds["planned"], axis=0).median())
             cases[season] = cases.get(season, 0) + coming.sum()
             for name, tasks in plans_for(known, risk, doors, once, np.arange(5))[0].items():

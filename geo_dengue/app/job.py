@@ -33,7 +33,7 @@ def _save_upload(upload: FileStorage, folder: Path) -> Path:
     path = folder / secure_filename(upload.filename or "")[-100:]
     has_no_name = path == folder
     if has_no_name or (path.exists() and folder.name != "register"):
-        raise InputError(Message("app_server.two_files_same_name"))
+        raise InputError(Message("server.file_names_clash"))
     upload.save(path)
     return path
 
@@ -42,7 +42,7 @@ def _save_upload(upload: FileStorage, folder: Path) -> Path:
 class Job:
     """A job is one run of `week` and how far it has got. The page translates its messages."""
 
-    doing: str = Message("app_server.starting")
+    doing: str = Message("server.starting")
     share: float = 0.0
     is_running: bool = True
     error: str = ""
@@ -69,7 +69,7 @@ class Job:
         """
         name = re.sub(r"\W+", "-", fold(town)).strip("-")
         if not name or not cases:
-            raise InputError(Message("app_server.choose_sinan_file"))
+            raise InputError(Message("server.needs_file_and_town"))
         paths = [_save_upload(upload, Path(self._scratch.name, "SINAN")) for upload in cases]
         options["town"] = town
         options["cases"] = paths[0] if len(paths) == 1 else paths[0].parent
@@ -97,7 +97,7 @@ class Job:
             self.error = str(error)
         except Exception:  # or the page would wait for ever
             _log.exception("week")
-            self.error = Message("app_server.something_went_wrong")
+            self.error = Message("server.unexpected_error")
         finally:
             self.end()
 

@@ -38,7 +38,7 @@ def _count_from_form(name: str) -> int | None:
     if not text:
         return None
     if not (text.isascii() and text.isdigit() and len(text) < 6):
-        raise InputError(Message("app_server.crews_their_agents_whole"))
+        raise InputError(Message("server.crews_not_whole"))
     return int(text)
 
 
@@ -83,7 +83,7 @@ class _Views:
         """Start a job and return its state, unless one is running already."""
         with self._lock:
             if self._job and self._job.is_running:
-                return {"error": self._translate(Message("app_server.week_being_worked_out"))}, 409
+                return {"error": self._translate(Message("server.already_running"))}, 409
             job = Job()
             self._job = job
         try:
@@ -93,7 +93,7 @@ class _Views:
         except RequestEntityTooLarge:
             job.error = self._language("app.too_large", megabytes=MOST_MEGABYTES)
         except OSError as error:
-            job.error = Message("app_server.files_cannot_saved", reason=reason_of(error))
+            job.error = Message("server.cannot_save_files", reason=reason_of(error))
         except BaseException:
             job.end()
             raise
@@ -176,7 +176,7 @@ def listening(port: int, lang: str) -> tuple[Any, str]:
     try:
         listener = socket.create_server((_HOSTS[0], port))
     except OSError as error:
-        raise InputError(Message("app_server.port_cannot_used", port=port)) from error
+        raise InputError(Message("server.port_unavailable", port=port)) from error
     token = secrets.token_urlsafe(24)
     port = listener.getsockname()[1]
     server = create_server(

@@ -54,7 +54,7 @@ def state_code(text: str) -> int | None:
         if fold(text) in {str(code), *map(fold, names)}:
             return code
     letters = ", ".join(sorted(letters for letters, _ in STATES.values()))
-    raise InputError(Message("brazil.no_state", text=text, letters=letters))
+    raise InputError(Message("brazil.unknown_state", text=text, letters=letters))
 
 
 def state_of(code: int) -> str:
@@ -160,7 +160,7 @@ class TownIndex:
         positions = sorted(set(matches))
         if len(positions) > 1:
             towns = joined(Message("words.or"), map(self.label, positions))
-            raise InputError(Message("brazil.could_give", where=where, text=text, places=towns))
+            raise InputError(Message("brazil.ambiguous_town", where=where, text=text, places=towns))
         return positions[0] if positions else None
 
     def require(self, text: str, where: str) -> int:
@@ -171,8 +171,8 @@ class TownIndex:
         guesses = closest(text, self._names)
         hint = ""
         if guesses:
-            hint = Message("brazil.did_mean", guesses=joined(Message("words.or"), guesses))
-        raise InputError(Message("brazil.no_town_run_name", where=where, text=text, hint=hint))
+            hint = Message("brazil.did_you_mean", guesses=joined(Message("words.or"), guesses))
+        raise InputError(Message("brazil.unknown_town", where=where, text=text, hint=hint))
 
 
 def examples(names: Iterable[object], most: int = 5) -> str:

@@ -169,7 +169,7 @@ def recipe_for(model: Model, people: float) -> Recipe:
     if model.source.startswith("Buzo"):
         return _buzo_recipe(model, people)
     if "cases" not in model.states and "infectious" not in model.states:
-        raise InputError(Message("calibration.no_state_cases_infectious", name=model.name))
+        raise InputError(Message("calibration.model_has_no_cases", name=model.name))
     return Recipe({}, {"people": people} if "people" in model.parameters else {})
 
 

@@ -41,7 +41,7 @@ class Setting(NamedTuple):
         return {"r0": self.fit.r0, "seasons": self.fit.levels, **self.fit.traits._asdict()}
 
 
-def region_of(scenario: NetworkScenario, geography: Geography) -> Region:
+def region_from_scenario(scenario: NetworkScenario, geography: Geography) -> Region:
     """Return the scenario's towns as a region to fit, with any R0 and immunity of their own."""
     own_r0 = np.array(geography.towns["r0"], float)
     own_immune = np.array(geography.towns["immune"], float)
@@ -53,7 +53,7 @@ def _setting_from_cases(
 ) -> Setting:
     """Return the model at the end of the last season's cases, fitted to the earlier seasons."""
     *earlier, now = seasons
-    region = region_of(scenario, geography)
+    region = region_from_scenario(scenario, geography)
     wants_fit = scenario.start.fit is not False
     fit = fit_to_seasons(region, earlier if wants_fit else [], len(now.cases))
     notify("not_fitted", count=int(wants_fit and not fit.levels))
@@ -67,13 +67,15 @@ def _first_cases(scenario: NetworkScenario, geography: Geography) -> Floats:
     people = geography.people
     places = [geography.town_index.require(town, "start") for town in keys.towns or ()]
     if keys.people and keys.people > people[places].min():
-        raise InputError(Message("calibration.start_people_more_than", people=keys.people))
+        raise InputError(Message("calibration.too_many_people", people=keys.people))
     usual = np.maximum(_FIRST_CASES, np.rint(_OUTBREAK_UNDER_WAY * people))
     seeds = keys.people or (_FIRST_CASES if scenario.is_published else usual)
     return np.where(np.isin(np.arange(len(people)), places), seeds, 0.0)
 
 
-def setting_of(scenario: NetworkScenario, geography: Geography, seasons: list[Season]) -> Setting:
+def setting_from_scenario(
+    scenario: NetworkScenario, geography: Geography, seasons: list[Season]
+) -> Setting:
     """Return the scenario's model and start. ``seasons`` are those observed, if there are any."""
     people = geography.people
     links = geography.links

@@ -33,7 +33,7 @@ def trap_model(district: District, points: Shapes) -> TrapModel:
     grid = coarse_grid(district.land_use.area, _FINEST, _MOST_CELLS)
     fields = fields_from_land_use(district.land_use, grid, scenario.classes, scenario.wind)
     if not fields.land.any():
-        raise InputError(Message("calibration.area_too_little_land"))
+        raise InputError(Message("calibration.too_little_land"))
     by_day = scenario.wind.day_hours / 24
     wind = by_day * fields.winds["day"] + (1 - by_day) * list(fields.winds.values())[-1]
     x, y = shapely.get_coordinates(points).T
@@ -59,7 +59,7 @@ def map_from_traps(readings: gpd.GeoDataFrame, district: District) -> tuple[Capa
     if trap_count < LEAST_TRAPS or not readings["count"].any():
         raise InputError(
             Message(
-                "calibration.traps_area",
+                "calibration.too_few_traps",
                 file=rules.file,
                 found=trap_count,
                 count=readings["count"].sum(),

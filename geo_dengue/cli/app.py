@@ -38,10 +38,10 @@ def app(port: int, no_browser: bool, lang: str) -> None:
         try:
             from geo_dengue.app.server import listening
         except ModuleNotFoundError as error:
-            raise InputError(Message("terminal_app.page_needs_extra_app")) from error
+            raise InputError(Message("terminal_app.needs_extra")) from error
         server, address = listening(port, lang)
-    echo(Message("terminal_app.open", address=address))
-    echo(Message("terminal_app.results_go", folder=Path("data/processed").absolute()))
+    echo(Message("terminal_app.open_address", address=address))
+    echo(Message("terminal_app.leave_window_open", folder=Path("data/processed").absolute()))
     if not no_browser:
         webbrowser.open(address)
     server.run()

@@ -24,7 +24,7 @@ def _parse_seasons(text: str) -> range:
     """
     match = re.fullmatch(r"(\d{4})(?:[-–](\d{4}))?", text.strip())
     if not match:
-        raise click.BadParameter(translate(Message("terminal_backtest.give_year_span")))
+        raise click.BadParameter(translate(Message("terminal_backtest.bad_years")))
     first, last = match.groups()
     return range(int(first), int(last or first) + 1)
 

@@ -31,12 +31,12 @@ def _strategy_row(name: str, summary: dict[str, Any]) -> dict[str, str]:
             Message("terminal_city.aquatic"): change + " ",  # the blank makes it another key
         }
         for stage, change_heading in change_headings.items():
-            heading = Message("terminal_city.day", stage=stage, day=summary["days"])
+            heading = Message("terminal_city.stage_on_day", stage=stage, day=summary["days"])
             row[heading] = f"{strategy['final'][stage]:,.1f}"
             row[change_heading] = f"{strategy['final_change_percent'][stage]:+.1f}%"
     if summary["uncertainty"]:
         ends = summary["uncertainty"]["strategies"].get(name, {}).get("averted_percent_range")
-        interval = Message("terminal_city.to", low=ends[0], high=ends[1]) if ends else ""
+        interval = Message("terminal_city.percent_range", low=ends[0], high=ends[1]) if ends else ""
         row[Message("terminal_city.range_averted")] = interval
     row[Message("terminal_city.adult_days")] = f"{strategy['mean_change_percent']['adults']:+.1f}%"
     row["dose"] = f"{strategy['dose']:,.1f}"
@@ -49,8 +49,8 @@ def _describe_ranking(uncertainty: dict[str, Any]) -> str:
     holds = uncertainty["ranking_holds"]
     best = uncertainty["ranking"][0]
     return Message(
-        "terminal_city.ranking_recurs",
-        verdict=Message("terminal_city.holds") if holds else Message("terminal_city.not_hold"),
+        "terminal_city.ranking_verdict",
+        verdict=Message("terminal_city.holds") if holds else Message("terminal_city.does_not_hold"),
         runs_with_that_ranking=uncertainty["runs_with_that_ranking"],
         runs=uncertainty["runs"],
         runs_first=uncertainty["strategies"][best]["runs_first"],
@@ -61,11 +61,11 @@ def report(result: "geo_dengue.CityResult", *more_lines: str) -> None:
     """Print a run's source, effort and strategies, then ``more_lines`` and its page's path."""
     summary = result.summary
     solver = summary["solver"]
-    source = summary["credit"] or translate(Message("terminal_city.schematic_district_not_real"))
+    source = summary["credit"] or translate(Message("terminal_city.schematic_district"))
     echo(printable(f"{summary['name']}: {source}. {summary['note'] or ''}".rstrip(". ")))
     echo(
         Message(
-            "terminal_city.cells_m_scheme_updates",
+            "terminal_city.solver_summary",
             cells=solver["cells"],
             resolution=solver["resolution"],
             scheme=solver["scheme"],
@@ -80,7 +80,7 @@ def report(result: "geo_dengue.CityResult", *more_lines: str) -> None:
     if traps:
         echo(
             Message(
-                "terminal_city.mean_error_traps_held",
+                "terminal_city.trap_errors",
                 traps=traps["traps"],
                 held_out_error=traps["held_out_error"],
                 uniform_error=traps["uniform_error"],

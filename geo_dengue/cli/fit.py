@@ -23,7 +23,7 @@ def _report(result: "geo_dengue.FitResult") -> None:
     summary = result.summary
     echo(
         Message(
-            "terminal_fit.season_model",
+            "terminal_fit.headline",
             town=summary["town"],
             season=summary["season"],
             model=summary["model"],
@@ -39,7 +39,7 @@ def _report(result: "geo_dengue.FitResult") -> None:
         [Message("terminal_fit.parameter"), Message("terminal_fit.best"), "5%", "95%", ""], rows
     )
     echo(Message("terminal_fit.fit_not_forecast"))
-    echo(Message("terminal_fit.open", path=shown_path(result.folder, "report.html")))
+    echo(Message("terminal_fit.open_report", path=shown_path(result.folder, "report.html")))
 
 
 @click.command(cls=Command)

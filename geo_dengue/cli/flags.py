@@ -30,7 +30,7 @@ def parse_point(text: str) -> tuple[float, ...]:
     plain = text.replace("−", "-").strip("()[] ")
     match = re.fullmatch(f"{_DEGREES}[,; ]{_DEGREES}", plain)
     if not match:
-        raise click.BadParameter(translate(Message("terminal.give_latitude_longitude_degrees")))
+        raise click.BadParameter(translate(Message("terminal.bad_coordinates")))
     return tuple(float(number.replace(",", ".")) for number in match.groups())
 
 
@@ -40,7 +40,7 @@ def _parse_layers(texts: Sequence[str]) -> dict[str, str]:
     for text in texts:
         kind, _, file = text.partition("=")
         if kind in layers or not file:
-            raise click.BadParameter(translate(Message("terminal.give_each_kind_once")))
+            raise click.BadParameter(translate(Message("terminal.bad_layers")))
         layers[kind] = file
     return layers
 
@@ -51,7 +51,7 @@ def parse_settings(texts: tuple[str, ...]) -> dict[str, str]:
     for text in texts:
         name, _, value = text.partition("=")
         if not name.strip() or not value.strip():
-            raise click.BadParameter(translate(Message("terminal.give_name_value_recovery")))
+            raise click.BadParameter(translate(Message("terminal.bad_setting")))
         settings[name.strip()] = value.strip()
     return settings
 
@@ -88,7 +88,7 @@ def _help_of(declaration: Declared, is_repeated: bool) -> Message:
     option = declaration.option
     words: Message = Help(option.help)
     if is_repeated:
-        words += Message("terminal.repeated")
+        words += Message("terminal.may_be_repeated")
     default = Help(option.default) if option.default else declaration.default
     if default:
         words += Message("terminal.default", default=default)

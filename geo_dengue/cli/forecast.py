@@ -16,7 +16,7 @@ from geo_dengue.studies.forecast.options import ForecastOptions
 def _print_weeks(result: "geo_dengue.ForecastResult") -> None:
     """Print one town's median and 95% interval, week by week."""
     headings = [
-        Message("terminal_forecast.week"),
+        Message("terminal_forecast.week_of"),
         Message("terminal_forecast.horizon"),
         "2.5%",
         Message("terminal_forecast.median"),
@@ -38,7 +38,7 @@ def _print_backtest(scores: list[dict[str, Any]]) -> None:
         for score in scores
     ]
     print_table(headings, rows)
-    echo(Message("terminal_forecast.final_counts_flatter_every"))
+    echo(Message("terminal_forecast.backtest_caveat"))
 
 
 @click.command(cls=Command)
@@ -53,4 +53,4 @@ def forecast(**options: Any) -> None:
     if summary["backtest"]:
         _print_backtest(summary["backtest"])
     path = shown_path(result.folder, "forecast.csv")
-    echo(Message("terminal_forecast.towns_see", towns=summary["towns"], path=path))
+    echo(Message("terminal_forecast.see_table", towns=summary["towns"], path=path))

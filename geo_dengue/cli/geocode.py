@@ -21,7 +21,7 @@ def geocode(file: str, **options: Any) -> None:
         result = geo_dengue.geocode(file, progress=progress, **options)
     summary = result.summary
     headings = [
-        Message("terminal_geocode.placed"),
+        Message("terminal_geocode.placed_by"),
         Message("terminal_geocode.rows"),
         Message("terminal_geocode.share"),
         Message("terminal_geocode.probable_cases"),
@@ -33,11 +33,11 @@ def geocode(file: str, **options: Any) -> None:
         rows.append([precision, f"{count:,}", f"{share:.1%}", f"{probable_cases:,}"])
     print_table(headings, rows)
     folder = shown_path(result.folder, "confidential")
-    echo(Message("terminal_geocode.points_not", folder=folder / "located.csv"))
+    echo(Message("terminal_geocode.points_are_confidential", folder=folder / "located.csv"))
     if summary["to_review"]:
         echo(
             Message(
-                "terminal_geocode.addresses_no_street",
+                "terminal_geocode.addresses_to_review",
                 to_review=summary["to_review"],
                 folder=folder / "to_review.xlsx",
             )

@@ -56,7 +56,7 @@ class Command(click.Command):
         """Return ``--help`` itself, described in the terminal's language."""
         option = super().get_help_option(ctx)
         if option:
-            option.help = translate(Message("terminal.show_message_exit"))
+            option.help = translate(Message("terminal.help_option"))
         return option
 
     def get_short_help_str(self, limit: int = 45) -> str:
@@ -66,7 +66,7 @@ class Command(click.Command):
     def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """Write the command's help in the terminal's language."""
         self.help = translate(self.words)
-        self.options_metavar = translate(Message("terminal.options"))
+        self.options_metavar = translate(Message("terminal.usage_options"))
         super().format_help(ctx, formatter)
 
 
@@ -77,7 +77,7 @@ class Program(Command, click.Group):
         """Run the program in the language that its arguments ask for."""
         arguments = sys.argv[1:] if args is None else list(map(str, args))
         with speaking(language_from_arguments(arguments)):
-            self.subcommand_metavar = translate(Message("terminal.command_args"))
+            self.subcommand_metavar = translate(Message("terminal.usage_command"))
             return super().main(args, *rest, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -28,7 +28,7 @@ def _sweep_values(text: str) -> list[str]:
         return text.split(",")
     if len(numbers) == 2:
         numbers.append(_USUAL_POINTS)
-    remedy = translate(Message("terminal_model.give_low_high_count", most_points=_MOST_POINTS))
+    remedy = translate(Message("terminal_model.bad_range", most_points=_MOST_POINTS))
     try:
         low, high, count = map(float, numbers)
     except ValueError:
@@ -55,12 +55,12 @@ def _list_models() -> None:
 
     headings = [
         Message("model_runs.model"),
-        Message("terminal_model.what"),
+        Message("terminal_model.what_it_is"),
         Message("terminal_model.source"),
     ]
     rows = [[each.name, each.title, each.source] for each in MODELS.values()]
     print_table(headings, rows, left=3)
-    echo(Message("terminal_model.model_parameters"))
+    echo(Message("terminal_model.parameters_hint"))
 
 
 def _describe(name: str) -> None:
@@ -79,7 +79,7 @@ def _describe(name: str) -> None:
     ]
     print_table(headings, parameter_rows(chosen), left=6)
     if chosen.states:
-        echo(Message("terminal_model.starting_values_can_set", states=", ".join(chosen.states)))
+        echo(Message("terminal_model.starting_values", states=", ".join(chosen.states)))
 
 
 def _format_value(value: str | float | None) -> str:

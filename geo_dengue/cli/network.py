@@ -43,16 +43,16 @@ def _report_belt(result: "geo_dengue.NetworkResult") -> None:
     # These make one column if the belt is judged on the last day.
     key_by_day = {belt["day"]: "infected", result.summary["days"]: "infected_at_end"}
     headings = [
-        Message("terminal_network.control"),
+        Message("terminal_network.control_in"),
         Message("terminal_network.towns"),
-        *(Message("terminal_network.infected_day", day=day) for day in key_by_day),
+        *(Message("terminal_network.infected_by_day", day=day) for day in key_by_day),
         Message("terminal_city.cost", currency=belt["currency"]),
     ]
     rows = []
     for name, choice in belt["comparison"].items():
         infected = [f"{choice[key]:,.0f}" for key in key_by_day.values()]
         rows.append([name, str(len(choice["towns"])), *infected, f"{choice['cost']:,.0f}"])
-    echo(Message("terminal_network.belt", towns=", ".join(towns["name"][towns["in_belt"]])))
+    echo(Message("terminal_network.belt_towns", towns=", ".join(towns["name"][towns["in_belt"]])))
     print_table(headings, rows)
 
 
@@ -64,10 +64,10 @@ def _report(result: "geo_dengue.NetworkResult") -> None:
         reading = Message("terminal_network.reading", reading=summary["reading"])
     drawn = ""
     if summary["source"] == "seats":
-        drawn = Message("terminal_network.towns_drawn_their_seats")
+        drawn = Message("terminal_network.drawn_at_seats")
     echo(
         Message(
-            "terminal_network.towns_links_form",
+            "terminal_network.headline",
             name=summary["name"],
             towns=summary["towns"],
             links=summary["links"],
@@ -80,7 +80,7 @@ def _report(result: "geo_dengue.NetworkResult") -> None:
     for name, strategy in summary["strategies"].items():
         echo(
             Message(
-                "terminal_network.day_people",
+                "terminal_network.outcome",
                 name=name,
                 days=summary["days"],
                 removed=strategy["removed"],

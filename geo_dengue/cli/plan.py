@@ -19,9 +19,9 @@ def _gain_lines(gain: dict[str, Any] | None) -> list[str]:
     """Return the line that compares a plan with the best simple rule, if they were compared."""
     if not gain:
         return []
-    line = Message("terminal_plan.averts_times_what_best", **gain)
+    line = Message("terminal_plan.against_best_rule", **gain)
     if gain["rule_is_as_good"]:
-        line += Message("terminal_plan.rule_good")
+        line += Message("terminal_plan.rule_is_as_good")
     return [line]
 
 
@@ -29,13 +29,13 @@ def orders_lines(facts: dict[str, Any], folder: Path | None) -> list[str]:
     """Return the lines that sum up the crews' work orders."""
     return [
         Message(
-            "terminal_plan.crews_blocks_doors_shifts",
+            "terminal_plan.crews_summary",
             blocks=facts["blocks"],
             doors=facts["doors"],
             shifts=facts["shifts"],
         ),
         *_gain_lines(facts["gain_over_best"]),
-        Message("terminal_plan.print", path=shown_path(folder, "orders.html")),
+        Message("terminal_plan.print_orders", path=shown_path(folder, "orders.html")),
     ]
 
 
@@ -43,14 +43,14 @@ def _route_lines(result: "geo_dengue.PlanResult") -> list[str]:
     """Return the lines that sum up a plan for trucks."""
     facts = result.summary["plan"]
     if not facts["spent_km"]:
-        return [Message("terminal_plan.plan_empty")]
-    work = Message("terminal_plan.plan_fogs_km_driving", **facts)
+        return [Message("terminal_plan.empty_plan")]
+    work = Message("terminal_plan.trucks_summary", **facts)
     if facts["larvicide_visits"]:
-        work += Message("terminal_plan.larvicide_visits_blocks", **facts)
+        work += Message("terminal_plan.larvicide_visits", **facts)
     return [
         work,
         *_gain_lines(facts["gain_over_best"]),
-        Message("terminal_plan.drivers_route", path=shown_path(result.folder, "shifts.html")),
+        Message("terminal_plan.for_the_drivers", path=shown_path(result.folder, "shifts.html")),
     ]
 
 

@@ -58,6 +58,6 @@ def reproduce(works: tuple[str, ...], **options: Any) -> None:
     verdicts = table["verdict"].value_counts()
     counts = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
     report = output_folder(options["out"], "reproduce", "reproduce") / "report.html"
-    echo(Message("terminal_reproduce.open", counts=counts, path=shown_path(report)))
+    echo(Message("terminal_reproduce.open_report", counts=counts, path=shown_path(report)))
     if not table["within_tolerance"].all():
         sys.exit(1)

@@ -19,7 +19,7 @@ def _print_backtest(scores: list[dict[str, Any]]) -> None:
         Message("terminal_risk.season"),
         Message("terminal_risk.method"),
         Message("terminal_risk.share_caught"),
-        Message("terminal_risk.bits_case"),
+        Message("terminal_risk.bits_per_case"),
     ]
     rows = [
         [row["season"], row["method"], f"{row['share_caught']:.3f}", f"{row['bits_a_case']:.2f}"]
@@ -39,7 +39,7 @@ def risk(name: str, **options: Any) -> None:
     total = summary["total"]
     echo(
         Message(
-            "terminal_risk.about_cases",
+            "terminal_risk.headline",
             as_of=summary["as_of"],
             until=summary["until"],
             expected=total["expected"],
@@ -52,4 +52,4 @@ def risk(name: str, **options: Any) -> None:
     )
     if summary["backtest"]:
         _print_backtest(summary["backtest"])
-    echo(Message("terminal_fit.open", path=shown_path(result.folder, "map.html")))
+    echo(Message("terminal_fit.open_report", path=shown_path(result.folder, "map.html")))

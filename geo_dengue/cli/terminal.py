@@ -56,7 +56,7 @@ def running() -> Iterator[Progress]:
         transient=True,
         disable=not console.is_terminal,
     )
-    task = bar.add_task(translate(Message("app_server.starting")), total=1)
+    task = bar.add_task(translate(Message("server.starting")), total=1)
     logger = logging.getLogger("geo_dengue")
     handler = _LogPrinter(lambda doing: bar.update(task, description=doing))
     logger.setLevel(logging.INFO)

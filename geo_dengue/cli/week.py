@@ -20,7 +20,7 @@ _TRENDS_AND_STAGES = {
     "usual": Message("terminal_week.usual"),
     "mobilisation": Message("terminal_week.mobilisation"),
     "alert": Message("terminal_week.alert"),
-    None: Message("terminal_week.unknown_too_few_years"),
+    None: Message("terminal_week.stage_unknown"),
 }
 
 
@@ -39,7 +39,7 @@ def week(name: str, **options: Any) -> None:
         echo(summary["note"])
     echo(
         Message(
-            "terminal_week.about_cases_four_weeks",
+            "terminal_week.headline",
             week=summary["week"],
             estimated=summary["last_four_weeks"]["estimated"],
             trend=_TRENDS_AND_STAGES[summary["trend"]],
@@ -48,4 +48,4 @@ def week(name: str, **options: Any) -> None:
     )
     if summary["orders"]:
         echo(joined("\n", orders_lines(summary["orders"], result.folder)))
-    echo(Message("terminal_fit.open", path=shown_path(result.folder, "bulletin.html")))
+    echo(Message("terminal_fit.open_report", path=shown_path(result.folder, "bulletin.html")))

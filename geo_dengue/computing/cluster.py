@@ -85,9 +85,9 @@ def _await(client: Any, future: Any, homes: Sequence[str] = ()) -> None:
             last_working = time.monotonic()
         elif time.monotonic() - last_working > _WORKER_SECONDS:
             raise ClusterLostError(
-                Message("computing.worker_paused_memory_limit", paused=paused[0])
+                Message("computing.worker_paused", paused=paused[0])
                 if paused
-                else Message("computing.scheduler_no_workers")
+                else Message("computing.no_workers")
             )
 
 
@@ -114,7 +114,7 @@ def connected(address: str | None) -> Iterator[None]:
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(Message("computing.no_dask_scheduler_answers", address=address)) from error
+        raise InputError(Message("computing.scheduler_unreachable", address=address)) from error
     token = _client.set(client)
     try:
         with client:
@@ -131,9 +131,7 @@ def _require_same_version(client: Any) -> None:
     for worker, version in versions.items():
         if version != __version__:
             raise InputError(
-                Message(
-                    "computing.install_geo_dengue_worker", version=__version__, strangers=worker
-                )
+                Message("computing.worker_version_differs", version=__version__, strangers=worker)
             )
 
 
@@ -147,7 +145,7 @@ def workers() -> dict[str, int]:
             client.wait_for_workers(1, _WORKER_SECONDS)
             return dict(sorted(client.nthreads().items()))
     except TimeoutError:
-        raise InputError(Message("computing.scheduler_no_workers")) from None
+        raise InputError(Message("computing.no_workers")) from None
 
 
 def local_memory() -> int:
@@ -215,7 +213,7 @@ def fan_out(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
             _client.set(None)
             _log.warning(
                 Message(
-                    "computing.runs_finished_kept", error=error, done=done, count=len(items) - done
+                    "computing.finishing_locally", error=error, done=done, count=len(items) - done
                 )
             )
     with ThreadPoolExecutor(usable_threads()) as pool:

@@ -22,7 +22,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: object) -> None:
         """Say that compiling has begun."""
-        logging.getLogger(__name__).info(Message("computing.compiling_processor_only_once"))
+        logging.getLogger(__name__).info(Message("computing.compiling"))
 
     def on_end(self, _: object) -> None:
         """Say nothing, since the next step of the run replaces the line."""

@@ -76,9 +76,11 @@ def _applications_from_strategy(
     applications = []
     occasions: list[float] = []
     for control, number, part in strategy.parts:
-        where = Message("domain.strategy", name=strategy.name, kind=control.name, number=number)
+        where = Message(
+            "domain.part_of_strategy", name=strategy.name, kind=control.name, number=number
+        )
         if part.dates and not scenario.start_date:
-            raise InputError(Message("domain.dates_run", where=where))
+            raise InputError(Message("domain.dates_need_start", where=where))
         occasions += part.occasions(scenario.start_date)
         timing = Timing.of(part, scenario.days, scenario.start_date)
         strength = getattr(part, control.dosing.key) or 1.0  # same_dose_as scales a missing rate
@@ -105,7 +107,7 @@ def _scale_to_dose(
     if (wanted and not own) or max(rates) > MAX_RATE:
         raise InputError(
             Message(
-                "domain.strategy_cannot_spend_dose",
+                "domain.dose_too_large",
                 name=strategy.name,
                 same_dose_as=strategy.same_dose_as,
                 max_rate=MAX_RATE,

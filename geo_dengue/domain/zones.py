@@ -49,13 +49,11 @@ def _check_names(names: list[str], known: list[str], where: str) -> None:
         guesses = closest(name, known)
         if guesses:
             near = joined(Message("words.or"), map(repr, guesses))
-            remedy = Message("domain.did_mean", near=near)
+            remedy = Message("domain.did_you_mean", near=near)
         else:
             streets = ", ".join(sorted(set(known))[:8]) or Message("domain.none_named")
             remedy = Message("domain.streets_include", streets=streets)
-        raise InputError(
-            Message("domain.area_no_street_named", where=where, name=name, remedy=remedy)
-        )
+        raise InputError(Message("domain.unknown_street", where=where, name=name, remedy=remedy))
 
 
 def _street_near(zone: Zone, streets: gpd.GeoDataFrame, point: shapely.Point, where: str) -> Any:
@@ -73,8 +71,8 @@ def _street_near(zone: Zone, streets: gpd.GeoDataFrame, point: shapely.Point, wh
     if candidates["name"].notna().any():
         candidates = candidates[candidates["name"].notna()]
     if candidates.empty:
-        heading = zone.heading or Message("domain.mapped")
-        raise InputError(Message("domain.area_no_street", where=where, heading=heading))
+        heading = zone.heading or Message("domain.any_heading")
+        raise InputError(Message("domain.no_street_with_heading", where=where, heading=heading))
     nearest = candidates.distance(point).idxmin()
     return streets[street_of_line == street_of_line[nearest]]
 
@@ -138,6 +136,6 @@ def ground_of(
     in_area = dissolved(polygons(clipped([*roadways, *shapes], area.polygon)))
     dry = polygons(without(in_area, land_use.sea))
     if not len(dry):
-        raise InputError(Message("domain.covers_no_land_inside", where=where))
+        raise InputError(Message("domain.covers_no_land", where=where))
     street_km = float(streets.intersection(area.polygon).length.sum()) / 1000
     return Ground(dry, street_km, names)

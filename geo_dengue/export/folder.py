@@ -67,7 +67,7 @@ def _refuse_to_overwrite(folder: Path, names: Iterable[str | Path]) -> None:
     for name in names:
         path = folder / name
         if path.exists() and path not in ours:
-            raise InputError(Message("export.way_not_earlier_run", path=path))
+            raise InputError(Message("export.file_in_the_way", path=path))
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -92,7 +92,7 @@ def _rename(source: Path, target: Path) -> None:
             source.rename(target)
             return
         time.sleep(pause)
-    raise InputError(Message("export.use_another_program_such", path=source))
+    raise InputError(Message("export.file_in_use", path=source))
 
 
 def _publish(staging: Path, folder: Path, retired: Path) -> None:
@@ -153,7 +153,7 @@ def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
         if needed_bytes > free:
             raise InputError(
                 Message(
-                    "export.results_need_gb_gb",
+                    "export.not_enough_disk",
                     needed_bytes=needed_bytes / 1e9,
                     folder=folder,
                     free=free / 1e9,
@@ -172,7 +172,7 @@ def staged(folder: Path, *, needed_bytes: int = 0) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
         raise InputError(
-            Message("export.results_cannot_written", folder=folder, reason=reason_of(error))
+            Message("export.cannot_write", folder=folder, reason=reason_of(error))
         ) from error
     finally:
         if is_new:
@@ -212,12 +212,14 @@ def read_summary(folder: Path, command: str, *others: str) -> dict[str, Any]:
         writer = summary["command"]
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(
-            Message("export.no_readable", folder=folder, summary=SUMMARY, command=command)
+            Message("export.no_summary", folder=folder, summary=SUMMARY, command=command)
         ) from error
     if is_later:
-        raise InputError(Message("export.written_later_release", folder=folder))
+        raise InputError(Message("export.folder_from_later_release", folder=folder))
     if writer not in (command, *others):
         raise InputError(
-            Message("export.holds_results_not", folder=folder, writer=writer, command=command)
+            Message(
+                "export.another_commands_results", folder=folder, writer=writer, command=command
+            )
         )
     return summary

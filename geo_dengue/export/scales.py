@@ -104,7 +104,7 @@ class Scale:
         return cls(tuple(edges), tuple(colours))
 
     @classmethod
-    def round_one(cls) -> "Scale":
+    def around_one(cls) -> "Scale":
         """Return the scale for a reproduction number: green below 1, and pink above."""
         colours = (CLEAR, "#7fbc41", "#d9f0b5", *_ramp("RdPu", 4, 0.85))
         return cls((0.0, 0.05, 0.5, 1.0, 1.5, 2.0, 3.0, math.inf), colours)

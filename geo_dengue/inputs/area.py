@@ -47,9 +47,7 @@ def area_from_outline(outline: BaseGeometry, request: PlaceRequest) -> StudyArea
         area = StudyArea.from_degrees(outline)
         if area.polygon.envelope.length <= 4 * MAX_SIZE:
             return area
-    raise InputError(
-        Message("maps.area_over_km_across", name=request.name, max_size=MAX_SIZE // 1000)
-    )
+    raise InputError(Message("maps.area_too_wide", name=request.name, max_size=MAX_SIZE // 1000))
 
 
 def swap_hint(area: StudyArea, extent: BaseGeometry | None = None) -> str:
@@ -63,5 +61,5 @@ def swap_hint(area: StudyArea, extent: BaseGeometry | None = None) -> str:
     else:
         is_abroad = not is_around_brazil(centre.y, centre.x)
         is_swapped = is_abroad and is_around_brazil(centre.x, centre.y)
-    hint = Message("maps.latitude_longitude_swapped_try", point=f"{centre.x:.4f},{centre.y:.4f}")
+    hint = Message("maps.centre_swapped_hint", point=f"{centre.x:.4f},{centre.y:.4f}")
     return hint if is_swapped else ""

@@ -55,7 +55,7 @@ def _spread_over_areas(ids: "pd.Series[str]", maps: Maps, place: Place | None) -
         outlines = place.blocks
         rows = place.rows_of(ids)
     else:
-        raise InputError(Message("cases.none_cases_areas_among"))
+        raise InputError(Message("cases.unknown_areas"))
     matches = {-1: Match(NOWHERE)}
     for row in np.unique(rows[rows >= 0]).tolist():
         matches[row] = Match(Position("neighbourhood", points_within(outlines.geometry.iloc[row])))
@@ -105,7 +105,7 @@ def outbreak_in(place: Place, maps: Maps, out: Path | None) -> tuple[Outbreak, G
     is_inhabited = (place.blocks["residents"] > 0).to_numpy()
     notify("areas_empty", count=int((~is_inhabited).sum()))
     if not is_inhabited.any():
-        raise InputError(Message("cases.nobody_lives_any_areas"))
+        raise InputError(Message("cases.no_residents"))
     geocoded = None
     if cases.is_by_area and place.is_whole_town:
         blocks = place.rows_of(cases.table["area"])
@@ -122,7 +122,7 @@ def outbreak_in(place: Place, maps: Maps, out: Path | None) -> tuple[Outbreak, G
     counts = rows["cases"].to_numpy() * spots["share"].to_numpy()
     is_inside = (spots["area"] >= 0).to_numpy()
     if not is_inside.any():
-        raise InputError(Message("cases.none_cases_area_residents", path=cases.file))
+        raise InputError(Message("cases.none_where_people_live", path=cases.file))
     notify("cases_off_the_map", count=round(counts[~is_inside].sum()), file=cases.file.name)
     areas = place.inhabited
     outbreak = Outbreak(

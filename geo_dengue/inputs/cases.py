@@ -44,7 +44,7 @@ class Cases:
     def require_addresses(self) -> None:
         """Refuse a table whose cases cannot be put on a map."""
         if not self.has_addresses:
-            raise InputError(Message("cases.no_address_no_coordinates", path=self.file))
+            raise InputError(Message("cases.cannot_be_placed", path=self.file))
 
     def known_by(self, as_of: datetime.date | None) -> tuple[Self, datetime.date]:
         """Return the dated cases that had been reported by a day, by default the file's last."""
@@ -59,7 +59,12 @@ class Cases:
         is_known = reported <= pd.Timestamp(as_of)
         if not is_known.any():
             raise InputError(
-                Message("cases.no_case", path=self.file, as_of=as_of, reported=reported.min())
+                Message(
+                    "cases.first_case_is_later",
+                    path=self.file,
+                    as_of=as_of,
+                    reported=reported.min(),
+                )
             )
         if (as_of - last).days > _STALE_AFTER:
             notify("file_is_stale", count=(as_of - last).days, file=self.file.name)

@@ -36,9 +36,9 @@ def _require_land(land_use: LandUse, features: gpd.GeoDataFrame, maps: Maps) -> 
     """Refuse an area that is all sea, or in which nothing is mapped."""
     area = land_use.area
     if shapely.area(land_use.cover["sea"]).sum() > 0.999 * area.polygon.area:
-        raise InputError(Message("maps.area_all_sea", swap_hint=swap_hint(area)))
+        raise InputError(Message("maps.area_at_sea", swap_hint=swap_hint(area)))
     if not features[features["layer"] != "coastline"].intersects(area.frame).any():
-        raise InputError(Message("maps.nothing_mapped_area", file=maps.osm_file))
+        raise InputError(Message("maps.nothing_mapped", file=maps.osm_file))
 
 
 def _read_land_use(maps: Maps, source: str) -> tuple[LandUse, Origins]:
@@ -99,7 +99,7 @@ def _with_people(
         per_home = (people and people.per_home) or PER_HOME
         addresses = addresses.assign(residents=per_home * addresses["homes"])
         if not shapely.intersects_xy(area.polygon, addresses["x"], addresses["y"]).any():
-            raise InputError(Message("maps.register_no_address_area"))
+            raise InputError(Message("maps.no_address_in_area"))
         land_use, squares = with_dwellings(land_use, addresses)
         origins = {"homes": ("register",), "residents": ("per_home",)}
     if not people:
@@ -113,7 +113,7 @@ def _with_people(
         census = maps.own_census
         census = census[census.intersects(area.in_degrees(area.polygon))].to_crs(area.crs)
         if census.empty:
-            raise InputError(Message("maps.nothing_inside_study_area", file=people.file))
+            raise InputError(Message("maps.outside_area_check_crs", file=people.file))
         homes = homes_from_census(homes, census.set_geometry(census.make_valid()), land_use)
         origins["residents"] = ("own",)
     else:
@@ -122,7 +122,7 @@ def _with_people(
         elsewhere = () if is_mapped.all() else origins.get("residents", ("assumed",))
         origins["residents"] = where_mapped + elsewhere
     if not homes.total > 0:
-        raise InputError(Message("maps.nobody_lives_area_blocks"))
+        raise InputError(Message("maps.no_residents"))
     return land_use, homes, origins
 
 

@@ -50,7 +50,7 @@ def _towns_to_try(file: Source, area: StudyArea | None) -> Sequence[int]:
     if not near:
         raise InputError(
             Message(
-                "maps.faces_towns",
+                "maps.faces_of_several_towns",
                 path=file,
                 count=len(towns),
                 towns=examples(map(town_label, towns), 3),
@@ -71,12 +71,12 @@ def read_given_faces(request: PlaceRequest, town: int | None, area: StudyArea | 
     assert area
     raise InputError(
         Message(
-            "maps.area_none_blocks",
+            "maps.no_blocks_in_area",
             path=file,
             town=town_label(found.town),
             degrees_spanned=degrees_spanned(found.ground.blocks.envelope.to_crs(4326).total_bounds),
         )
-        + (swap_hint(area) or Message("maps.move_area_give_another"))
+        + (swap_hint(area) or Message("maps.move_or_change_faces"))
     )
 
 

@@ -28,9 +28,9 @@ def _no_map_error(maps: Maps) -> DownloadError:
     cause = maps.failures.get("osm") or maps.failures.get("faces")
     return DownloadError(
         Message(
-            "maps.no_map_data_raw",
+            "maps.no_map",
             name=maps.request.name,
-            error=cause or Message("maps.no_town_nearby_blocks"),
+            error=cause or Message("maps.no_blocks_nearby"),
             swap_hint=swap_hint(maps.area),
         )
     )
@@ -55,7 +55,7 @@ def choose_source(maps: Maps) -> str:
         notify("own_layers_alone", count=int(bool(cause)), cause=cause)
         return "own"
     if asked == "own":
-        raise InputError(Message("maps.no_osm_give_layer"))
+        raise InputError(Message("maps.needs_own_layers"))
     raise _no_map_error(maps)
 
 
@@ -70,11 +70,11 @@ def _osm_features(file: Source, maps: Maps) -> gpd.GeoDataFrame:
     if not frame.intersects(extent):
         raise InputError(
             Message(
-                "maps.area_lies_outside_whose",
+                "maps.area_outside_extract",
                 file=file,
                 degrees_spanned=degrees_spanned(extract.extent),
             )
-            + (swap_hint(area, extent) or Message("maps.move_area_give_another_extract"))
+            + (swap_hint(area, extent) or Message("maps.move_or_change_extract"))
         )
     downloaded = Area.date_of_download(file)
     if downloaded and (datetime.date.today() - downloaded).days > _OLD_AFTER:
@@ -90,7 +90,7 @@ def _own_features(layer: Layer, maps: Maps) -> gpd.GeoDataFrame:
     table["id"] = table["id"].astype(object).fillna(pd.Series(table.index + 1).astype(str))
     table = table[table.intersects(area.in_degrees(area.frame))].to_crs(area.crs)
     if not table.intersects(area.polygon).any():
-        raise InputError(Message("maps.nothing_inside_study_area_check", file=layer.file))
+        raise InputError(Message("maps.outside_area_check_location", file=layer.file))
     if layer.kind in _KIND_IF_UNTOLD:
         known = widths.waterways if layer.kind == "water" else widths.streets
         table["kind"] = table["kind"].where(table["kind"].isin(known), _KIND_IF_UNTOLD[layer.kind])

@@ -59,7 +59,7 @@ def _named_layers(maps: Maps, kind: str, dimension: int) -> list[gpd.GeoDataFram
         if named.empty:
             raise InputError(
                 Message(
-                    "cases.no_column_names", file=layer.file, columns=", ".join(table.columns[:12])
+                    "cases.no_name_column", file=layer.file, columns=", ".join(table.columns[:12])
                 )
             )
         is_wanted = shapely.get_dimensions(named.geometry.to_numpy()) == dimension
@@ -95,7 +95,7 @@ def _atlas_from_maps(cases: Cases, maps: Maps) -> Atlas:
         points = shapely.get_coordinates([*lines, *outlines][0].geometry)
         longitude, latitude = np.median(points, axis=0)
     else:
-        raise InputError(Message("cases.map_no_named_street", path=cases.file))
+        raise InputError(Message("cases.no_named_streets", path=cases.file))
     crs = utm_crs(latitude, longitude)
 
     directories = []
@@ -128,7 +128,7 @@ def _require_most_on_streets(cases: Cases, geocoded: Geocoded) -> None:
     if len(on_a_street) >= _FEWEST_TO_JUDGE and on_a_street.mean() < _LEAST_PLACED:
         raise InputError(
             Message(
-                "cases.only_streets_map",
+                "cases.few_streets_matched",
                 on_a_street=on_a_street.sum(),
                 count=len(on_a_street),
                 path=cases.file,

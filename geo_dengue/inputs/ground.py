@@ -58,7 +58,7 @@ def read_ground(file: Source, town: int, progress: Progress) -> TownGround:
     if kept:
         with contextlib.suppress(OSError, KeyError, ValueError, *downloads.ZIP_ERRORS):
             return _read_cached(kept)
-    progress(Message("maps.making_blocks_streets", town=town_label(town)), 0.0)
+    progress(Message("maps.making_blocks", town=town_label(town)), 0.0)
     lines = faces.read_faces(file, town)
     ground = ground_from_faces(lines.to_crs(utm_crs_round(lines)))
     if kept:

@@ -242,12 +242,14 @@ class Maps:
         """The register that was given, or else, if addresses are to be placed, the town's."""
         if self.request.addresses.file or not (self.cases and self.to_geocode):
             return self.request.addresses.file
-        remedy = Message("maps.give_register_addresses_streets")
+        remedy = Message("maps.give_addresses_or_streets")
         town = self.town if self.request.area.faces else self.named_town
         if not town:
             if self._has_streets():
                 return None
-            raise DownloadError(Message("maps.not_say_town", path=self.cases.file, remedy=remedy))
+            raise DownloadError(
+                Message("maps.town_not_stated", path=self.cases.file, remedy=remedy)
+            )
         try:
             at_hand = cnefe.find_register(town)
             return at_hand or cnefe.download_register(town, offline=self.request.offline)
@@ -256,7 +258,7 @@ class Maps:
                 notify("no_register", cause=str(error))
                 return None
             raise DownloadError(
-                Message("maps.no_register_addresses_here", town=town, error=error, remedy=remedy)
+                Message("maps.no_register", town=town, error=error, remedy=remedy)
             ) from error
 
     @cached_property
@@ -270,7 +272,7 @@ class Maps:
         if town and register.towns and town not in register.towns:
             raise InputError(
                 Message(
-                    "maps.register_another_town", file=file, towns=min(register.towns), town=town
+                    "maps.register_of_another_town", file=file, towns=min(register.towns), town=town
                 )
             )
         return register

@@ -30,10 +30,14 @@ def _import_file(path: Path) -> ModuleType:
     except Exception as error:  # it is the user's code, and may raise anything
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-        place = Message("model_runs.line", lines=lines[-1]) if lines else ""
+        place = Message("model_runs.at_line", lines=lines[-1]) if lines else ""
         raise InputError(
             Message(
-                "model_runs.path", path=path, place=place, name=type(error).__name__, error=error
+                "model_runs.error_in_file",
+                path=path,
+                place=place,
+                name=type(error).__name__,
+                error=error,
             )
         ) from error
     cloudpickle.register_pickle_by_value(module)  # workers do not have the file
@@ -46,7 +50,7 @@ def _model_from_file(path: Path) -> Model:
     models = [value for value in vars(module).values() if isinstance(value, Model)]
     own = [model for model in models if model not in MODELS.values()]
     if len(own) != 1:
-        raise InputError(Message("model_runs.must_define_one_geo", path=path, count=len(own)))
+        raise InputError(Message("model_runs.not_one_model", path=path, count=len(own)))
     return own[0]
 
 

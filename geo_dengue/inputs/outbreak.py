@@ -60,7 +60,7 @@ def _abundance_by_block(traps: Traps, place: Place, known: Outbreak) -> Floats:
     surroundings = shapely.box(*place.inhabited.total_bounds).buffer(_TRAP_REACH)
     is_near = shapely.contains_xy(surroundings, points)
     if not is_near.any():
-        raise InputError(Message("cases.none_traps_near_areas"))
+        raise InputError(Message("cases.traps_too_far"))
     catches = traps.table["count"].to_numpy()[is_near]
     notify("traps_untested", count=len(catches))
     return abundance_from_traps(known.areas.centres, points[is_near], catches)
@@ -86,7 +86,7 @@ def read_risk_inputs(request: OutbreakRequest) -> RiskInputs:
     """Read all that a request names. It must have cases that can be put on a map."""
     cases = read_cases_to_map(request.dengue, request.place.columns)
     if cases is None:
-        raise InputError(Message("cases.needs_town_cases"))
+        raise InputError(Message("cases.file_needed"))
     cases, as_of = cases.known_by(request.as_of)
-    request.place.progress(Message("plan_study.placing_cases"), 0.1)
+    request.place.progress(Message("planning.placing_cases"), 0.1)
     return place_cases(request, cases, as_of, read_recent_traps(request, as_of))

@@ -16,9 +16,9 @@ from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.memory_table import Source, TableLike, source_of
 from geo_dengue.sources.case_table import case_table_of, is_a_list, probable, reported_on
-from geo_dengue.sources.cases import OWN_SHARE, records_of, weekly_table, with_estimates
+from geo_dengue.sources.cases import OWN_SHARE, records_from_sheets, weekly_table, with_estimates
 from geo_dengue.sources.gazetteer import identify, known_towns, populations_of
-from geo_dengue.sources.points import sheets_of_points
+from geo_dengue.sources.points import read_point_sheets
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.sheet import Sheet
 from geo_dengue.sources.town_tables import read_town_table
@@ -32,7 +32,7 @@ _SUNDAY = 6
 _SUNDAY_TO_SATURDAY = pd.Timedelta(days=6)
 
 
-class Wanted(NamedTuple):
+class SeriesRequest(NamedTuple):
     """These are the options that say which series to make from a table of cases."""
 
     as_of: datetime.date | None = None
@@ -60,14 +60,14 @@ class _Towns(NamedTuple):
     population: Floats
 
 
-def _read_populations(codes: Integers, known: pd.DataFrame, request: Wanted) -> Floats:
+def _read_populations(codes: Integers, known: pd.DataFrame, request: SeriesRequest) -> Floats:
     """Return the towns' people: the number or the table that was given, or else the census's."""
     given = request.population
     if isinstance(given, str) and re.fullmatch(r"\d+([.,]\d{3})*", given):
         given = float(re.sub(r"\D", "", given))
     if isinstance(given, int | float):
         if len(codes) > 1 or not 1 <= given < 1e9:
-            raise InputError(Message("cases.population_positive_number_one"))
+            raise InputError(Message("cases.bad_population"))
         return np.array([given], float)
     if given is None:
         return populations_of(codes, known)
@@ -77,7 +77,7 @@ def _read_populations(codes: Integers, known: pd.DataFrame, request: Wanted) -> 
 
 
 def _only_town(
-    rows: pd.DataFrame, path: Source, request: Wanted, *, is_line_list: bool
+    rows: pd.DataFrame, path: Source, request: SeriesRequest, *, is_line_list: bool
 ) -> str | None:
     """Return the key of the one town to keep, or None to keep them all.
 
@@ -96,7 +96,12 @@ def _only_town(
 
 
 def _choose_towns(
-    texts: "pd.Series[str]", counts: Floats, path: Source, request: Wanted, *, is_line_list: bool
+    texts: "pd.Series[str]",
+    counts: Floats,
+    path: Source,
+    request: SeriesRequest,
+    *,
+    is_line_list: bool,
 ) -> _Towns:
     """Return the towns to make series of, given each row's town as written and its cases.
 
@@ -139,7 +144,7 @@ def _drop_last_weeks(series: Series, path: Source, dropped: int) -> Series:
     if count < FEWEST_WEEKS:
         raise InputError(
             Message(
-                "cases.whole_weeks_cases", path=path, count=max(count, 0), fewest_weeks=FEWEST_WEEKS
+                "cases.too_few_weeks", path=path, count=max(count, 0), fewest_weeks=FEWEST_WEEKS
             )
         )
     if not dropped:
@@ -147,7 +152,7 @@ def _drop_last_weeks(series: Series, path: Source, dropped: int) -> Series:
     return replace(series, weeks=series.weeks.until(count), delays=None)
 
 
-def series_of_list(listed: Cases, as_of: datetime.date, request: Wanted) -> Series:
+def series_of_list(listed: Cases, as_of: datetime.date, request: SeriesRequest) -> Series:
     """Return the weekly series of the cases that were known on a day, by week of onset.
 
     Its last week is the last whole one, but the reports that have come in since then count too.
@@ -182,10 +187,10 @@ def series_of_list(listed: Cases, as_of: datetime.date, request: Wanted) -> Seri
     return _drop_last_weeks(series, path, request.drop_last)
 
 
-def _series_of_counts(sheets: list[Sheet], path: Source, request: Wanted) -> Series:
+def _series_of_counts(sheets: list[Sheet], path: Source, request: SeriesRequest) -> Series:
     """Return the weekly series of a table of counts, with any missing weeks interpolated."""
     known = known_towns(offline=request.offline)
-    records = records_of(sheets, TownIndex(known.index, known["name"]))
+    records = records_from_sheets(sheets, TownIndex(known.index, known["name"]))
     records = with_estimates(records, path)
     is_estimated = "estimated_cases" in (records.extras or {})
     may_be_incomplete = not (request.drop_last or is_estimated)
@@ -201,16 +206,16 @@ def _series_of_counts(sheets: list[Sheet], path: Source, request: Wanted) -> Ser
         table = table.loc[: pd.Timestamp(request.as_of)]
     observed = table.dropna().index
     if observed.empty:
-        raise InputError(Message("cases.no_cases", path=path, as_of=request.as_of))
+        raise InputError(Message("cases.none_by_date", path=path, as_of=request.as_of))
     table = table.loc[observed[0] : observed[-1]]
     notify("weeks_interpolated", count=len(table) - len(observed), file=path.name)
     weeks = Weeks(table.interpolate().to_numpy(), observed[0], towns.codes, towns.population)
     return _drop_last_weeks(Series(weeks, towns.names), path, request.drop_last)
 
 
-def read_series(path: Source, request: Wanted) -> Series:
+def read_series(path: Source, request: SeriesRequest) -> Series:
     """Return the weekly series in a file, which is a line list or a table of counts."""
-    sheets = sheets_of_points(path, ["cases"], request.choices)
+    sheets = read_point_sheets(path, ["cases"], request.choices)
     line_lists = [sheet for sheet in sheets if is_a_list(sheet)]
     if not line_lists:
         return _series_of_counts(sheets, path, request)

@@ -26,7 +26,7 @@ def towns_of_rows(cases: Cases) -> Floats:
         for text in texts[is_name].unique():
             if len(index.states_with(text)) != 1:
                 continue
-            row = index.find(text, Message("cases.list"))
+            row = index.find(text, Message("cases.the_list"))
             if row is not None:
                 codes[texts == text] = known.index[row]
     return codes
@@ -43,5 +43,5 @@ def require_cases_of(town: int, named_by: str | Source, codes: Floats, file: Sou
     listed = commonest_town(codes)
     if listed and (codes == town).sum() < _LEAST_SHARE * (codes == listed).sum():
         raise InputError(
-            Message("cases.list_another_town", path=file, own=listed, value=named_by, town=town)
+            Message("cases.list_of_another_town", path=file, own=listed, value=named_by, town=town)
         )

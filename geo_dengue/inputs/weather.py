@@ -57,7 +57,7 @@ class Weather:
             if missing > MOST_MISSING_SHARE * len(known) and not fill_gaps:
                 raise InputError(
                     Message(
-                        "weather.lacks_days",
+                        "weather.days_missing",
                         path=self.file,
                         name=name,
                         missing=missing,
@@ -68,7 +68,7 @@ class Weather:
             for reach in reaches:
                 used[column] = used[column].fillna(_seasonal_means(days[column], dates, reach))
             if used[column][known].isna().any():
-                raise InputError(Message("weather.gap_no", path=self.file, name=name))
+                raise InputError(Message("weather.gap_cannot_be_filled", path=self.file, name=name))
             last_four_weeks = used[column][known][-28:]
             used[column] = used[column].fillna(last_four_weeks.mean())
             notify("weather_filled", count=missing, column=column, file=self.file.name)
@@ -81,7 +81,7 @@ class Weather:
         if dates[0] < start - _MOST_OVERHANG or dates[-1] > end + _MOST_OVERHANG:
             raise InputError(
                 Message(
-                    "weather.runs_not",
+                    "weather.dates_not_covered",
                     path=self.file,
                     start=start,
                     end=end,
@@ -134,7 +134,7 @@ def weather_for(
     """
     needed = [name for name in COLUMNS if name in model.parameters]
     if not needed:
-        raise InputError(Message("weather.not_driven_weather", name=model.name))
+        raise InputError(Message("weather.unused_by_model", name=model.name))
     weather = read_weather(path, choices)
     dates = pd.date_range(start or weather.days.index[0], periods=days)
     used = weather.without_gaps(needed, dates, fill_gaps=fill_gaps, known_days=known_days)

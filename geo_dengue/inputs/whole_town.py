@@ -44,7 +44,7 @@ def _with_ids(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     ids = table["id"].replace("", None).astype(object).fillna(numbers)
     if ids.duplicated().any():
         repeated = ids[ids.duplicated()].iloc[0]
-        raise InputError(Message("maps.two_areas_id", id=repeated))
+        raise InputError(Message("maps.repeated_area_id", id=repeated))
     return table.assign(id=ids)
 
 
@@ -75,7 +75,7 @@ def _census_of_town(
     if not is_ours.any():
         is_ours = census.intersects(near.to_crs(4326).iloc[0])
     if not is_ours.any():
-        raise InputError(Message("maps.none_census_polygons_town"))
+        raise InputError(Message("maps.census_outside_town"))
     return census[is_ours].reset_index(drop=True)
 
 

@@ -38,4 +38,4 @@ def require_choice(what: str, value: object, valid: Iterable[object]) -> None:
     choices = list(valid)
     if value not in choices:
         listed = ", ".join(map(str, choices))
-        raise InputError(Message("reading.no_choose", what=what, value=value, valid=listed))
+        raise InputError(Message("reading.unknown_choice", what=what, value=value, valid=listed))

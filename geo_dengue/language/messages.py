@@ -41,7 +41,7 @@ def catalogue(language: str) -> gettext.NullTranslations:
 class Message(str):
     """A message is an ordinary English string that can also be put in another language.
 
-    >>> message = Message("downloads.not_exist", path="a.csv")
+    >>> message = Message("downloads.file_missing", path="a.csv")
     >>> message, message.said_in("pt")
     ('a.csv does not exist. Check the path.', 'a.csv não existe. Confira o caminho.')
     """
@@ -151,12 +151,12 @@ class _Formatter(string.Formatter):
 
 
 _REASONS = {
-    errno.ENOENT: Message("reading.no_such_file_directory"),
+    errno.ENOENT: Message("reading.no_such_file"),
     errno.EACCES: Message("reading.permission_denied"),
-    errno.EISDIR: Message("reading.directory"),
-    errno.ENOTDIR: Message("reading.not_directory"),
+    errno.EISDIR: Message("reading.is_a_directory"),
+    errno.ENOTDIR: Message("reading.not_a_directory"),
     errno.EEXIST: Message("reading.file_exists"),
-    errno.ENOSPC: Message("reading.no_space_left_device"),
+    errno.ENOSPC: Message("reading.no_space_left"),
     errno.EROFS: Message("reading.read_only_file_system"),
 }
 
@@ -173,4 +173,4 @@ def degrees_spanned(bounds: Iterable[float]) -> str:
     'latitudes -23.0000 to -22.9000 and longitudes -43.2000 to -43.1000'
     """
     west, south, east, north = bounds
-    return Message("reading.latitudes_longitudes", south=south, north=north, west=west, east=east)
+    return Message("reading.span_in_degrees", south=south, north=north, west=west, east=east)

@@ -61,18 +61,22 @@ class Reading:
     def lines(self) -> Iterator[Message]:
         """Yield the sentences that tell a user what was recognised and what was left out."""
         kind = _quantity_in_words(self.kind)
-        layout = Message("reading.layout", layout=self.layout) if self.layout else ""
-        yield Message("reading.rows", file=self.file, kind=kind, layout=layout, rows=self.rows)
+        layout = Message("reading.in_layout", layout=self.layout) if self.layout else ""
+        yield Message(
+            "reading.table_read", file=self.file, kind=kind, layout=layout, rows=self.rows
+        )
         for name, column in self.columns.items():
             unit = ""
             if "unit" in column:
                 unit = Message("reading.unit", unit=_unit_in_words(column["unit"]))
             quantity = _quantity_in_words(name)
-            yield Message("reading.is", name=quantity, heading=column["heading"], unit=unit)
+            yield Message(
+                "reading.column_read", name=quantity, heading=column["heading"], unit=unit
+            )
         for reason, count in self.left_out.items():
             yield Message("reading.left_out", rows=Message(f"left_out.{reason}", count=count))
         if self.totals and not self.totals["differ"]:
-            yield Message("reading.file_own_totals_agree")
+            yield Message("reading.totals_agree")
 
     def summary(self) -> dict[str, object]:
         """Return the reading for ``summary.json``, with its counters as plain dictionaries."""

@@ -26,7 +26,7 @@ class Language:
     def __init__(self, code: str) -> None:
         if code not in LANGUAGES:
             choices = joined(Message("words.or"), LANGUAGES)
-            raise InputError(Message("reading.no_language", code=code, languages=choices))
+            raise InputError(Message("reading.unknown_language", code=code, languages=choices))
         self.code = code
         self.locale = _LOCALES[code]
 

@@ -93,7 +93,7 @@ def relative_rain(p: Values, days: int, forcing: Forcing) -> Floats:
 def ensemble(p: Values, wet: Floats) -> Any:
     """Return the tallies of all the runs, shaped (runs, days, tallies)."""
     if p.size**2 * (len(wet) + lattices.WARM_UP) * p.runs > _MOST_SITE_DAYS:
-        raise InputError(Message("model_runs.size_days_runs_can", most_site_days=_MOST_SITE_DAYS))
+        raise InputError(Message("model_runs.automaton_too_large", most_site_days=_MOST_SITE_DAYS))
     runs = fan_out(functools.partial(run_once, p, wet), range(int(p.runs)))
     return np.array(list(runs))
 

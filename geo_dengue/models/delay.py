@@ -148,4 +148,4 @@ def integrate_delayed(
                 return states[np.searchsorted(stops, times.round(9))]
         coarser = states
         parts = 2 * parts
-    raise InputError(Message("model_runs.delay_equations_cannot_followed"))
+    raise InputError(Message("model_runs.delay_equations_diverge"))

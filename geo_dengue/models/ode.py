@@ -107,7 +107,5 @@ def integrate(
     states[0] = start.ravel()
     reached = _kernel_for(derivative)(states, times, arguments, rtol, atol)
     if reached < len(times):
-        raise InputError(
-            Message("model_runs.equations_cannot_followed_past", times=times[reached - 1])
-        )
+        raise InputError(Message("model_runs.equations_diverge", times=times[reached - 1]))
     return states.reshape(len(times), *start.shape)

@@ -76,7 +76,7 @@ def _require_one_rate_per_state(model: Model, values: Values, start: Floats) -> 
         return
     if len(rates_at(model, values, start)) != len(start):
         raise InputError(
-            Message("model_runs.rates_must_one_each", name=model.name, count=len(start))
+            Message("model_runs.wrong_count_of_rates", name=model.name, count=len(start))
         )
     _checked_rates.add((model.rates, len(start)))
 
@@ -113,7 +113,7 @@ def _integrate(
         cause = next(line for line in str(error).splitlines()[1:] if line.strip())
         raise InputError(
             Message(
-                "model_runs.numba_cannot_compile",
+                "model_runs.cannot_compile",
                 file=inspect.getfile(model.rates),
                 name=model.rates.__name__,
                 cause=cause,

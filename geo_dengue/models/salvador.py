@@ -113,7 +113,7 @@ def offspring_number(p: Values) -> float:
     Q = Δ f (1 − pef) / [d (1 + x τE/f)(1 + (x + paml) τL)(1 + x τP)].
     """
     if p.wash_out_rain >= p.rain_scale:
-        raise InputError(Message("model_runs.wash_out_rain_must"))
+        raise InputError(Message("model_runs.wash_out_too_high"))
     wet, aquatic_loss, adult_loss = _conditions(p)
     if not wet:
         return 0.0

@@ -66,12 +66,12 @@ class Parameter:
         if self.choices and word in self.choices:
             return self.choices[word]
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-            raise InputError(Message("model_runs.could_decimal_thousands", name=name, given=given))
+            raise InputError(Message("model_runs.ambiguous_number", name=name, given=given))
         number = _number_from_text(text)
         if self.choices and number not in self.choices.values():
             raise InputError(
                 Message(
-                    "model_runs.must_got",
+                    "model_runs.not_a_choice",
                     name=name,
                     choices=joined(Message("words.or"), self.choices),
                     given=given,
@@ -83,7 +83,7 @@ class Parameter:
             )
             raise InputError(
                 Message(
-                    "model_runs.must_got_given",
+                    "model_runs.out_of_range",
                     name=name,
                     kind=kind,
                     low=self.low,
@@ -180,7 +180,7 @@ class Model:
         for key in (name, by_symbol.get(name), name.lower().replace("-", "_")):
             if key in known:
                 return str(key)
-        guesses = [Message("brazil.did_mean", guesses=each) for each in closest(name, known, 1)]
+        guesses = [Message("brazil.did_you_mean", guesses=each) for each in closest(name, known, 1)]
         starts = (
             Message("model_runs.starting_values", states=", ".join(self.states))
             if self.states
@@ -188,7 +188,7 @@ class Model:
         )
         raise InputError(
             Message(
-                "model_runs.no_parameter",
+                "model_runs.unknown_parameter",
                 name=self.name,
                 asked=name,
                 guess=joined("", guesses),

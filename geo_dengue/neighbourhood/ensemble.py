@@ -121,7 +121,7 @@ def run_ensemble(
     rows: list[list[float]] = []
     for row in cluster.fan_out(functools.partial(_run_member, district), members):
         rows.append(row)
-        step = Message("neighbourhood.other_parameters_run", count=len(rows))
+        step = Message("neighbourhood.varying_parameters", count=len(rows))
         progress(step, len(rows) / rules.runs)
     averted = pd.DataFrame(rows, columns=list(district.plans)[1:])
     return ParameterEnsemble(draws, averted, coarse_grid_of(district).cell_size)

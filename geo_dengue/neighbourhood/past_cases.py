@@ -18,7 +18,7 @@ def by_day(block: Integers, days: Integers, cases: Floats, blocks: int) -> dict[
     }
 
 
-def implied_by(
+def infections_implied_by(
     blocks: gpd.GeoDataFrame, homes: Homes, *rows: Floats | Integers, rules: Dengue
 ) -> dict[int, Floats]:
     """Return the infections that the known cases imply, by day of onset and block.

@@ -79,7 +79,7 @@ class Simulation:
         has_land, hectares, cells = zip(*self._patches.all("survey"), strict=True)
         self.survey = Survey(any(has_land), add_by_key(hectares), np.sum(cells, axis=0))
         if not self.survey.has_land:
-            raise InputError(Message("neighbourhood.no_cell_mostly_land"))
+            raise InputError(Message("neighbourhood.no_land"))
         return self._patches
 
     def _retry_lost_workers(self, work: Callable[[], Result]) -> Result:
@@ -90,7 +90,7 @@ class Simulation:
             _log.warning(Message("neighbourhood.worker_lost"))
             self.close()
         raise cluster.WorkerLostError(
-            Message("neighbourhood.workers_lost_times", most_losses=_MOST_LOSSES)
+            Message("neighbourhood.too_many_workers_lost", most_losses=_MOST_LOSSES)
         )
 
     def _store_raster(self, name: str, *key: object) -> None:
@@ -165,7 +165,7 @@ class Simulation:
         done = [period for period in periods if period.end <= record.day]
         earlier_accounts = record.accounts
         if done:
-            _log.info(Message("neighbourhood.resuming_day", name=name, day=record.day))
+            _log.info(Message("neighbourhood.resuming", name=name, day=record.day))
             self._resume(number, plan, record.day, done[-1])
         else:
             self._start(number, plan, record)

@@ -70,7 +70,7 @@ def _require_memory(scenario: CityScenario, grid: Grid) -> None:
         fitting = math.ceil(10 * grid.cell_size * math.sqrt(1.1 * needed / available)) / 10
         raise InputError(
             Message(
-                "neighbourhood.grid_cells_needs_about",
+                "neighbourhood.not_enough_memory",
                 columns=grid.columns,
                 rows=grid.rows,
                 needed=needed / 1e9,
@@ -87,7 +87,7 @@ def choose_grid(scenario: CityScenario, area: StudyArea) -> tuple[CityScenario, 
     grid = Grid.covering(area.polygon, resolution)
     _require_memory(scenario, grid)
     if min(grid.shape) < 2:
-        raise InputError(Message("neighbourhood.area_no_wider_than", cell_size=grid.cell_size))
+        raise InputError(Message("neighbourhood.area_too_narrow", cell_size=grid.cell_size))
     if grid.cell_size > detail:
         key = "coarse_cells" if scenario.start.established else "coarse_front"
         notify(key, ResolutionWarning, cell=grid.cell_size, detail=round(detail, 1))
@@ -122,7 +122,7 @@ def choose_windows(scenario: CityScenario, grid: Grid, tile: int | None) -> list
         tile = math.ceil(math.sqrt(grid.cells / tiles)) if tiles > 1 else max(grid.shape)
         tile = min(max(tile, _SMALLEST_TILE), _LARGEST_TILE)
     if tile and math.ceil(grid.rows / tile) * math.ceil(grid.columns / tile) > _MOST_TILES:
-        raise InputError(Message("neighbourhood.makes_over_tiles", most_tiles=_MOST_TILES))
+        raise InputError(Message("neighbourhood.too_many_tiles", most_tiles=_MOST_TILES))
     return split(grid.shape, tile or max(grid.shape))
 
 

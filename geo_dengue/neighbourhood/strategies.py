@@ -54,7 +54,7 @@ def _run_strategies(
             raise InterruptedError
         reached[name] = day
         share = sum(reached.values()) / days / len(names)
-        progress(Message("neighbourhood.day", name=name, day=day), share)
+        progress(Message("neighbourhood.simulating_day", name=name, day=day), share)
 
     def run_lane(lane: int) -> dict[str, float]:
         with contextlib.closing(Simulation(district, windows, store, lane, lanes)) as simulation:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import approx_fprime
 
 from geo_dengue.base.arrays import Floats, Integers
-from geo_dengue.calibration.setting import setting_of
+from geo_dengue.calibration.setting import setting_from_scenario
 from geo_dengue.control.belts.search import controlled
 from geo_dengue.export.plots import Plot, over
 from geo_dengue.papers.checks import Chart, Check, Claim, Findings, printed
@@ -264,7 +264,7 @@ class _SixtyTowns:
             geography = geography._replace(
                 towns=geography.towns.assign(population=units * THESIS_UNIT)
             )
-        setting = setting_of(scenario, geography, [])
+        setting = setting_from_scenario(scenario, geography, [])
         belt = [geography.town_index.require(town, run) for town in scenario.belt.towns or ()]
         states = simulate(*controlled(setting.network, setting.start, belt, scenario.belt), _DAYS)
         return states[:, HI], 100 * states[:, HR] / geography.people
@@ -474,7 +474,7 @@ def _invasion_findings(towns: _SixtyTowns) -> Findings:
     """Check S7, the invasion over five seasons."""
     for reading in "AB":
         scenario, geography = towns.set_up(f"S7-{reading}")
-        setting = setting_of(scenario, geography, [])
+        setting = setting_from_scenario(scenario, geography, [])
         focus = np.asarray(setting.focus_season)
         east = geography.towns["longitude"].to_numpy()
         is_eastward = east[focus >= 4].mean() > east[focus <= 1].mean()

@@ -9,6 +9,8 @@ from geo_dengue.inputs.options.declaring import Option, OutputOptions
 
 @dataclass(frozen=True)
 class ReproduceOptions(OutputOptions):
+    """What `reproduce` takes."""
+
     works: Annotated[
         str | Iterable[str] | None,
         Option(

@@ -131,7 +131,7 @@ def ground_from_faces(faces: gpd.GeoDataFrame) -> TownGround:
     faces = faces[faces.length > _SHORTEST_FACE].reset_index(drop=True)
     km = faces.length.sum() / 1000
     if not 0 < km <= MOST_KERB_KM:
-        raise InputError(Message("place_making.faces_km_long_all", km=km, limit=MOST_KERB_KM))
+        raise InputError(Message("faces.implausible_length", km=km, limit=MOST_KERB_KM))
     kerbs = kerbs_from_faces(faces.geometry.to_numpy())
     mesh = mesh_from_kerbs(kerbs)
     blocks = _blocks(faces, kerbs, mesh)

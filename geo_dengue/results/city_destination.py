@@ -20,7 +20,7 @@ class CityDestination(Destination):
             free = local_memory()
             if needed > free:
                 raise InputError(
-                    Message("results.results_need_gb_memory", needed=needed / 1e9, free=free / 1e9)
+                    Message("results.not_enough_memory", needed=needed / 1e9, free=free / 1e9)
                 )
         super().__init__(options, command, district.scenario.name, needed)
         self._checkpoint_seconds = options.checkpoint_every

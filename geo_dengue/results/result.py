@@ -120,7 +120,7 @@ class Result:
         if self._delivery:
             return self._from_delivery(self._delivery.save(out), **vars(self))
         if not (self.folder and self._commands):
-            raise InputError(Message("results.copy_result"))
+            raise InputError(Message("results.cannot_save_copy"))
         folder = output_folder(out, self.summary["name"], self.summary["command"])
         if self.folder != folder.resolve():
             copy_results(self.folder, folder)

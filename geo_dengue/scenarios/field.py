@@ -35,6 +35,8 @@ class Located(Table):
 
 
 class Life(Table):
+    """These keys set the life cycle of the field preset, whose rates follow the weather."""
+
     adults_per_hectare: Annotated[Number, Field(ge=0.1, le=100_000)]
     field_survival: Annotated[Number, Field(ge=0.1, le=1)]
     temperature: Annotated[Number, Field(ge=-20, le=50)]
@@ -48,6 +50,8 @@ class Life(Table):
 
 
 class WeatherKeys(Table):
+    """These keys say where the weather comes from."""
+
     file: FilePath | None = None
     """A table of weather."""
     station: Name | None = None
@@ -59,11 +63,13 @@ class WeatherKeys(Table):
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:
         if not (self.file or self.station):
-            raise ValueError(Message("scenario.needs_file_weather_file"))
+            raise ValueError(Message("scenario.needs_weather_source"))
         return self
 
 
 class TrapKeys(Located):
+    """These keys name the traps' counts, from which a map of breeding sites is fitted."""
+
     file: FilePath
     """Points with counts."""
     column: str | None = None
@@ -74,6 +80,8 @@ class TrapKeys(Located):
 
 
 class Larvae(Located):
+    """These keys name a larval survey, which gives the map of breeding sites instead of traps."""
+
     file: FilePath
     """Larval indices by area."""
     areas: FilePath | None = None
@@ -81,6 +89,8 @@ class Larvae(Located):
 
 
 class Addresses(Table):
+    """These keys say how the cases' addresses are placed."""
+
     file: FilePath | None = None
     """IBGE's register."""
     town: Name | None = None
@@ -90,6 +100,8 @@ class Addresses(Table):
 
 
 class People(Located):
+    """These keys say how many people live in each block."""
+
     file: FilePath | None = None
     """Census polygons."""
     column: str | None = None
@@ -101,6 +113,8 @@ class People(Located):
 
 
 class Dengue(Located):
+    """These keys name the cases, and set how dengue passes between people and mosquitoes."""
+
     cases: FilePath | None = None
     """A line list, points, or counts by area."""
     recent_days: Annotated[int, Field(strict=True, ge=0, le=365)]
@@ -116,6 +130,8 @@ class Dengue(Located):
 
 
 class Releases(Table):
+    """These keys describe the mosquitoes with Wolbachia and the sterile males that are released."""
+
     incompatibility: Share
     fecundity_cost: Share
     """The share of her eggs that a carrier loses."""
@@ -154,6 +170,8 @@ class Factors(Table):
 
 
 class Uncertainty(Table):
+    """These keys ask for an ensemble of other plausible sets of parameters."""
+
     runs: Annotated[Count, Field(ge=5, le=1000)]
     """How many other sets of parameters, drawn as a Latin hypercube."""
     seed: Annotated[int, Field(strict=True, ge=0)]

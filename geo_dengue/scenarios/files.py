@@ -37,7 +37,7 @@ def _resolve_path(value: object, info: ValidationInfo) -> Source:
     if isinstance(value, MemoryTable):
         return value
     if not isinstance(value, str | Path):
-        raise ValueError(Message("scenario.should_path_file"))
+        raise ValueError(Message("scenario.not_a_path"))
     folder: Path = (info.context or {}).get("folder", Path())
     return (folder / Path(value).expanduser()).resolve()
 
@@ -56,7 +56,7 @@ def _serialise_path(source: Source, info: SerializationInfo) -> str:
 def _require_one_line(name: str) -> str:
     """Refuse a name that is blank or has a control character."""
     if printable(name) != name or not name.strip():
-        raise ValueError(Message("scenario.must_one_line_text"))
+        raise ValueError(Message("scenario.not_one_line"))
     return name
 
 
@@ -77,7 +77,7 @@ Count = Annotated[int, Field(strict=True, ge=1)]
 def _unknown_key(key: str, valid_keys: list[str]) -> Message:
     """Return the message for an unknown key, with the closest valid one if there is any."""
     guesses = closest(key, valid_keys, 1)
-    guess = Message("scenario.did_mean", key=guesses[0]) if guesses else ""
+    guess = Message("scenario.did_you_mean", key=guesses[0]) if guesses else ""
     return Message("scenario.unknown_key", key=key, guess=guess, model_fields=", ".join(valid_keys))
 
 
@@ -135,7 +135,9 @@ def read_document(path: Path) -> dict[str, Any]:
     """Return a user's TOML file, which may be in any usual encoding."""
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise InputError(Message("scenario.over_mb", path=path, max_bytes=MAX_BYTES // 10**6))
+            raise InputError(
+                Message("scenario.file_too_large", path=path, max_bytes=MAX_BYTES // 10**6)
+            )
         text, encoding = decode(path.read_bytes())
         text = re.sub(r"\r+\n?", "\n", text)
         document = _parse_toml(text.rstrip("\x1a"))  # DOS's mark for the end of a file
@@ -144,15 +146,15 @@ def read_document(path: Path) -> dict[str, Any]:
             Message("scenario.cannot_read", path=path, reason=reason_of(error))
         ) from error
     except RecursionError:
-        raise InputError(Message("scenario.brackets_nested_too_deeply", path=path)) from None
+        raise InputError(Message("scenario.nested_too_deeply", path=path)) from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(Message("scenario.not_valid_toml", path=path, error=error)) from error
     if not document:
-        raise InputError(Message("scenario.empty_scenario", path=path))
+        raise InputError(Message("scenario.file_empty", path=path))
     version = document.get("format", FORMAT)
     if version != FORMAT:
         raise InputError(
-            Message("scenario.format_release", path=path, version=version, format=FORMAT)
+            Message("scenario.unknown_format", path=path, version=version, format=FORMAT)
         )
     if encoding == LEGACY_ENCODING:
         notify("legacy_encoding", file=path.name)
@@ -206,7 +208,7 @@ def validated(
         place = _key_path(error["loc"])
         cause = _cause_of(error)
         if error["type"] not in ("missing", "too_long") and not isinstance(error["input"], dict):
-            cause += Message("scenario.got", value=reprlib.repr(error["input"]))
+            cause += Message("scenario.value_given", value=reprlib.repr(error["input"]))
         raise InputError(joined(": ", filter(None, [origin, place, cause])) + ".") from None
 
 
@@ -230,21 +232,21 @@ def _cause_of(error: ErrorDetails) -> str:
     choices = joined(Message("words.or"), facts.get("expected", "").split(" or "))
     causes = {
         "missing": Message("scenario.required"),
-        "greater_than": Message("scenario.should_greater_than", limit=limit),
-        "greater_than_equal": Message("scenario.should_greater_than_equal", limit=limit),
-        "less_than": Message("scenario.should_less_than", limit=limit),
-        "less_than_equal": Message("scenario.should_less_than_equal", limit=limit),
-        "literal_error": Message("scenario.should", choices=choices),
-        "finite_number": Message("scenario.should_finite_number"),
-        "too_long": Message("scenario.should_most_items", limit=facts.get("max_length")),
-        "too_short": Message("scenario.should_least_item", limit=facts.get("min_length")),
-        "float": Message("scenario.should_valid_number"),
-        "int": Message("scenario.should_valid_integer"),
-        "bool": Message("scenario.should_true_false"),
-        "string_type": Message("scenario.should_text_quotes"),
-        "date": Message("scenario.should_valid_date"),
-        **dict.fromkeys(("list", "tuple"), Message("scenario.should_list_brackets")),
-        **dict.fromkeys(("model", "dict"), Message("scenario.should_valid_dictionary_table")),
+        "greater_than": Message("scenario.must_be_above", limit=limit),
+        "greater_than_equal": Message("scenario.must_be_at_least", limit=limit),
+        "less_than": Message("scenario.must_be_below", limit=limit),
+        "less_than_equal": Message("scenario.must_be_at_most", limit=limit),
+        "literal_error": Message("scenario.not_a_choice", choices=choices),
+        "finite_number": Message("scenario.not_finite"),
+        "too_long": Message("scenario.too_many_items", limit=facts.get("max_length")),
+        "too_short": Message("scenario.too_few_items", limit=facts.get("min_length")),
+        "float": Message("scenario.not_a_number"),
+        "int": Message("scenario.not_an_integer"),
+        "bool": Message("scenario.not_a_boolean"),
+        "string_type": Message("scenario.not_text"),
+        "date": Message("scenario.not_a_date"),
+        **dict.fromkeys(("list", "tuple"), Message("scenario.not_a_list")),
+        **dict.fromkeys(("model", "dict"), Message("scenario.not_a_table")),
     }
     family = error["type"].split("_")[0]  # float_type and float_parsing are both "float"
     return causes.get(error["type"]) or causes.get(family, text)

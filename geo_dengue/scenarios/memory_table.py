@@ -62,7 +62,7 @@ def source_of(value: TableLike, option: str) -> Source:
 
     if not isinstance(value, pd.DataFrame):
         raise InputError(
-            Message("scenario.must_path_dataframe_not", option=option, name=type(value).__name__)
+            Message("scenario.not_path_or_dataframe", option=option, name=type(value).__name__)
         )
     if isinstance(value.index, pd.DatetimeIndex) and value.index.name is None:
         value = value.rename_axis("date")

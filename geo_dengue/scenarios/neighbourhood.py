@@ -108,11 +108,10 @@ class Area(Table):
                 Message("scenario.give_only_one", given=joined(Message("scenario.and"), given))
             )
         if self.boundary and self.size:
-            raise ValueError(Message("scenario.boundary_own_size"))
+            raise ValueError(Message("scenario.boundary_with_size"))
         if "schematic" in self.source and not (self.schematic and self.center):
             raise ValueError(
-                Message("scenario.schematic_needs_name_center")
-                + ", ".join(files.shipped_names("city"))
+                Message("scenario.schematic_incomplete") + ", ".join(files.shipped_names("city"))
             )
         return self
 
@@ -200,7 +199,7 @@ class Start(Zone):
     def _settle_start(self) -> Self:
         patch = bool(self.selectors) or self.adults is not None or self.aquatic is not None
         if self.established and patch:
-            raise ValueError(Message("scenario.established_start_covers_whole"))
+            raise ValueError(Message("scenario.established_with_other_keys"))
         if self.established is None:
             self._settle(established=not patch)
         if not self.established:  # the defaults are Yamashita's (2018)
@@ -317,20 +316,20 @@ class CityScenario(Table):
     def _check_tables_agree(self) -> Self:
         check_together(self.strategies)
         if self.traps and self.larvae:
-            raise ValueError(Message("scenario.traps_larvae_both_set"))
+            raise ValueError(Message("scenario.traps_with_larvae"))
         if self.preset == "field" and self.mosquito:
-            raise ValueError(Message("scenario.mosquito_holds_thesis_fixed"))
+            raise ValueError(Message("scenario.fixed_rates_unusable"))
         if not self.mosquito:
             return self
         needs = [key for key in _FIELD_ONLY if getattr(self, key)]
         if self.has_releases:
             needs.append("a release")
         if needs:
-            raise ValueError(Message("scenario.needs_preset_field_preset", needs=needs[0]))
+            raise ValueError(Message("scenario.needs_field_preset", needs=needs[0]))
         if (self.start.aquatic or 0) > self.mosquito.aquatic_capacity:
-            raise ValueError(Message("scenario.start_aquatic_cannot_exceed"))
+            raise ValueError(Message("scenario.aquatic_over_capacity"))
         if (self.start.adults or 0) > 10 * self.mosquito.adult_capacity:
-            raise ValueError(Message("scenario.start_adults_cannot_exceed"))
+            raise ValueError(Message("scenario.adults_over_capacity"))
         return self
 
 

@@ -68,9 +68,9 @@ class Scheduled(Zone):
         if self.reach is None:
             self._settle(reach=_KERB_REACH if self.follows_streets else 0.0)
         if self.days and self.dates:
-            raise ValueError(Message("scenario.give_only_one_days"))
+            raise ValueError(Message("scenario.days_with_dates"))
         if (self.every or self.times) and not (self.every and self.times and self.is_timed):
-            raise ValueError(Message("scenario.every_times_go_together"))
+            raise ValueError(Message("scenario.repeats_incomplete"))
         return self
 
 
@@ -83,7 +83,7 @@ class Release(Scheduled):
     @model_validator(mode="after")
     def _require_days(self) -> Self:
         if not self.is_timed:
-            raise ValueError(Message("scenario.release_needs_days_dates"))
+            raise ValueError(Message("scenario.release_needs_days"))
         return self
 
 
@@ -100,7 +100,7 @@ class Treatment(Scheduled):
     def _settle_duration(self) -> Self:
         if not self.is_timed:
             if self.duration is not None or self.half_life is not None:
-                raise ValueError(Message("scenario.duration_half_life_need"))
+                raise ValueError(Message("scenario.duration_needs_days"))
         elif self.duration is None:
             self._settle(duration=0.0 if self.half_life else 1.0)
         elif self.duration == 0 and not self.half_life:
@@ -218,13 +218,13 @@ class Strategy(Table):
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         if self.name.casefold() == BASELINE:
-            raise ValueError(Message("scenario.run_without_control", baseline=BASELINE))
+            raise ValueError(Message("scenario.baseline_name_reserved", baseline=BASELINE))
         if not self.parts:
-            raise ValueError(Message("scenario.needs_least_one_fogging"))
+            raise ValueError(Message("scenario.strategy_needs_control"))
         if self.same_dose_as is None and any(each.rate is None for each in self.insecticides):
-            raise ValueError(Message("scenario.each_fogging_larvicide_needs"))
+            raise ValueError(Message("scenario.insecticide_needs_rate"))
         if self.same_dose_as is not None and not self.insecticides:
-            raise ValueError(Message("scenario.same_dose_needs_fogging"))
+            raise ValueError(Message("scenario.same_dose_needs_insecticide"))
         return self
 
 
@@ -247,9 +247,9 @@ def check_together(strategies: Sequence[Strategy]) -> None:
     dosed = [each.name for each in strategies if each.same_dose_as is None and each.insecticides]
     for strategy in strategies:
         if names.count(strategy.name) > 1:
-            raise ValueError(Message("scenario.two_strategies_named", name=strategy.name))
+            raise ValueError(Message("scenario.repeated_strategy_name", name=strategy.name))
         if strategy.same_dose_as not in (None, *dosed):
-            choices = ", ".join(dosed) or Message("scenario.none")
+            choices = ", ".join(dosed) or Message("scenario.there_is_none")
             raise ValueError(
-                Message("scenario.same_dose_must_name", name=strategy.name, dosed=choices)
+                Message("scenario.same_dose_unknown_strategy", name=strategy.name, dosed=choices)
             )

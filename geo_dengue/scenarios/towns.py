@@ -158,7 +158,7 @@ class Scaled(Table):
     def _mosquitoes_persist(self) -> Self:
         """Refuse rates under which the mosquitoes die out by themselves."""
         if self.mortality >= self.recruitment:
-            raise ValueError(Message("scenario.recruitment_must_exceed_mortality"))
+            raise ValueError(Message("scenario.recruitment_too_low"))
         return self
 
 
@@ -184,9 +184,9 @@ class FirstCases(Table):
     def _towns_or_cases(self) -> Self:
         """Refuse a mixture of the two ways to start."""
         if self.cases and (self.towns or self.people or self.seasons):
-            raise ValueError(Message("scenario.start_either_cases_towns"))
+            raise ValueError(Message("scenario.cases_with_towns"))
         if not self.cases and (self.week or self.column or self.fit):
-            raise ValueError(Message("scenario.week_column_fit_go"))
+            raise ValueError(Message("scenario.keys_need_cases"))
         return self
 
 
@@ -238,9 +238,9 @@ class Belt(Table):
         if self.protect and not ways:
             raise ValueError(Message("scenario.protect_needs_belt"))
         if self.absolute and not self.towns:
-            raise ValueError(Message("scenario.absolute_rates_go_list"))
+            raise ValueError(Message("scenario.absolute_rates_need_towns"))
         if not (self.cost_per_town or self.cost_per_person):
-            raise ValueError(Message("scenario.cost_per_town_cost"))
+            raise ValueError(Message("scenario.belt_costs_nothing"))
         return self
 
 
@@ -286,15 +286,15 @@ class NetworkScenario(Table):
     def _check_together(self) -> Self:
         """Refuse keys that contradict one another or the form."""
         if self.is_published and self.start.cases:
-            raise ValueError(Message("scenario.start_cases_needs_form"))
+            raise ValueError(Message("scenario.needs_scaled_form"))
         if not self.is_published and (self.start.seasons or self.belt.absolute):
-            raise ValueError(Message("scenario.start_seasons_belt_absolute"))
+            raise ValueError(Message("scenario.needs_published_form"))
         if self.published.reading == "B" and not self.towns.shipped:
-            raise ValueError(Message("scenario.reading_b_thesis_towns"))
+            raise ValueError(Message("scenario.reading_needs_sixty_towns"))
         if self.towns.shipped and (self.towns.state or self.towns.file):
-            raise ValueError(Message("scenario.towns_fixed"))
+            raise ValueError(Message("scenario.sixty_towns_are_fixed"))
         if self.flows.file and self.flows.gravity:
-            raise ValueError(Message("scenario.flows_come_either_file"))
+            raise ValueError(Message("scenario.flows_with_gravity"))
         return self
 
 

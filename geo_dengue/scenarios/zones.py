@@ -13,7 +13,7 @@ def _require_on_earth(point: tuple[float, float]) -> tuple[float, float]:
     """Refuse a latitude and longitude that no UTM zone covers."""
     latitude, longitude = point
     if not (-80 <= latitude <= 84 and -180 <= longitude <= 180):
-        raise ValueError(Message("scenario.must_latitude_then_longitude"))
+        raise ValueError(Message("scenario.bad_coordinates"))
     return point
 
 
@@ -81,9 +81,9 @@ class Zone(Table):
         """Refuse two ways to choose the zone, or a key without the one that it goes with."""
         if len(self.selectors) > 1:
             selectors = joined(Message("scenario.and"), self.selectors)
-            raise ValueError(Message("scenario.give_only_one_selectors", selectors=selectors))
+            raise ValueError(Message("scenario.several_selectors", selectors=selectors))
         if self.heading and self.street_near is None:
-            raise ValueError(Message("scenario.heading_goes_street_near"))
+            raise ValueError(Message("scenario.heading_needs_street"))
         if (self.layer or self.crs) and self.file is None:
-            raise ValueError(Message("scenario.layer_crs_go_file"))
+            raise ValueError(Message("scenario.layer_needs_file"))
         return self

@@ -25,7 +25,7 @@ _CHUNK_BYTES = 1 << 24
 def refuse_over(limit: int, size: int, name: str) -> None:
     """Raise an error if the file ``name`` holds more than ``limit``. Both sizes are in bytes."""
     if size > limit:
-        raise InputError(Message("tables.holds_over_mb", name=name, limit=limit // 10**6))
+        raise InputError(Message("tables.file_too_large", name=name, limit=limit // 10**6))
 
 
 def is_compressed(signature: bytes) -> bool:

@@ -26,7 +26,7 @@ from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify, record
 from geo_dengue.scenarios.memory_table import Source
-from geo_dengue.sources.points import coordinates_of, sheets_of_points
+from geo_dengue.sources.points import coordinates_of, read_point_sheets
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.sheet import Sheet
 from geo_dengue.sources.town_tables import town_texts
@@ -69,7 +69,7 @@ def _read_dates(sheet: Sheet) -> pd.DataFrame:
     is_written = sheet.texts(first) != ""
     is_impossible = onset.isna() & is_written
     if is_impossible.sum() > is_written.sum() / 2:
-        cause = Message("cases.not_date_like_most")
+        cause = Message("cases.not_a_date")
         raise sheet.fault(is_impossible.idxmax(), sheet.heading(first), cause)
     weekly = next(filter(sheet.has, ("onset_week", "week")), None)
     if weekly and not sheet.has(first):
@@ -142,7 +142,7 @@ def probable(table: pd.DataFrame, path: Source) -> pd.DataFrame:
     if not is_case.any():
         reasons = table["left_out"].value_counts().items()
         listing = ", ".join(f"{count} {reason}".replace("_", " ") for reason, count in reasons)
-        raise InputError(Message("cases.no_probable_case_dengue", path=path, listing=listing))
+        raise InputError(Message("cases.no_probable_dengue", path=path, listing=listing))
     return table[is_case].drop(columns="left_out")
 
 
@@ -155,4 +155,4 @@ def read_case_table(
     path: Source, choices: Choices = None, layer: str | None = None, crs: str | None = None
 ) -> pd.DataFrame:
     """Read every row of a file, marking in ``left_out`` those that are no case."""
-    return case_table_of(sheets_of_points(path, ["cases"], choices, layer, crs))
+    return case_table_of(read_point_sheets(path, ["cases"], choices, layer, crs))

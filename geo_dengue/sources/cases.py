@@ -1,6 +1,6 @@
 """This module reads counts of cases by town and by week, month or year, as `Records`.
 
-A file may have any of four shapes, which `records_of` tells apart:
+A file may have any of four shapes, which `records_from_sheets` tells apart:
 
 - a row for each patient, which `geo_dengue.sources.case_table` reads, and which is counted here;
 - a column for each period, as TabNet gives;
@@ -35,7 +35,7 @@ from geo_dengue.sources.periods import (
     sundays_from_days,
     years_of_rows,
 )
-from geo_dengue.sources.points import sheets_of_points
+from geo_dengue.sources.points import read_point_sheets
 from geo_dengue.sources.tables.finding import longest
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.schema import words_of
@@ -163,7 +163,7 @@ def _columns_of_periods(sheet: Sheet, periods: list[str]) -> list[str]:
     if not chosen_parts:
         raise InputError(
             Message(
-                "cases.each_period",
+                "cases.several_counts_per_period",
                 path=sheet.path,
                 parts=joined(Message("scenario.and"), map(repr, parts)),
                 option=sheet.headings.option("cases", parts[0]),
@@ -173,11 +173,12 @@ def _columns_of_periods(sheet: Sheet, periods: list[str]) -> list[str]:
 
 
 def _add_up_parts(counts: Floats, columns: list[str], periods: list[str]) -> Floats:
-    """Return the sum of each period's parts. A blank part blanks the sum up to it."""
+    """Return the sum of each period's parts. It is blank only if all of them are."""
     sums = np.full((len(counts), len(periods)), np.nan)
     for heading, values in zip(columns, counts.T, strict=True):
         place = periods.index(_upper_heading(heading))
-        sums[:, place] = np.nan_to_num(sums[:, place]) + values
+        with_part = np.nan_to_num(sums[:, place]) + values
+        sums[:, place] = np.where(np.isnan(values), sums[:, place], with_part)
     return sums
 
 
@@ -204,7 +205,7 @@ def _starts_of_cells(
     if is_unknown.any():
         row, column = np.argwhere(is_unknown)[0]
         text = texts[which[row] * len(periods) + column]
-        raise InputError(Message("cases.year_not_known", path=sheet.path, keys=text))
+        raise InputError(Message("cases.headings_without_year", path=sheet.path, keys=text))
     return starts, is_undated
 
 
@@ -213,7 +214,7 @@ def _records_from_period_columns(sheet: Sheet) -> Records:
     periods = list(dict.fromkeys(sheet.headings.candidates("periods")))
     repeated = list(sheet.cells.columns[sheet.cells.columns.duplicated()])
     if repeated:
-        raise InputError(Message("cases.two_columns_named", path=sheet.path, repeated=repeated[0]))
+        raise InputError(Message("cases.repeated_column", path=sheet.path, repeated=repeated[0]))
     rank = sheet.headings.kind.quantities["periods"].rank(periods[0]) or 0
     period = ["week", "month", "year"][rank]  # in the order of the patterns in kinds.toml
     row_quantity = None
@@ -248,7 +249,7 @@ def _keep_dated_rows(sheet: Sheet, name: str) -> Sheet:
     sheet = sheet.without(is_undated, "without_date", warn=True)
     sheet = _keep_rows_of_towns(sheet, [sheet.texts(name), years_of_rows(sheet)])
     if not len(sheet):
-        raise InputError(Message("cases.no_rows_date", path=sheet.path, heading=heading))
+        raise InputError(Message("cases.no_dated_rows", path=sheet.path, heading=heading))
     if PERIOD_OF_QUANTITY[name] != "week":
         return sheet
     weeks = sheet.texts(name)
@@ -297,7 +298,7 @@ def _records_from_case_table(cases: pd.DataFrame, path: Source) -> Records:
     return Records(towns, starts, counts, "week", is_of_a_list=True)
 
 
-def records_of(sheets: Sequence[Sheet], index: TownIndex) -> Records:
+def records_from_sheets(sheets: Sequence[Sheet], index: TownIndex) -> Records:
     """Return the counts in a file's sheets: of all its lists, or else of its longest table.
 
     ``index`` serves to recognise headings that are the names of towns.
@@ -334,8 +335,8 @@ def with_estimates(records: Records, path: Source) -> Records:
 
 def read_records(path: Source, index: TownIndex, choices: Choices = None) -> Records:
     """Return the counts in any file of cases, with estimates where the file has them."""
-    sheets = sheets_of_points(path, ["cases"], choices)
-    return with_estimates(records_of(sheets, index), path)
+    sheets = read_point_sheets(path, ["cases"], choices)
+    return with_estimates(records_from_sheets(sheets, index), path)
 
 
 def states_in(path: Source, choices: Choices = None) -> set[int]:
@@ -351,12 +352,12 @@ def weekly_table(records: Records, places: Integers, towns: int, path: Source) -
     the file lacks is NaN; within a week that it has, a town that it lacks has 0.
     """
     if records.period != "week":
-        raise InputError(Message("cases.cases_needs", path=path, period=records.period))
+        raise InputError(Message("cases.not_weekly", path=path, period=records.period))
     first = records.starts.min()
     weeks = (records.starts - first).astype(int) // 7
     rows, columns = np.broadcast_arrays(weeks, places[:, None])
     if rows.max() > _MOST_WEEKS:
-        raise InputError(Message("cases.spans_over_years", path=path, first=first))
+        raise InputError(Message("cases.span_too_long", path=path, first=first))
     is_placed = columns >= 0
     is_blank = np.isnan(records.counts)
     if towns > 1:
@@ -370,7 +371,7 @@ def weekly_table(records: Records, places: Integers, towns: int, path: Source) -
 
     is_missing = np.bincount(rows[is_used], minlength=len(table)) == 0
     if is_missing.all():
-        raise InputError(Message("cases.no_counts_run_towns", path=path))
+        raise InputError(Message("cases.no_counts_for_towns", path=path))
     if towns > 1:
         notify("weeks_missing", count=int(is_missing.sum()), file=path.name)
     table[is_missing] = np.nan
@@ -382,7 +383,7 @@ def read_weekly_cases(path: Source, index: TownIndex, choices: Choices = None) -
     records = read_records(path, index, choices)
     places = positions_of_towns(records.towns, index, path)
     if not (places >= 0).any():
-        raise InputError(Message("cases.none_run_towns", path=path))
+        raise InputError(Message("cases.no_matching_towns", path=path))
     unplaced = pd.unique(records.towns[places < 0])
     unknown = [text for text in unplaced if not index.is_elsewhere(text)]
     notify("towns_unknown", count=len(unknown), file=path.name, examples=examples(unknown))

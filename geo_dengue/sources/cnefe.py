@@ -16,7 +16,7 @@ from geo_dengue.language.messages import Message
 from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.sources import folders
 from geo_dengue.sources.http import RetryableError, Service
-from geo_dengue.sources.points import coordinates_of, sheets_of_points
+from geo_dengue.sources.points import coordinates_of, read_point_sheets
 from geo_dengue.sources.tables.finding import longest
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.sheet import Sheet, Texts
@@ -56,7 +56,7 @@ def download_register(town: int, *, offline: bool) -> Path:
         name = re.search(rf'href="(?:[^"]*/)?({town}_[^"/]+\.zip)"', listing)
         if not name:
             raise CNEFE.failure(
-                Message("cnefe.lists_no_file", town=town), Message("cnefe.check_town")
+                Message("cnefe.lists_no_file", town=town), Message("cnefe.check_the_town")
             )
         content = CNEFE.file(folder + name[1])
         try:
@@ -64,7 +64,7 @@ def download_register(town: int, *, offline: bool) -> Path:
                 return content
         except (zipfile.BadZipFile, EOFError):
             pass
-        raise RetryableError(Message("cnefe.sent_something_other_than"))
+        raise RetryableError(Message("cnefe.not_a_whole_zip"))
 
     content = CNEFE.fetch(attempt, offline=offline)
     return folders.keep(f"addresses/{town}_cnefe_{datetime.date.today()}.zip", content)
@@ -101,11 +101,11 @@ def _streets_and_numbers(sheet: Sheet) -> tuple[Texts, Texts]:
 
 def read_register(path: Source, choices: Choices = None) -> Register:
     """Return the addresses in a file, without those that have no coordinates."""
-    sheet = longest(sheets_of_points(path, ["addresses"], choices))
+    sheet = longest(read_point_sheets(path, ["addresses"], choices))
     points = coordinates_of(sheet)
     sheet = sheet.without(points.isna().any(axis=1), "without_coordinates", warn=True)
     if not len(sheet):
-        raise InputError(Message("cnefe.no_address_coordinates", path=path))
+        raise InputError(Message("cnefe.no_coordinates", path=path))
     street, number = _streets_and_numbers(sheet)
     table = points.dropna().assign(
         street=street,

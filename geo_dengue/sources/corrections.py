@@ -22,9 +22,7 @@ def _corrections_of(sheet: Sheet) -> pd.DataFrame:
         table[name] = sheet.texts(name)
     is_half = table["latitude"].isna() != table["longitude"].isna()
     if is_half.any():
-        raise InputError(
-            Message("tables.line_only_one_latitude", path=sheet.path, line=is_half.idxmax())
-        )
+        raise InputError(Message("tables.half_a_position", path=sheet.path, line=is_half.idxmax()))
     is_corrected = (table["right_street"] != "") | table["latitude"].notna()
     return table.loc[is_corrected, _COLUMNS]
 

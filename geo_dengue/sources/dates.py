@@ -45,7 +45,7 @@ def sunday_of(week: int) -> datetime.date:
     try:
         return Week(*divmod(week, 100)).startdate()
     except ValueError:
-        raise InputError(Message("tables.no_epidemiological_week", week=week)) from None
+        raise InputError(Message("tables.unknown_week", week=week)) from None
 
 
 def _full_year(digits: str) -> int:
@@ -203,5 +203,5 @@ def as_date(value: datetime.date | str, option: str) -> datetime.date:
         return value
     date = date_from_text(value)
     if date is None:
-        raise InputError(Message("tables.not_date", option=option, value=value))
+        raise InputError(Message("tables.option_not_a_date", option=option, value=value))
     return date

@@ -55,11 +55,11 @@ def download_member(
         except remotezip.RemoteZipError as error:
             if isinstance(error.__context__, requests.RequestException):
                 raise error.__context__ from None  # the service knows which of these may pass
-            raise RetryableError(Message("downloads.broke_off_reply")) from error
+            raise RetryableError(Message("downloads.reply_broken_off")) from error
         except urllib3.exceptions.HTTPError as error:
-            raise RetryableError(Message("downloads.broke_off_reply")) from error
+            raise RetryableError(Message("downloads.reply_broken_off")) from error
         except ZIP_ERRORS as error:
-            raise RetryableError(Message("cnefe.sent_something_other_than")) from error
+            raise RetryableError(Message("cnefe.not_a_whole_zip")) from error
 
     return service.fetch(attempt, offline=offline)
 
@@ -89,7 +89,7 @@ def _resume_download(service: Service, path: str, partial: Path, progress: Progr
                 received = file.tell()
                 total = max(total, received)
                 doing = Message(
-                    "downloads.downloading_mb",
+                    "downloads.progress",
                     name=Path(path).name,
                     received=received / 1e6,
                     total=total / 1e6,
@@ -118,7 +118,7 @@ def download_file(
             partial.with_suffix(".version").unlink(missing_ok=True)
             if not is_whole(partial):
                 partial.unlink()
-                raise RetryableError(Message("downloads.sent_something_other_than"))
+                raise RetryableError(Message("downloads.not_the_file"))
             return partial.replace(kept)
 
     return service.fetch(attempt, offline=offline)

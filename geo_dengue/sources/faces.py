@@ -42,7 +42,7 @@ def _members_by_town(names: Iterable[str]) -> dict[int, str]:
 
 
 def _damaged_zip_error(path: Path) -> InputError:
-    return InputError(Message("faces.not_whole_zip", path=path))
+    return InputError(Message("faces.not_a_whole_zip", path=path))
 
 
 def packed_towns(path: Source) -> dict[int, str]:
@@ -76,7 +76,7 @@ def download_faces(town: int, *, offline: bool, progress: Progress) -> Path:
         members = _members_by_town(names)
         if town not in members:
             cause = Message("cnefe.lists_no_file", town=town_label(town))
-            raise FACES.failure(cause, Message("cnefe.check_town"))
+            raise FACES.failure(cause, Message("cnefe.check_the_town"))
         return members[town]
 
     member = downloads.download_member(FACES, path, choose, offline=offline)
@@ -97,7 +97,7 @@ def _require_town(town: int, towns: Iterable[int], path: Source) -> None:
     if town not in towns:
         raise InputError(
             Message(
-                "faces.faces_not",
+                "faces.town_missing",
                 path=path,
                 towns=examples(map(town_label, towns), 3),
                 town=town_label(town),
@@ -151,7 +151,9 @@ def _homes_of_faces(table: gpd.GeoDataFrame, path: Source) -> "pd.Series[float]"
     texts = _column_as_text(table, "TOT_RES")
     is_odd = ~texts.str.fullmatch(r"\d{0,6}(\.0*)?")
     if is_odd.any():
-        raise InputError(Message("faces.tot_res", path=path, value=texts[is_odd].iloc[0]))
+        raise InputError(
+            Message("faces.bad_count_of_homes", path=path, value=texts[is_odd].iloc[0])
+        )
     homes = pd.to_numeric(texts, errors="coerce")
     return homes.fillna(0) if homes.sum() > 0 else homes * float("nan")
 
@@ -169,7 +171,7 @@ def read_faces(path: Source, town: int | None) -> gpd.GeoDataFrame:
     table = table.rename(columns={name: str(name).upper() for name in table if name != "geometry"})
     tracts = _column_as_text(table, "CD_SETOR")
     if not tracts.str.fullmatch(r"\d{15}P?").all():
-        raise InputError(Message("faces.not_ibge_street_faces", path=path))
+        raise InputError(Message("faces.not_from_ibge", path=path))
     faces = table[["geometry"]].assign(
         town=tracts.str[:7].astype(int),
         tract=tracts.str[7:15],
@@ -181,7 +183,5 @@ def read_faces(path: Source, town: int | None) -> gpd.GeoDataFrame:
         _require_town(town, faces["town"].unique().tolist(), path)
         faces = faces[faces["town"] == town]
     if len(faces) > MOST_FACES:
-        raise InputError(
-            Message("faces.faces_limit", path=path, count=len(faces), limit=MOST_FACES)
-        )
+        raise InputError(Message("faces.too_many", path=path, count=len(faces), limit=MOST_FACES))
     return gpd.GeoDataFrame(faces)

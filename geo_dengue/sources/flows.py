@@ -22,7 +22,7 @@ def _ends_of_rows(sheet: Sheet) -> pd.DataFrame:
     )
 
 
-def listed(sheet: Sheet) -> pd.DataFrame:
+def flows_from_list(sheet: Sheet) -> pd.DataFrame:
     """Return a list's ``origin`` and ``destination`` as written, and its ``flow``, by line."""
     heading = sheet.heading("flow")
     sheet = sheet.filled_down(["origin_code", "origin"], [_ends_of_rows(sheet)["destination"]])
@@ -52,7 +52,7 @@ def _flows_between_positions(table: pd.DataFrame, index: TownIndex, path: Source
     ends = np.array([positions_of_towns(table[end], index, path) for end in ENDS])
     is_inside = np.asarray((ends >= 0).all(axis=0))
     if not is_inside.any():
-        raise InputError(Message("flows.links_no_two_towns", path=path))
+        raise InputError(Message("flows.no_links", path=path))
     texts = table[list(ENDS)].to_numpy().T
     unknown = [text for text in pd.unique(texts[ends < 0]) if not index.is_elsewhere(text)]
     notify("towns_unknown", count=len(unknown), file=path.name, examples=examples(unknown))
@@ -86,7 +86,7 @@ def read_flows(path: Source, index: TownIndex, choices: Choices = None) -> pd.Da
         return not headings.lacking or is_matrix(headings)
 
     sheet = read_sheet(path, "flows", choices, fits=is_list_or_matrix)
-    table = _flows_from_matrix(sheet) if is_matrix(sheet.headings) else listed(sheet)
+    table = _flows_from_matrix(sheet) if is_matrix(sheet.headings) else flows_from_list(sheet)
     links = _keep_links(_flows_between_positions(table, index, path), path.name)
     if len(links) < len(table):
         sheet.reading.left_out["no_link"] += len(table) - len(links)

@@ -42,7 +42,7 @@ def saving(name: str) -> Iterator[Path]:
         raise
     except OSError as error:
         raise InputError(
-            Message("downloads.download_cannot_saved", parent=path.parent, reason=reason_of(error))
+            Message("downloads.cannot_save", parent=path.parent, reason=reason_of(error))
         ) from error
 
 
@@ -68,6 +68,6 @@ def require_file(path: Source) -> None:
     if isinstance(path, MemoryTable):
         return
     if not path.exists():
-        raise InputError(Message("downloads.not_exist", path=path))
+        raise InputError(Message("downloads.file_missing", path=path))
     if path.is_file() and path.stat().st_size == 0:
-        raise InputError(Message("downloads.empty_download", path=path))
+        raise InputError(Message("downloads.file_empty", path=path))

@@ -124,7 +124,9 @@ def identify(
         index = TownIndex(known.index, known["name"])
     towns = {}
     for line, text in distinct.items():
-        place = index.find(text, Message("towns.line", path=path, line=line)) if text else None
+        place = (
+            index.find(text, Message("towns.file_and_line", path=path, line=line)) if text else None
+        )
         if place is None:
             written_name = re.sub(r"^\d{6,7}(\.0)?\W*", "", text)
             towns[text] = (full_code(text), written_name)

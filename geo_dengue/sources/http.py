@@ -28,9 +28,9 @@ _PAUSE = 5.0
 _PAUSES_AFTER_429 = 6  # Overpass's operators ask for 30 s, and block those who ask again sooner
 _REFUSALS = {
     400: Message("downloads.request_not_understood"),
-    403: Message("downloads.blocked_address_proxy"),
-    404: Message("downloads.no_such_service_address"),
-    406: Message("downloads.refuses_program_requests"),
+    403: Message("downloads.address_blocked"),
+    404: Message("downloads.no_such_service"),
+    406: Message("downloads.program_refused"),
 }
 _BUSY_STATUSES = {429, 500, 502, 503, 504}
 
@@ -52,7 +52,7 @@ def _seconds_from_environment(variable: str, default: float) -> float:
     except ValueError:
         seconds = -1
     if not 0 < seconds < 1e6:
-        raise InputError(Message("downloads.must_positive_number_seconds", variable=variable))
+        raise InputError(Message("downloads.bad_timeout", variable=variable))
     return seconds
 
 
@@ -92,7 +92,7 @@ class Service:
     def fetch(self, attempt: Callable[[], Result], *, offline: bool) -> Result:
         """Return the result of ``attempt``, which is repeated if the server is busy or cuts off."""
         if offline or os.environ.get("GEO_DENGUE_OFFLINE", "").lower() not in {"", "0", "false"}:
-            raise DownloadError(Message("downloads.downloads_switched_off_offline"))
+            raise DownloadError(Message("downloads.offline"))
         for number in range(1, ATTEMPTS + 1):
             try:
                 return attempt()
@@ -102,24 +102,26 @@ class Service:
                 failure = self._retryable_from(error)
             if number < ATTEMPTS:
                 self._wait_after(failure, number)
-        raise self.failure(Message("downloads.attempts", failure=failure, attempts=ATTEMPTS))
+        raise self.failure(Message("downloads.after_attempts", failure=failure, attempts=ATTEMPTS))
 
     def _retryable_from(self, error: requests.RequestException) -> RetryableError:
         """Return a failure of the connection that may pass. One that will not is raised."""
         if isinstance(error, requests.ReadTimeout):
-            return RetryableError(Message("downloads.did_not_answer_time"))
+            return RetryableError(Message("downloads.timed_out"))
         if isinstance(error, requests.exceptions.SSLError):
-            cause = Message("downloads.failed_tls_certificate_check")
+            cause = Message("downloads.bad_certificate")
             raise self.failure(cause, Message("downloads.check_clock")) from error
         if any(isinstance(inner, urllib3.exceptions.ProtocolError) for inner in error.args):
             return RetryableError(Message("downloads.closed_connection"))
-        cause = Message("downloads.could_not_reached")
+        cause = Message("downloads.unreachable")
         raise self.failure(cause, Message("downloads.check_connection")) from error
 
     def _wait_after(self, failure: RetryableError, attempts_made: int) -> None:
         """Pause for longer after each attempt, or give up if the server asks for a long rest."""
         if failure.pause > _LONGEST_PAUSE:
-            raise self.failure(Message("downloads.asks_rest", failure=failure, pause=failure.pause))
+            raise self.failure(
+                Message("downloads.asks_for_rest", failure=failure, pause=failure.pause)
+            )
         own_pause = attempts_made * _seconds_from_environment("GEO_DENGUE_RETRY_PAUSE", _PAUSE)
         pause = max(failure.pause, own_pause)
         _log.warning(Message("downloads.trying_again", url=self.url, failure=failure, pause=pause))
@@ -167,7 +169,7 @@ class Service:
         """Return an error that names the service, the cause and the remedy."""
         return DownloadError(
             Message(
-                "downloads.set_another",
+                "downloads.server_failed",
                 name=self.name,
                 url=self.url,
                 cause=cause,
@@ -184,7 +186,7 @@ class Service:
             asked = float(retry_after) if retry_after.isdigit() else 0
             rest = self._rest_after_429
             pause = max(asked, rest) if status == 429 else asked
-            raise RetryableError(Message("downloads.answered", status=status), pause)
+            raise RetryableError(Message("downloads.answered_with_status", status=status), pause)
         if response.is_redirect:
             raise self.failure(
                 Message("downloads.redirects", location=response.headers["Location"]),
@@ -193,7 +195,7 @@ class Service:
         is_the_range_asked = status == 206 and "Range" in response.request.headers
         if status != 200 and not is_the_range_asked:
             raise self.failure(
-                Message("downloads.answered", status=status),
+                Message("downloads.answered_with_status", status=status),
                 _REFUSALS.get(status, Message("downloads.try_later")),
             )
 
@@ -208,11 +210,11 @@ class Service:
                 received += len(chunk)
                 if received > most_bytes:
                     raise self.failure(
-                        Message("downloads.sent_more_than_mb", megabytes=most_bytes // 10**6)
+                        Message("downloads.reply_too_large", megabytes=most_bytes // 10**6)
                     )
                 yield chunk
         except urllib3.exceptions.HTTPError as error:
-            raise RetryableError(Message("downloads.broke_off_reply")) from error
+            raise RetryableError(Message("downloads.reply_broken_off")) from error
 
     def _read_body(self, response: requests.Response, deadline: float) -> bytes:
         """Return a successful reply's body, which must be whole by the monotonic ``deadline``."""
@@ -222,7 +224,7 @@ class Service:
             for chunk in self.chunks(response, MAX_REPLY_BYTES):
                 body += chunk
                 if time.monotonic() > deadline:
-                    raise RetryableError(Message("downloads.did_not_finish_reply"))
+                    raise RetryableError(Message("downloads.reply_too_slow"))
         return bytes(body)
 
     def _receive_json(self, response: requests.Response, deadline: float) -> None:
@@ -232,6 +234,6 @@ class Service:
             json.loads(body)
         except ValueError as error:
             if body.lstrip().startswith(b"<"):
-                raise RetryableError(Message("downloads.sent_web_page_instead")) from error
+                raise RetryableError(Message("downloads.sent_web_page")) from error
             raise RetryableError(Message("downloads.sent_incomplete_data")) from error
         response._content = body

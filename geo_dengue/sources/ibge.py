@@ -72,7 +72,7 @@ def download_polygons(state: int | None, *, offline: bool) -> Path:
             codes = [each["properties"]["codarea"] for each in features]
             if min(areas) > 0 and all(len(code) == 7 and full_code(code) for code in codes):
                 return reply
-        raise RetryableError(Message("downloads.sent_something_other_than_municipal"))
+        raise RetryableError(Message("downloads.not_polygons"))
 
     reply = IBGE.fetch(attempt, offline=offline)
     return _keep_dated("municipalities", state, ".geojson", json.dumps(reply))
@@ -80,7 +80,7 @@ def download_polygons(state: int | None, *, offline: bool) -> Path:
 
 def _populations_from_reply(reply: Any) -> pd.DataFrame:
     """Return ``ibge_code``, ``name`` and ``population`` as text, if every row makes sense."""
-    cause = Message("downloads.sent_something_other_than_populations")
+    cause = Message("downloads.not_populations")
     try:
         rows = [
             (each["localidade"]["id"], each["localidade"]["nome"], each["serie"]["2022"])
@@ -97,9 +97,7 @@ def _populations_from_reply(reply: Any) -> pd.DataFrame:
     is_good = is_a_town & people.str.fullmatch(r"[1-9]\d{0,8}|")
     if not is_good.all() or not people.any():
         code, _, value = table.iloc[int(is_good.argmin())]
-        raise RetryableError(
-            Message("downloads.sent_population_town", value=value[:20], code=code[:20])
-        )
+        raise RetryableError(Message("downloads.bad_population", value=value[:20], code=code[:20]))
     return table.assign(population=people)
 
 

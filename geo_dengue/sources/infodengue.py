@@ -26,11 +26,11 @@ def _cases_from_reply(reply: Any) -> pd.DataFrame:
         table = table[[*_NEEDED_COLUMNS.values(), *optional]]
         return table.astype(float).astype({"epiweek": int}).sort_values("epiweek")
     except (KeyError, TypeError, ValueError):
-        cause = Message("downloads.sent_no_cases_but", reply=str(reply)[:120])
+        cause = Message("downloads.not_cases", reply=str(reply)[:120])
         raise INFODENGUE.failure(cause) from None
 
 
-def season_of_cases(code: int, season: int, *, offline: bool) -> Path:
+def download_season(code: int, season: int, *, offline: bool) -> Path:
     """Return a CSV file of the town's weekly cases in the year ``season`` and the one before.
 
     Cases are revised for weeks, so a saved copy serves only if it was made today or after that

@@ -118,7 +118,7 @@ def _choose_layers(
     names = [name for name in names or stored if name not in ("route_points", "track_points")]
     is_one_map = path.suffix.lower() in {".kml", ".kmz", ".gpx"}
     if layer is not None or (len(names) > 1 and not is_one_map):
-        raise InputError(Message("layer_files.layers_choose", path=path, found=", ".join(stored)))
+        raise InputError(Message("layer_files.several_layers", path=path, found=", ".join(stored)))
     return names
 
 
@@ -166,12 +166,12 @@ def _restore_accents(value: object) -> object:
 
 def _in_degrees(table: gpd.GeoDataFrame, path: Source, crs: str | None) -> Any:
     """Return the table in EPSG:4326. ``crs`` overrides the file's own, which is never guessed."""
-    remedy = Message("layer_files.state_scenario_such_crs")
+    remedy = Message("layer_files.state_the_crs")
     try:
         table = table.set_crs(crs, allow_override=True) if crs else table
     except pyproj.exceptions.CRSError as error:
         raise InputError(
-            Message("layer_files.not_known_crs", path=path, crs=crs, remedy=remedy)
+            Message("layer_files.unknown_crs", path=path, crs=crs, remedy=remedy)
         ) from error
     if table.crs is None or table.crs.is_engineering or "undefined" in table.crs.name.lower():
         raise InputError(Message("layer_files.no_crs", path=path, remedy=remedy))
@@ -179,7 +179,7 @@ def _in_degrees(table: gpd.GeoDataFrame, path: Source, crs: str | None) -> Any:
     if not (np.abs(converted.total_bounds) <= (180, 90, 180, 90)).all():
         raise InputError(
             Message(
-                "layer_files.coordinates_not_fit", path=path, name=table.crs.name, remedy=remedy
+                "layer_files.coordinates_outside_crs", path=path, name=table.crs.name, remedy=remedy
             )
         )
     return converted
@@ -196,7 +196,7 @@ def _keep_dimensions(table: gpd.GeoDataFrame, dimensions: tuple[int, ...], path:
             POLYGONS: Message("layer_files.polygons"),
         }
         kinds = joined(Message("words.or"), [names[dimension] for dimension in dimensions])
-        raise InputError(Message("layer_files.no_check", path=path, kinds=kinds))
+        raise InputError(Message("layer_files.wrong_geometry", path=path, kinds=kinds))
     notify("layer_skipped", count=int((~is_kept).sum()), file=path.name)
     return table[is_kept]
 
@@ -223,9 +223,7 @@ def read_layer(
         raise
     except _READ_ERRORS as error:
         cause = str(error).split(";")[0].rstrip(".")
-        raise InputError(
-            Message("layer_files.cannot_read_map_layer", path=path, cause=cause)
-        ) from error
+        raise InputError(Message("layer_files.unreadable", path=path, cause=cause)) from error
     if not isinstance(table, gpd.GeoDataFrame):
         raise InputError(Message("layer_files.no_geometry", path=path))
     if table.geometry.name != "geometry":

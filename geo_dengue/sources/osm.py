@@ -163,7 +163,7 @@ def read_extract(path: Source, bounds: Bounds | None = None) -> Extract:
         collector.add(f"relation/{relation.id}", relation.tags, parts, is_way=False)
 
     if math.isinf(collector.extent[0]):
-        raise InputError(Message("osm.holds_no_streets_buildings", path=path))
+        raise InputError(Message("osm.no_streets_or_buildings", path=path))
     for key, count in sorted(collector.problems.items()):
         notify(key, count=count)
     columns = ["layer", "kind", "id", *_TAG_OF_COLUMN, "geometry"]

@@ -62,7 +62,7 @@ def _format_of(path: Path) -> str:
         return "osm.bz2"
     first = head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
     if first not in {b"{", b"<"}:
-        raise ValueError(Message("osm.not_osm_xml_plain"))
+        raise ValueError(Message("osm.unknown_format"))
     return "json" if first == b"{" else "osm"
 
 
@@ -134,7 +134,7 @@ def _elements_beyond_osmium(path: Path, file_format: str) -> Iterable[Element] |
     reply = json.loads(decode(path.read_bytes())[0])
     cause = incompleteness(reply)
     if cause:
-        raise ValueError(Message("osm.not_whole_overpass_reply", cause=cause))
+        raise ValueError(Message("osm.incomplete_reply", cause=cause))
     return list(reply["elements"])
 
 
@@ -158,7 +158,7 @@ def _from_elements(elements: Iterable[Element]) -> Iterator[Multipolygon | Way]:
 
 
 def _too_large_error(path: Path) -> InputError:
-    return InputError(Message("osm.holds_over_gb", path=path))
+    return InputError(Message("osm.too_large", path=path))
 
 
 def _osmium_file(path: Path, file_format: str) -> Any:
@@ -275,9 +275,7 @@ def read_elements(path: Source) -> Iterator[Multipolygon | Way]:
         TypeError,
         osmium.InvalidLocationError,
     ) as error:
-        raise InputError(
-            Message("osm.cannot_read_openstreetmap_data", path=path, error=error)
-        ) from error
+        raise InputError(Message("osm.unreadable", path=path, error=error)) from error
 
 
 def read_tagged_nodes(path: Source, *keys: str) -> Iterator[tuple[Tags, tuple[float, float]]]:

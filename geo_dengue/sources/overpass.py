@@ -49,7 +49,7 @@ def query_for(bounds: Bounds) -> str:
 def incompleteness(reply: Any) -> str | None:
     """Return why a reply is not whole, if it is not. A time-out has status 200 and a remark."""
     if not isinstance(reply, dict) or not isinstance(reply.get("elements"), list):
-        return Message("downloads.no_list_elements")
+        return Message("downloads.no_elements")
     return Message("downloads.remark", remark=reply["remark"]) if reply.get("remark") else None
 
 
@@ -95,7 +95,7 @@ def _fetch(bounds: Bounds, offline: bool, halvings: int = 0) -> dict[str, Any]:
     """
 
     def attempt() -> dict[str, Any] | None:
-        _log.info(Message("downloads.downloading_km", area=_square_km(bounds), url=OVERPASS.url))
+        _log.info(Message("downloads.downloading_area", area=_square_km(bounds), url=OVERPASS.url))
         reply: dict[str, Any] = OVERPASS.json(form={"data": query_for(bounds)})
         cause = incompleteness(reply)
         if not cause:
@@ -104,7 +104,7 @@ def _fetch(bounds: Bounds, offline: bool, halvings: int = 0) -> dict[str, Any]:
             raise RetryableError(Message("downloads.sent_partial_reply", cause=cause))
         if halvings == _MOST_HALVINGS:
             raise OVERPASS.failure(
-                Message("downloads.ran_out_memory_even"), Message("downloads.choose_smaller_area")
+                Message("downloads.server_out_of_memory"), Message("downloads.choose_smaller_area")
             )
         return None
 
@@ -126,7 +126,7 @@ def _download(bounds: Bounds, offline: bool) -> Path:
     square_km = _square_km(bounds)
     if square_km > MAX_SQUARE_KM:
         raise DownloadError(
-            Message("downloads.km_over_km_one", square_km=square_km, max_square_km=MAX_SQUARE_KM)
+            Message("downloads.area_too_large", square_km=square_km, max_square_km=MAX_SQUARE_KM)
         )
     reply = _fetch(bounds, offline)
     if not reply["elements"]:

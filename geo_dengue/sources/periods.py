@@ -101,5 +101,7 @@ def periods_of_rows(sheet: Sheet, name: str) -> tuple[Days, str]:
     is_unknown = np.isnat(starts)
     if is_unknown.any():
         line = texts.index[int(is_unknown.argmax())]
-        raise sheet.fault(line, sheet.heading(name), Message("cases.not_known_year", period=period))
+        raise sheet.fault(
+            line, sheet.heading(name), Message("cases.period_without_year", period=period)
+        )
     return starts.astype("datetime64[D]"), period

@@ -49,9 +49,9 @@ def _look_up(place: str) -> dict[str, object]:
         try:
             match = osmnx.geocode_to_gdf(place, which_result=1).iloc[0]
         except osmnx._errors.InsufficientResponseError:
-            raise InputError(Message("downloads.nominatim_knows_no_place", place=place)) from None
+            raise InputError(Message("downloads.unknown_place", place=place)) from None
         except (KeyError, TypeError) as error:
-            raise NOMINATIM.failure(Message("downloads.sent_something_other_than_list")) from error
+            raise NOMINATIM.failure(Message("downloads.not_places")) from error
     return {
         "type": "Feature",
         "geometry": match.geometry.__geo_interface__,
@@ -73,12 +73,12 @@ def geometry_from_place(place: str, *, offline: bool = False) -> BaseGeometry:
             feature = NOMINATIM.fetch(lambda: _look_up(place), offline=offline)
         except DownloadError as error:
             raise DownloadError(
-                Message("downloads.cannot_looked_up", place=place, error=error)
+                Message("downloads.place_lookup_failed", place=place, error=error)
             ) from error
         path = folders.keep(f"{stem}_{datetime.date.today()}.geojson", json.dumps(feature))
     try:
         feature = json.loads(path.read_bytes())
-        _log.info(Message("downloads.place", name=feature["properties"]["name"]))
+        _log.info(Message("downloads.place_found", name=feature["properties"]["name"]))
         return shapely.geometry.shape(feature["geometry"])
     except (ValueError, KeyError, TypeError) as error:
-        raise InputError(Message("downloads.damaged_delete", path=path)) from error
+        raise InputError(Message("downloads.saved_place_damaged", path=path)) from error

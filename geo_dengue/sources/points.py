@@ -20,7 +20,7 @@ def _is_a_coordinate(heading: object) -> bool:
     return any(quantities[axis].rank(str(heading)) is not None for axis in _AXES)
 
 
-def sheets_of_points(
+def read_point_sheets(
     path: Source,
     kinds: list[str],
     choices: Choices = None,

@@ -7,7 +7,7 @@ from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify
 from geo_dengue.scenarios.memory_table import Source
-from geo_dengue.sources.points import coordinates_of, sheets_of_points
+from geo_dengue.sources.points import coordinates_of, read_point_sheets
 from geo_dengue.sources.tables.finding import longest, read_sheet
 from geo_dengue.sources.tables.headings import Choices
 from geo_dengue.sources.tables.sheet import Sheet
@@ -25,12 +25,12 @@ def _dates_of_readings(sheet: Sheet) -> "pd.Series[pd.Timestamp]":
     days = sheet.sundays(name) if name == "week" else sheet.days(name, steps=(7,))[0]
     is_wrong = days.isna() & (sheet.texts(name) != "")
     if is_wrong.any():
-        cause = Message("surveys.not_known_year", name=name)
+        cause = Message("surveys.period_without_year", name=name)
         raise sheet.fault(is_wrong.idxmax(), sheet.heading(name), cause)
     return days
 
 
-def traps_of(sheet: Sheet) -> pd.DataFrame:
+def traps_from_sheet(sheet: Sheet) -> pd.DataFrame:
     """Return each reading's ``trap``, ``latitude``, ``longitude``, ``date`` and ``count``.
 
     The count is of *Aedes aegypti* or its eggs, and is NaN for a trap that was not read.
@@ -69,18 +69,18 @@ def traps_of(sheet: Sheet) -> pd.DataFrame:
 def read_traps(
     path: Source, layer: str | None = None, crs: str | None = None, choices: Choices = None
 ) -> pd.DataFrame:
-    """Return the readings in a table or a layer of points, as `traps_of` gives them."""
-    return traps_of(longest(sheets_of_points(path, ["traps"], choices, layer, crs)))
+    """Return the readings in a table or a layer of points, as `traps_from_sheet` gives them."""
+    return traps_from_sheet(longest(read_point_sheets(path, ["traps"], choices, layer, crs)))
 
 
-def larval_indices_of(sheet: Sheet) -> pd.DataFrame:
+def larval_indices_from_sheet(sheet: Sheet) -> pd.DataFrame:
     """Return each ``area`` with its ``house_index`` and ``breteau_index``, per 100 premises."""
     indices = {name: sheet.values(name) for name in ("house_index", "breteau_index")}
     return pd.DataFrame({"area": sheet.texts("area"), **indices})
 
 
 def read_larval_indices(path: Source, choices: Choices = None) -> pd.DataFrame:
-    """Return the `larval_indices_of` a file, which must name its areas."""
+    """Return the `larval_indices_from_sheet` a file, which must name its areas."""
     sheet = read_sheet(path, "larvae", choices)
     sheet.require("area")
-    return larval_indices_of(sheet)
+    return larval_indices_from_sheet(sheet)

@@ -56,13 +56,13 @@ def positions_of_towns(texts: Texts, index: TownIndex, path: Source) -> Integers
     """
     distinct = texts.drop_duplicates()
     position_of = {
-        text: index.find(text, Message("towns.line", path=path, line=line))
+        text: index.find(text, Message("towns.file_and_line", path=path, line=line))
         for line, text in distinct.items()
     }
     return np.asarray(texts.map(position_of).astype(float).fillna(-1), int)
 
 
-def towns_of(sheet: Sheet) -> pd.DataFrame:
+def towns_from_sheet(sheet: Sheet) -> pd.DataFrame:
     """Return a row for each town, by line, with its code or name as ``text``.
 
     The other columns are those of ``name``, ``zone``, ``population``, ``latitude``,
@@ -84,7 +84,7 @@ def towns_of(sheet: Sheet) -> pd.DataFrame:
 
 
 def by_code(table: pd.DataFrame, codes: Floats, path: Source) -> pd.DataFrame:
-    """Return a table from `towns_of` with ``codes`` as ``ibge_code``, in place of ``text``.
+    """Return a table from `towns_from_sheet` with ``codes`` as ``ibge_code``, in place of ``text``.
 
     A town that has two different rows is an error.
     """
@@ -95,20 +95,22 @@ def by_code(table: pd.DataFrame, codes: Floats, path: Source) -> pd.DataFrame:
     repeated = known_codes[known_codes.duplicated()]
     if len(repeated):
         line = repeated.index[0]
-        raise InputError(Message("towns.line_town", path=path, line=line, ibge_code=repeated[line]))
+        raise InputError(
+            Message("towns.repeated_town", path=path, line=line, ibge_code=repeated[line])
+        )
     return table
 
 
 def read_town_table(
     path: Source, *needed: str, known: "pd.Series[str] | None" = None, choices: Choices = None
 ) -> pd.DataFrame:
-    """Return the `towns_of` a file by seven-digit code. It must have the quantities ``needed``.
+    """Return the towns of a file by seven-digit code. It must have the quantities ``needed``.
 
     A row without a code is looked up in ``known``, which holds names by code.
     """
     sheet = read_sheet(path, "population" if "population" in needed else "towns", choices)
     sheet.require(*needed)
-    table = towns_of(sheet)
+    table = towns_from_sheet(sheet)
     codes = codes_of(table["text"])
     is_name = np.isnan(codes)
     if known is not None and is_name.any():
@@ -136,7 +138,7 @@ def read_polygons(
     if codes is None:
         raise InputError(
             Message(
-                "towns.no_column_ibge_codes",
+                "towns.no_code_column",
                 path=path,
                 listing=headings.listing,
                 option=headings.option("town_code"),

@@ -42,7 +42,7 @@ def _days_of_rows(sheet: Sheet) -> "pd.Series[pd.Timestamp]":
         name = "time"
         (days,) = sheet.days("time", steps=(1, 7))
     if days.isna().any():
-        raise sheet.fault(days.isna().idxmax(), sheet.heading(name), Message("weather.not_date"))
+        raise sheet.fault(days.isna().idxmax(), sheet.heading(name), Message("weather.not_a_date"))
     return days.astype("datetime64[s]")
 
 
@@ -72,7 +72,7 @@ def _minutes_of_rows(sheet: Sheet) -> "pd.Series[float]":
         minutes = _minutes_from_clocks(sheet.texts("hour"))
         if minutes.isna().any():
             line = minutes.isna().idxmax()
-            raise sheet.fault(line, sheet.heading("hour"), Message("weather.not_hour"))
+            raise sheet.fault(line, sheet.heading("hour"), Message("weather.not_an_hour"))
         return minutes
     if "time" not in sheet.reading.columns:  # the days came from columns of their parts
         return pd.Series(np.nan, sheet.cells.index)
@@ -135,13 +135,13 @@ def _local_times(sheet: Sheet) -> "pd.Series[pd.Timestamp]":
     return days + pd.to_timedelta(minutes.fillna(0) + shift, "min")
 
 
-def weather_of(sheet: Sheet) -> pd.DataFrame:
+def weather_from_sheet(sheet: Sheet) -> pd.DataFrame:
     """Return the local ``time``, in order, and whichever quantities of weather the table has."""
     if sheet.has("time") and not sheet.has("year"):
         sheet = sheet.filled_down(["time"], [sheet.texts("hour")] if sheet.has("hour") else [])
         sheet = sheet.without(sheet.texts("time") == "", "without_date", warn=True)
     if not len(sheet):
-        raise InputError(Message("weather.no_rows_date", path=sheet.path))
+        raise InputError(Message("weather.no_dated_rows", path=sheet.path))
     table = pd.DataFrame({"time": _local_times(sheet)})
     for name in filter(sheet.has, _QUANTITIES):
         table[name] = sheet.values(name)
@@ -161,7 +161,10 @@ def weather_of(sheet: Sheet) -> pd.DataFrame:
     if len(clashes):
         raise InputError(
             Message(
-                "weather.line_twice", path=sheet.path, line=clashes.index[0], time=clashes.iloc[0]
+                "weather.repeated_time",
+                path=sheet.path,
+                line=clashes.index[0],
+                time=clashes.iloc[0],
             )
         )
     return table.sort_values("time", ignore_index=True)
@@ -169,7 +172,7 @@ def weather_of(sheet: Sheet) -> pd.DataFrame:
 
 def read_weather(path: Source, choices: Choices = None) -> pd.DataFrame:
     """Return every quantity of weather by local time, with NaN for those that the file lacks."""
-    table = weather_of(read_sheet(path, "weather", choices))
+    table = weather_from_sheet(read_sheet(path, "weather", choices))
     return table.set_index("time").reindex(columns=_QUANTITIES)
 
 
@@ -199,5 +202,5 @@ def daily_weather(records: pd.DataFrame, path: Source) -> pd.DataFrame:
         per_day = table / pd.Series({"rain_mm": 7, "temperature_c": 1})
         return per_day.reindex(every_day, method="ffill", limit=6)
     if step_days != 1:
-        raise InputError(Message("weather.weather_every_days", path=path, days=step_days))
+        raise InputError(Message("weather.step_too_long", path=path, days=step_days))
     return table.asfreq("D")

@@ -22,7 +22,7 @@ def _keep_rows_marked_done(sheet: Sheet) -> Sheet:
         raise sheet.fault(is_unclear.idxmax(), sheet.heading("done"), cause)
     sheet = sheet.without(~marks.str.fullmatch(_YES, case=False), "not_done")
     if not len(sheet):
-        raise InputError(Message("tables.no_row_marked_done", path=sheet.path))
+        raise InputError(Message("tables.nothing_marked_done", path=sheet.path))
     return sheet
 
 
@@ -37,7 +37,7 @@ def read_work_done(path: Source, choices: Choices = None) -> pd.DataFrame:
         sheet = _keep_rows_marked_done(sheet)
     (dates,) = sheet.days("date")
     if dates.isna().any():
-        cause = Message("tables.not_date_again")
+        cause = Message("tables.not_a_date")
         raise sheet.fault(dates.isna().idxmax(), sheet.heading("date"), cause)
     blocks = sheet.texts("block")
     day_numbers = dates.groupby(blocks).rank(method="dense")

@@ -47,7 +47,7 @@ class Rule:
         return self
 
 
-class AsItIs(Rule, Generic[Known, Outcome, Prediction]):
+class AlreadyFitted(Rule, Generic[Known, Outcome, Prediction]):
     """This wraps a predictor that was fitted elsewhere, so that a back-test does not refit it."""
 
     def __init__(self, predictor: Predictor[Known, Outcome, Prediction]) -> None:

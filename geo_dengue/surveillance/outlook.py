@@ -9,7 +9,7 @@ from scipy import stats
 
 from geo_dengue.base.arrays import Floats, Integers
 from geo_dengue.surveillance import weekly
-from geo_dengue.surveillance.backtest import AsItIs, Fold, Predictor, backtest
+from geo_dengue.surveillance.backtest import AlreadyFitted, Fold, Predictor, backtest
 from geo_dengue.surveillance.forecast import shipped_forecaster
 from geo_dengue.surveillance.nowcast import WEEKS_BACK, Nowcaster, Reports
 from geo_dengue.surveillance.weekly import QUANTILE_COLUMNS, QUANTILES, Weeks
@@ -137,7 +137,7 @@ def scores_of(series: Series) -> pd.DataFrame:
     if not origins:
         return pd.DataFrame()
     predictors: dict[str, Predictor[Weeks, Floats, Floats]] = {
-        "model": AsItIs[Weeks, Floats, Floats](shipped_forecaster()),
+        "model": AlreadyFitted[Weeks, Floats, Floats](shipped_forecaster()),
         "baseline": weekly.LogFlat(),
     }
     folds = {"all": Fold([], [weeks.example(each) for each in origins])}

@@ -10,7 +10,7 @@ import pandas as pd
 from geo_dengue.base.arrays import Floats
 from geo_dengue.place.place import FEWEST_HOMES, Place
 from geo_dengue.surveillance import risk_rules
-from geo_dengue.surveillance.backtest import AsItIs, Predictor, backtest
+from geo_dengue.surveillance.backtest import AlreadyFitted, Predictor, backtest
 from geo_dengue.surveillance.outbreak import HORIZON, Outbreak
 from geo_dengue.surveillance.risk import Risk, RiskModel, shipped
 from geo_dengue.surveillance.smoothing import Smoother
@@ -103,7 +103,7 @@ def scores_on(known: Outbreak, *, is_southern: bool) -> pd.DataFrame:
         "kernel": risk_rules.KernelRule(),
     }
     if fitted_on != {"areas": len(people), "residents": round(people.sum())}:
-        predictors["shipped"] = AsItIs[Outbreak, Floats, Risk](model)
+        predictors["shipped"] = AlreadyFitted[Outbreak, Floats, Risk](model)
     tables = [backtest(predictors, folds, risk_rules.score)]
     fittable = {name: fold for name, fold in folds.items() if len(fold.to_fit) >= _FEWEST_EXAMPLES}
     tables.append(backtest({"refitted": RiskModel(model.without)}, fittable, risk_rules.score))

@@ -71,16 +71,14 @@ def check_size(scenario: NetworkScenario, towns: int) -> None:
     if towns * scenario.days > MOST_TOWN_DAYS:
         raise InputError(
             Message(
-                "town_network.towns_days_can_most",
+                "network_runs.too_many_days",
                 towns=towns,
                 most_town_days=MOST_TOWN_DAYS // towns,
             )
         )
     most_runs = MOST_ENSEMBLE_VALUES // (towns * len(saved_days(scenario.days, towns)))
     if scenario.ensemble.runs > most_runs:
-        raise InputError(
-            Message("town_network.towns_runs_can_most", towns=towns, most_runs=most_runs)
-        )
+        raise InputError(Message("network_runs.too_many_runs", towns=towns, most_runs=most_runs))
 
 
 def run_strategy(

@@ -91,7 +91,7 @@ class NetworkRun:
         return west - margin, south - margin, east + margin, north + margin
 
     @property
-    def telling_day(self) -> int:
+    def opening_day(self) -> int:
         """Return the saved day that a map shows first.
 
         It is the nearest to the belt's day, or else to when half the new outbreaks have begun.

@@ -92,7 +92,7 @@ def test_killing_mosquitoes_averts_infections_and_more_kills_avert_more():
         return pd.DataFrame(rows, columns=shifts.TASK_COLUMNS)
 
     plans = {"whole": tasks(1, True), "half": tasks(0.5, True), "visit": tasks(0.5, False)}
-    averted = scoring_model.averted_in_worlds(known, rules, plans, 1).iloc[0]
+    averted = scoring_model.averted_in_runs(known, rules, plans, 1).iloc[0]
     assert 100 > averted["whole"] > averted["half"] > averted["visit"] > 0
 
 

@@ -14,7 +14,7 @@ from geo_dengue.brazil.town_names import TownIndex
 from geo_dengue.sources import http
 from geo_dengue.sources.cases import read_records
 from geo_dengue.sources.ibge import download_population
-from geo_dengue.sources.infodengue import season_of_cases
+from geo_dengue.sources.infodengue import download_season
 from geo_dengue.sources.overpass import download_osm, lacks_spared_places
 from geo_dengue.sources.places import geometry_from_place
 from stand_in import Reply
@@ -248,7 +248,7 @@ def test_a_download_without_the_care_homes_is_renewed_for_a_route(server):
 def test_infodengues_estimate_is_used_and_yesterdays_reply_serves(server, monkeypatch):
     weeks = [{"SE": 209902, "casos": 40, "casos_est": 190.5, "Rt": 1.234, "nivel": 4}]
     server.on("alertcity", Reply(weeks), Reply(status=503))
-    path = season_of_cases(1200401, 2099, offline=False)
+    path = download_season(1200401, 2099, offline=False)
     with pytest.warns(GeoDengueWarning, match="InfoDengue's estimate was used"):
         records = read_records(path, TownIndex([], []))
     assert (records.counts.item(), records.extras["rt"].item()) == (190, 1.234)
@@ -256,7 +256,7 @@ def test_infodengues_estimate_is_used_and_yesterdays_reply_serves(server, monkey
     for cause, offline in [("answered 503", "0"), ("switched off", "1")]:
         monkeypatch.setenv("GEO_DENGUE_OFFLINE", offline)
         with pytest.warns(GeoDengueWarning, match=f"{cause}.*stored on 2020-02-03"):
-            assert season_of_cases(1200401, 2099, offline=False) == old
+            assert download_season(1200401, 2099, offline=False) == old
 
 
 @pytest.mark.parametrize("value", ["-5", "0", "muitos"])

@@ -308,6 +308,15 @@ def test_a_workbook_with_merged_headings_and_a_far_stray_cell():
     assert table.attrs["tables"][0]["totals"] == {"agree": 1}
 
 
+@pytest.mark.parametrize("parts", ["7;", ";7"])
+def test_a_blank_part_of_a_month_does_not_lose_the_other(parts):
+    headings = "Código;Maio;;Junho;\n;Autóctones;Importados;Autóctones;Importados\n"
+    Path("cases_2012.csv").write_text(f"{headings}120040;{parts};1;2\n", "utf-8")
+    with collecting():
+        table = geo_dengue.inspect("cases_2012.csv")
+    check(table, {"period": ["2012-05", "2012-06"], "cases": [7, 3]})
+
+
 @pytest.mark.parametrize("suffix", ["csv.gz", "zip"])
 def test_packed_tables_are_read_and_limited_by_their_unpacked_size(suffix, monkeypatch):
     def pack(text):

@@ -171,7 +171,7 @@ def test_unreported_infections_are_spread_over_homes_and_keep_the_total():
     blocks = gpd.GeoSeries.from_xy([0, 100, 200], [0] * 3)
     homes = SimpleNamespace(by_block=np.array([50.0, 0, 50]))
     rules = SimpleNamespace(recent_days=35, reported=0.25)
-    implied = past_cases.implied_by(
+    implied = past_cases.infections_implied_by(
         blocks, homes, [2, 0], [-3, -50], [-3, -50], [8, 5], rules=rules
     )
     assert list(implied) == [-3]

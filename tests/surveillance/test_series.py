@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from geo_dengue import InputError
-from geo_dengue.inputs.series import Wanted, read_series
+from geo_dengue.inputs.series import SeriesRequest, read_series
 
 SUNDAYS = pd.date_range("2024-01-07", periods=6, freq="7D")
 
@@ -14,7 +14,7 @@ SUNDAYS = pd.date_range("2024-01-07", periods=6, freq="7D")
 def series_of(tmp_path, columns, **request):
     path = tmp_path / "cases.csv"
     pd.DataFrame(columns).to_csv(path, index=False)
-    return read_series(path, Wanted(offline=True, **request))
+    return read_series(path, SeriesRequest(offline=True, **request))
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def check_belt(scenario: NetworkScenario, geography: Geography) -> None:
         for town in getattr(keys, key) or ():
             geography.town_index.require(town, f"belt.{key}")
     if (keys.count or 0) > count:
-        raise InputError(Message("control.belt_towns_more_than", count=keys.count, towns=count))
+        raise InputError(Message("control.belt_too_large", count=keys.count, towns=count))
     cheapest = keys.cost_per_town + keys.cost_per_person * geography.people.min()
     if keys.budget and keys.budget < cheapest:
         raise InputError(

@@ -13,7 +13,7 @@ import pandas as pd
 from geo_dengue.base.arrays import Floats, Integers, Mask
 from geo_dengue.brazil.guidelines import RING
 from geo_dengue.control.crews import shifts
-from geo_dengue.control.crews.scoring_model import averted_in_worlds
+from geo_dengue.control.crews.scoring_model import averted_in_runs
 from geo_dengue.control.gain import PLANNED, Gain, gain_over_best
 from geo_dengue.control.rankings import ALL_STREETS, nearness_to_cases, sweep_ranks
 from geo_dengue.language.notices import notify
@@ -151,7 +151,7 @@ def make_orders(risk: RiskMap, known: Outbreak, rules: Crews, done: pd.DataFrame
     )
     expected = table["expected"].to_numpy()
     plans, averted = plans_for(known, expected, doors, rules, days, done, is_rural)
-    runs = averted_in_worlds(known, rules, plans, _SCORING_RUNS)
+    runs = averted_in_runs(known, rules, plans, _SCORING_RUNS)
     own = plans[PLANNED]
     blocks = table.iloc[own["block"]].reset_index(drop=True)
     tasks = gpd.GeoDataFrame(

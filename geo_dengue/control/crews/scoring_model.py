@@ -109,7 +109,7 @@ def _count_infections(
     return np.asarray(total.sum(axis=0))
 
 
-def averted_in_worlds(
+def averted_in_runs(
     known: Outbreak, rules: Crews, plans: Mapping[str, pd.DataFrame], count: int
 ) -> pd.DataFrame:
     """Return the per cent of six weeks' infections that each plan averts, with a row per run."""

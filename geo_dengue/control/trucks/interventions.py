@@ -86,7 +86,7 @@ def price_per_km(scenario: CityScenario, plan: Plan) -> float:
 def budget_km(scenario: CityScenario, plan: Plan) -> float:
     """Return the budget in km of fogging, whether it is given in money, litres, shifts or km."""
     if (plan.budget_money is not None or plan.larvicide) and not price_per_km(scenario, plan):
-        raise InputError(Message("control.budget_money_shared_larvicide"))
+        raise InputError(Message("control.needs_fogging_cost"))
     if plan.budget_money is not None:
         return plan.budget_money / price_per_km(scenario, plan)
     if plan.budget_litres is not None:
@@ -94,7 +94,7 @@ def budget_km(scenario: CityScenario, plan: Plan) -> float:
     if plan.budget_shifts is not None:
         return plan.budget_shifts * _km_a_shift(plan)
     if plan.budget_km is None:
-        raise InputError(Message("control.plan_needs_budget_km"))
+        raise InputError(Message("control.needs_budget"))
     return plan.budget_km
 
 

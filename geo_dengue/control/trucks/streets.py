@@ -50,12 +50,10 @@ def _depot_point(plan: Plan, area: StudyArea) -> shapely.Point | None:
     )
     point, swapped = points.to_crs(area.crs)
     if not area.polygon.distance(point) <= _FARTHEST_DEPOT:
-        cause = Message("control.depot_over_km_area", farthest_depot=_FARTHEST_DEPOT / 1000)
-        remedy = Message("control.give_nearer_one")
+        cause = Message("control.depot_too_far", farthest_depot=_FARTHEST_DEPOT / 1000)
+        remedy = Message("control.give_nearer_depot")
         if area.polygon.distance(swapped) <= _FARTHEST_DEPOT:
-            remedy = Message(
-                "control.latitude_longitude_swapped_try", longitude=longitude, latitude=latitude
-            )
+            remedy = Message("control.depot_swapped_hint", longitude=longitude, latitude=latitude)
         raise InputError(cause + remedy)
     return shapely.Point(point)
 
@@ -79,7 +77,7 @@ def _depot(plan: Plan, graph: StreetGraph, arcs: Arcs, area: StudyArea) -> int:
         nearest = area.in_degrees(junctions.geometry[node]).centroid
         raise InputError(
             Message(
-                "control.depot_m_any_mapped",
+                "control.depot_off_road",
                 distance=distance,
                 point=f"{nearest.y:.5f},{nearest.x:.5f}",
             )
@@ -143,7 +141,7 @@ def streets_from_roads(
     graph = street_graph(roads, area.polygon, shapes, reach)
     arcs = Arcs(graph, turns) if graph else None
     if not graph or arcs is None or not len(arcs.before):
-        raise InputError(Message("control.no_street_area_circuit", margin=_MARGIN))
+        raise InputError(Message("control.no_drivable_circuit", margin=_MARGIN))
     side = 1 if plan.nozzle == "left" else -1
     may_fog = arcs.is_reached & graph.links["may_fog"].to_numpy()[arcs.link]
     faces = np.where(may_fog, _blocks_beside(arcs.lines, side, land_use, reach), -1)

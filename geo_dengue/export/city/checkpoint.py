@@ -100,7 +100,7 @@ class Checkpoint(Store):
         with np.load(path) as saved:
             header = json.loads(str(saved["header"]))
             if header["format"] > FORMAT:
-                raise InputError(Message("export.later_release", path=path))
+                raise InputError(Message("export.file_from_later_release", path=path))
             blocks = {k.removeprefix(_BLOCKS): list(saved[k]) for k in saved if k != "header"}
             return Record(header["totals"], blocks, header["accounts"])
 

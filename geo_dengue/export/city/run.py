@@ -100,7 +100,7 @@ class WrittenRun(CityRun):
         if stage == "wolbachia":
             return Scale.linear(100, "GnBu", classes=10, clear_zero=True)
         if stage == "reproduction":
-            return Scale.round_one()
+            return Scale.around_one()
         if stage == "cases":
             most = max(each.blocks["cases"].max(initial=0) for each in self.outcomes)
             return Scale.of_counts(float(most), "Reds")

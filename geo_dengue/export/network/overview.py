@@ -54,7 +54,7 @@ def overview_png(run: NetworkRun, language: Language) -> bytes:
     outcome = run.outcomes[-1]
     label = language(f"strategies.{outcome.name}")
 
-    day = run.telling_day
+    day = run.opening_day
     values = run.measured(outcome.removed[run.frame_days.index(day)])
     scale = measure_scale(run)
     _draw_map(left, run, values, scale, f"{label} · {language('script.day', day=day)}")

@@ -118,7 +118,7 @@ def write_page(run: NetworkRun, folder: Path, language: Language, notices: list[
         "grain": _GRAIN,
         "startDate": date and date.isoformat(),
         "frameDays": run.frame_days,
-        "openingDay": run.telling_day,
+        "openingDay": run.opening_day,
         "decimals": _decimals(run),
         "legends": {key: _legend(scale, key, language) for key, scale in scales.items()},
         "strategies": strategies,

@@ -32,11 +32,11 @@ def _timeline(run: NetworkRun, outcome: TownOutcomes) -> gpd.GeoDataFrame:
 def _day_expression(run: NetworkRun, start: datetime.date) -> str:
     """Return the QGIS expression that reads the column of the temporal controller's day.
 
-    While the controller is off, it reads that of the run's ``telling_day``.
+    While the controller is off, it reads that of the run's ``opening_day``.
     """
     step = run.frame_days[1]
     elapsed = f"round(day(age(to_date(@map_start_time), to_date('{start}'))))"
-    day = f"if(@map_start_time IS NULL, {run.telling_day}, max(0, {elapsed}))"
+    day = f"if(@map_start_time IS NULL, {run.opening_day}, max(0, {elapsed}))"
     saved = f"if(@day >= {run.days}, {run.days}, floor(@day / {step}) * {step})"
     return f"with_variable('day', {day}, attribute($currentfeature, 'day_' || to_int({saved})))"
 

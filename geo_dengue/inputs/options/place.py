@@ -132,6 +132,6 @@ class PlaceOptions(OutputOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.schematic + self.no_osm + (self.osm is not None) > 1:
-            raise InputError(Message("options.schematic_no_osm_osm"))
+            raise InputError(Message("options.several_map_sources"))
         if self.schematic and self.faces is not None:
-            raise InputError(Message("options.schematic_faces_exclude_each"))
+            raise InputError(Message("options.schematic_with_faces"))

@@ -86,4 +86,4 @@ class CityOptions(PlaceOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.checkpoint_every >= 0 or (self.tile is not None and self.tile < 16):
-            raise InputError(Message("options.checkpoint_every_cannot_negative"))
+            raise InputError(Message("options.bad_checkpoint_or_tile"))

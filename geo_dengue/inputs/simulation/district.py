@@ -99,7 +99,7 @@ def read_city_inputs(
 
     The user's files are read before the map, so that a faulty one is refused at once.
     """
-    options.report(Message("simulation_inputs.reading_inputs"), 0.0)
+    options.report(Message("simulation.reading_inputs"), 0.0)
     drawings = _read_drawings(scenario)
     traps = read_traps(scenario.traps, scenario.columns)
     scenario, conditions = read_conditions(scenario)
@@ -119,7 +119,7 @@ def read_city_inputs(
     plans = plans_from_scenario(scenario, land_use, drawings)
     start_zone = capacity = trap_readings = None
     if not scenario.start.established:
-        what = Message("simulation_inputs.start")
+        what = Message("simulation.the_start")
         start_zone = ground_of(scenario.start, land_use, drawings, what).shapes
     if scenario.larvae:
         capacity = capacity_from_larvae(scenario.larvae, land_use, scenario.columns)
@@ -147,6 +147,6 @@ def fit_traps(inputs: CityInputs, progress: Progress) -> District:
         return inputs.district
     from geo_dengue.calibration.trap_map import map_from_traps  # scipy's optimisers load slowly
 
-    progress(Message("simulation_inputs.fitting_traps"), 0.03)
+    progress(Message("simulation.fitting_traps"), 0.03)
     capacity, report = map_from_traps(inputs.trap_readings, inputs.district)
     return replace(inputs.district, capacity=capacity, traps=report)

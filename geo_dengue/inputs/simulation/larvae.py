@@ -32,10 +32,10 @@ def _outlines_by_name(keys: Larvae, names: "pd.Series[str]", land_use: LandUse) 
     if best is None or not names.isin(best).any():
         raise InputError(
             Message(
-                "simulation_inputs.no_area_such_named",
+                "simulation.survey_areas_unmatched",
                 file=keys.file,
                 example=names.iloc[0],
-                path=path or Message("simulation_inputs.ids_blocks"),
+                path=path or Message("simulation.block_ids"),
             )
         )
     return gpd.GeoSeries(table.make_valid().groupby(best).agg(shapely.union_all))
@@ -60,7 +60,7 @@ def capacity_from_larvae(keys: Larvae, land_use: LandUse, columns: Choices) -> C
     areas = shapely.area(shapes)
     values = index.to_numpy(float)
     if not areas @ values > 0:
-        raise InputError(Message("simulation_inputs.no_index_above_zero", file=keys.file))
+        raise InputError(Message("simulation.no_index_above_zero", file=keys.file))
     is_surveyed = land_use.blocks.intersects(shapely.union_all(shapes))
     notify("larvae_incomplete", count=int((~is_surveyed).sum()))
     relative_values = values * areas.sum() / (areas @ values)

@@ -14,7 +14,7 @@ from geo_dengue.domain.people import Homes, blocks_of
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message, degrees_spanned
 from geo_dengue.language.notices import notify
-from geo_dengue.neighbourhood.past_cases import by_day, implied_by
+from geo_dengue.neighbourhood.past_cases import by_day, infections_implied_by
 from geo_dengue.scenarios.files import changed
 from geo_dengue.scenarios.memory_table import Source
 from geo_dengue.scenarios.neighbourhood import CityScenario
@@ -42,14 +42,12 @@ def points_on_land(
     is_inside = points.intersects(area.polygon)
     if not (is_inside & ~is_at_sea).any():
         span = degrees_spanned(area.in_degrees(area.polygon).bounds)
-        message = Message(
-            "simulation_inputs.none_land_inside_area", what=what, path=path, degrees_spanned=span
-        )
+        message = Message("simulation.none_on_land", what=what, path=path, degrees_spanned=span)
         if is_at_sea.any():
-            message += Message("simulation_inputs.rows_sea", is_at_sea=is_at_sea.sum())
+            message += Message("simulation.rows_at_sea", is_at_sea=is_at_sea.sum())
         if _as_points(table, "latitude", "longitude", area).within(area.polygon).any():
-            raise InputError(message + Message("simulation_inputs.swap_latitude_longitude"))
-        raise InputError(message + Message("simulation_inputs.check_both_locations"))
+            raise InputError(message + Message("simulation.swap_coordinates"))
+        raise InputError(message + Message("simulation.check_both_locations"))
     left_out = {"at_sea": is_at_sea, "off_the_map": ~is_inside & ~is_at_sea}
     for reason, is_left_out in left_out.items():
         count = points["count"][is_left_out].sum() if what == "cases" else is_left_out.sum()
@@ -89,7 +87,7 @@ def notified_by_block(
     if counts[is_known & ~is_old].any():
         notify("cases_not_yet_known", count=round(counts[~is_known & ~is_old].sum()), file=file)
         known_rows = [column[is_known] for column in (blocks, onsets, reports, counts)]
-        notified = implied_by(land_use.blocks, homes, *known_rows, rules=keys)
+        notified = infections_implied_by(land_use.blocks, homes, *known_rows, rules=keys)
     elif not scenario.plan and counts[is_in_run].any():
         notify("cases_as_introductions", count=round(counts[is_in_run].sum()), file=file)
         notify("cases_too_late", count=round(counts[onsets >= scenario.days].sum()), file=file)
@@ -97,7 +95,7 @@ def notified_by_block(
     else:
         raise InputError(
             Message(
-                "simulation_inputs.no_case_area_fell",
+                "simulation.no_recent_case",
                 cases=keys.cases,
                 recent_days=keys.recent_days,
                 start_date=scenario.start_date,

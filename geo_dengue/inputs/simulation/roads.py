@@ -105,7 +105,7 @@ def plan_maps(scenario: CityScenario, options: CityOptions) -> tuple[CityScenari
     if square_km > MOST_SQUARE_KM or scenario.days > MOST_DAYS:
         raise InputError(
             Message(
-                "simulation_inputs.plan_covers_most_km",
+                "simulation.plan_too_large",
                 most_square_km=MOST_SQUARE_KM,
                 most_days=MOST_DAYS,
                 square_km=square_km,
@@ -179,7 +179,7 @@ def read_streets(scenario: CityScenario, land_use: LandUse) -> Streets:
         notify("route_unchecked")
         streets = land_use.streets
         if streets.empty:
-            raise InputError(Message("simulation_inputs.truck_route_needs_streets"))
+            raise InputError(Message("simulation.route_needs_streets"))
         is_alley = (streets["width_from"] == "kerbs") & (streets["width"] < _NARROWEST_ROAD)
         roads = two_way_roads(streets[~is_alley])
     else:

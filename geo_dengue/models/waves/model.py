@@ -100,7 +100,7 @@ def _thresholds(p: Values, nonlinear: bool) -> Answers:
 def _profile(p: Values, wave: Wave) -> Table:
     """Return the densities along the front whose speed is ``profile_speed``."""
     if wave.offspring <= 1:
-        raise InputError(Message("model_runs.no_front_solve"))
+        raise InputError(Message("model_runs.population_dies_out"))
     method = list(METHODS.values())[int(p.method)]
     profile = method(wave, p.profile_speed)
     return {
@@ -115,9 +115,9 @@ def _solve(p: Values, times: Floats, forcing: Forcing, nonlinear: bool) -> Solut
     wave = wave_from_parameters(p, nonlinear)
     cells = round(2 * p.length_km / p.cell_km)
     if not 4 <= cells <= _MOST_CELLS:
-        raise InputError(Message("model_runs.length_km_cell_km", most_cells=_MOST_CELLS))
+        raise InputError(Message("model_runs.bad_count_of_cells", most_cells=_MOST_CELLS))
     if p.patch_aquatic > p.aquatic_capacity:
-        raise InputError(Message("model_runs.patch_aquatic_cannot_exceed"))
+        raise InputError(Message("model_runs.patch_over_capacity"))
     tables = {"profile": _profile(p, wave)} if p.profile_speed else {}
     km = (np.arange(cells) + 0.5 - cells / 2) * p.cell_km
     patch = [p.patch_adults / p.adult_capacity, p.patch_aquatic / p.aquatic_capacity]

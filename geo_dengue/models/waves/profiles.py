@@ -87,7 +87,7 @@ class _Front:
         rates, vectors = np.linalg.eig(self.outward * self.wave.jacobian(point, self.speed))
         third, *pair = np.argsort(sign * rates.real)
         if sign * rates[pair[0]].real <= 0:
-            raise InputError(Message("model_runs.no_front_speed"))
+            raise InputError(Message("model_runs.speed_too_low"))
         return rates[pair], vectors[:, pair], np.linalg.inv(vectors)[third].real
 
     def circle(self, point: Floats, sign: int, radius: float) -> Callable[[float], Floats]:
@@ -275,7 +275,7 @@ def profile_by_section(wave: Wave, speed: float) -> Profile:
     from_empty = _section(front, front.empty, -1, 1e-3)
     meetings = _intersections(from_infested, from_empty)
     if not len(meetings):
-        raise InputError(Message("model_runs.two_sections_not_meet"))
+        raise InputError(Message("model_runs.sections_do_not_meet"))
     most_central = np.linalg.norm(meetings - front.infested / 2, axis=1).argmin()
     return front.profile_through(meetings[most_central], (from_infested[:, 0], from_empty[:, 0]))
 

@@ -61,14 +61,14 @@ def simulate(wave: Wave, start: Floats, cell: float, times: Floats) -> Iterator[
     densest = max(1, start.max())
     drift = abs(wave.wind) * (2 * densest if wave.nonlinear else 1)
     if drift * cell >= 2:  # central differences would oscillate
-        raise InputError(Message("model_runs.cells_too_large_wind"))
+        raise InputError(Message("model_runs.cells_too_large"))
     _, gamma, k, adult_mortality, _, _ = wave
     fastest_rate = max(
         gamma / k * densest + adult_mortality, k * densest + wave.aquatic_exit, math.sqrt(gamma)
     )
     longest_step = min(0.35 * cell**2, 0.25 / fastest_rate)
     if times[-1] / longest_step * start.shape[1] > _MOST_UPDATES:
-        raise InputError(Message("model_runs.take_many_minutes"))
+        raise InputError(Message("model_runs.too_slow"))
     state = np.pad(start, ((0, 0), (1, 1)))
     for span in np.diff(times, prepend=0):
         steps = math.ceil(span / longest_step)

@@ -33,7 +33,7 @@ def _decompress_dbc(content: bytes, name: str) -> bytes:
     try:
         return bytes(DBCDecompress().decompress(content))
     except Exception as error:  # it raises whatever a broken stream trips over
-        raise InputError(Message("tables.broken_cut_off_dbc", name=name)) from error
+        raise InputError(Message("tables.broken_dbc", name=name)) from error
 
 
 def _decode_cell(cell: bytes, is_number: bool, encoding: str) -> str | float:
@@ -62,7 +62,7 @@ def raw_table_from_dbase(content: bytes, name: str, label: str, *, limit: int) -
     count, start, length = struct.unpack("<IHH", content[4:12].ljust(8, b"\0"))
     fields = _read_fields(content[:start])
     if not fields or fields[-1].offset + fields[-1].size != length:
-        raise InputError(Message("tables.not_dbf_start_broken", name=name))
+        raise InputError(Message("tables.broken_dbf", name=name))
     if name.lower().endswith(".dbc"):
         refuse_over(limit, count * length, name)
         content = _decompress_dbc(content, name)

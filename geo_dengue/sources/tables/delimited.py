@@ -63,7 +63,7 @@ def _normalise(content: bytes, name: str) -> bytes:
             notify("legacy_encoding", file=name)
     content = re.sub(rb"\r+\n?", b"\n", content).rstrip(b"\x1a")
     if content[:10_000].rstrip(b"\0").count(0) > 20:
-        raise ValueError(Message("tables.not_text_nor_known"))
+        raise ValueError(Message("tables.unknown_format"))
     # A spreadsheet that opened the file as one column saves each line in quotes.
     lines = [line for line in _first_lines(content).split("\n")[:-1] if line]
     if lines and all(re.fullmatch(_WHOLLY_QUOTED_LINE, line) for line in lines):
@@ -85,7 +85,7 @@ def _refuse_an_open_quote(content: bytes, separator: str, width: int, name: str)
             return
     except csv.Error:
         pass
-    raise InputError(Message("tables.line_opens_quote_not", name=name, line=line))
+    raise InputError(Message("tables.unclosed_quote", name=name, line=line))
 
 
 def _parse_csv(

@@ -105,7 +105,7 @@ def _read_parquet(content: bytes, name: str, label: str) -> RawTable:
         each for each in file.schema_arrow.names if each != "geometry" and not each.startswith("__")
     ]
     if file.metadata.num_rows * len(headings) > MAX_CELLS:
-        raise InputError(Message("tables.over_cells_limit_table", name=name, max_cells=MAX_CELLS))
+        raise InputError(Message("tables.too_many_cells", name=name, max_cells=MAX_CELLS))
 
     def read(places: list[int]) -> pd.DataFrame:
         table = file.read([headings[place] for place in places])
@@ -124,7 +124,7 @@ def _read_content(
     suffix = PurePath(name).suffix.lower()
     signature = content[:4]
     if depth > 2:
-        raise ValueError(Message("tables.packed_over_over"))
+        raise ValueError(Message("tables.packed_too_deeply"))
     if archives.is_compressed(signature):
         unpacked = archives.decompress(content, limit, name)
         inner_name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)

@@ -100,20 +100,22 @@ def _explain_why_nothing_fits(
     # A row with numbers may be a patient's, and is not shown.
     rows = [each for each in rows if not any(map(_NUMERIC.fullmatch, each.row))]
     if not rows:
-        return InputError(Message("tables.no_row_headings", path=path))
+        return InputError(Message("tables.no_headings", path=path))
     headings = min(rows, key=lambda each: len(each.lacking))
     listing = headings.listing
     if len(kinds) > 1 and len(headings.lacking) == len(headings.kind.needs):
-        return InputError(Message("tables.no_row_headings_tells", path=path, listing=listing))
+        return InputError(Message("tables.unknown_headings", path=path, listing=listing))
     lacking = []
     for group in headings.lacking:
         chosen = [name for name in group if name in headings.chosen]
         lacking.append(chosen[0] if chosen else group[0])
     names = [headings.chosen.get(name, name) for name in lacking]
-    wanted = joined(Message("scenario.and"), names) or Message("tables.what_needed")
+    wanted = joined(Message("scenario.and"), names) or Message("tables.what_is_needed")
     options = " ".join(map(headings.option, lacking)) or "--column"
     return InputError(
-        Message("tables.no_column", path=path, wanted=wanted, listing=listing, lacking=options)
+        Message(
+            "tables.columns_missing", path=path, wanted=wanted, listing=listing, lacking=options
+        )
     )
 
 
@@ -225,9 +227,7 @@ def _read_cells(
         if is_too_long.any():
             line = is_too_long.idxmax()
             raise InputError(
-                Message(
-                    "tables.line_more_fields_than", path=path, line=line, separator=table.separator
-                )
+                Message("tables.too_many_fields", path=path, line=line, separator=table.separator)
             )
     cells = cells.reindex(columns=positions, fill_value="")
     is_filled = [(column != "").to_numpy(bool) for _, column in cells.items()]
@@ -306,14 +306,14 @@ def read_sheets(
         raise
     except Exception as error:  # each format's library has errors of its own
         cause = str(error).split("\n")[0][:200].rstrip(".")
-        raise InputError(Message("tables.cannot_read_table", path=path, cause=cause)) from error
+        raise InputError(Message("tables.unreadable", path=path, cause=cause)) from error
     if not tables:
         raise InputError(Message("tables.holds_no_table", path=path))
     if not sheets:
         raise _explain_why_nothing_fits(path, tables, kinds, choices)
     with_rows = [sheet for sheet in sheets if len(sheet)]
     if not with_rows and not may_be_empty:
-        raise InputError(Message("tables.headings_but_no_rows", path=path))
+        raise InputError(Message("tables.no_rows", path=path))
     return with_rows
 
 

@@ -30,7 +30,7 @@ def _refuse_unknown_quantities(choices: Mapping[str, str]) -> None:
     for key in choices:
         if key and not any(key in (name, name.partition(".")[2]) for name in full_names):
             hint = joined(Message("words.or"), closest(key, full_names)) or "weather.rain_mm"
-            raise InputError(Message("tables.column_no", key=key, closest=hint))
+            raise InputError(Message("tables.unknown_quantity", key=key, closest=hint))
 
 
 def _choices_for_kind(kind: Kind, choices: Mapping[str, str]) -> dict[str, str]:
@@ -116,6 +116,6 @@ class Headings:
         """Return what to type on the command line to choose a heading for a quantity."""
         option = f'--column "{self.kind.name}.{name}={heading}"'
         if self.kind.flag and name == self.kind.main:
-            or_flag = Message("tables.or", flag=self.kind.flag)
+            or_flag = Message("tables.or_flag", flag=self.kind.flag)
             return f"{option}{or_flag}"
         return option

@@ -38,9 +38,9 @@ def is_total(heading: str) -> bool:
 def _describe_range(quantity: Quantity) -> str:
     """Return words such as "from 0 to 80 m/s"."""
     low, high = quantity.range
-    span = Message("tables.from", low=low, high=high)
+    span = Message("tables.from_low_to_high", low=low, high=high)
     unit = f" {quantity.units[0].name}" if quantity.units else ""
-    return Message("tables.degrees", span=span) if unit == " °" else span + unit
+    return Message("tables.in_degrees", span=span) if unit == " °" else span + unit
 
 
 def _strip_unit(texts: Texts, quantity: Quantity, unit: Unit | None) -> Texts:
@@ -109,16 +109,16 @@ class Sheet:
         if not candidates:
             chosen = self.headings.chosen.get(name)
             return Message(
-                "tables.no_column_name",
+                "tables.column_not_found",
                 path=self.path,
-                chosen=repr(chosen) if chosen else Message("tables.for", name=name),
+                chosen=repr(chosen) if chosen else Message("tables.for_quantity", name=name),
                 listing=self.headings.listing,
                 option=self.headings.option(name),
             )
         if len(set(candidates)) == 1:
-            return Message("tables.two_columns_named", path=self.path, found=candidates[0])
+            return Message("tables.repeated_column", path=self.path, found=candidates[0])
         return Message(
-            "tables.could_choose",
+            "tables.ambiguous_column",
             path=self.path,
             name=name,
             found=joined(Message("words.or"), map(repr, candidates[:12])),
@@ -169,7 +169,7 @@ class Sheet:
         """Return an error that shows one cell and says what is wrong with it."""
         return InputError(
             Message(
-                "tables.line_column",
+                "tables.bad_cell",
                 path=self.path,
                 line=line,
                 heading=heading,
@@ -226,7 +226,7 @@ class Sheet:
         texts = pd.concat([self.cells[heading] for heading in headings], ignore_index=True)
         values = numbers_from_texts(_strip_unit(texts, quantity, unit), quantity, self.separator)
         if np.isinf(values).any() and not quantity.mistyped:
-            raise self._first_fault(np.isinf(values), headings, Message("tables.not_number"))
+            raise self._first_fault(np.isinf(values), headings, Message("tables.not_a_number"))
         if unit and unit != quantity.units[0]:
             values = np.round(values * unit.scale + unit.shift, 10)
         values = self._blank_out_of_range(values, quantity, headings)
@@ -249,13 +249,19 @@ class Sheet:
         span = _describe_range(quantity)
         if quantity.strict:
             is_negative = values[is_outside][0] < 0 <= low
-            wrong = Message("tables.negative") if is_negative else Message("tables.not", span=span)
-            raise self._first_fault(is_outside, headings, Message("tables.correct", value=wrong))
+            wrong = (
+                Message("tables.negative")
+                if is_negative
+                else Message("tables.outside_span", span=span)
+            )
+            raise self._first_fault(
+                is_outside, headings, Message("tables.correct_the_value", value=wrong)
+            )
         known = (~np.isnan(values)).sum()
         if count > max(1, _MOST_OUT_OF_RANGE * known) or count == known:
             other_unit = f" ({quantity.units[1].name})" if len(quantity.units) > 1 else ""
             cause = Message(
-                "tables.not_like_values",
+                "tables.values_out_of_range",
                 name=quantity.name,
                 span=span,
                 count=count,

@@ -73,9 +73,9 @@ def fit(options: FitOptions) -> FitResult:
         observed = inputs.observed
         name = f"{fold(observed.town).replace(' ', '-')}-{observed.season.year}"
         with Destination(options, "fit", name) as destination:
-            options.report(Message("fit_study.fitting"), 0.1)
+            options.report(Message("fitting.fitting"), 0.1)
             fitted = _fit_model(inputs.problem, options)
-            options.report(Message("fit_study.trying_controls"), 0.8)
+            options.report(Message("fitting.trying_controls"), 0.8)
             tables = _make_tables(inputs, fitted, options.seed)
             changes = _scenario_changes(inputs, fitted)
             summary = {

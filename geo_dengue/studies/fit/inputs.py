@@ -55,7 +55,7 @@ def _check_bounds(model: Model, free: Mapping[str, Sequence[object]]) -> dict[st
         bounds[key] = [_check_parameter(model, name, end)[1] for end in ends]
     for name, values in bounds.items():
         if len(values) != 2 or values[0] >= values[1]:
-            raise InputError(Message("fit_study.free_needs_lower_higher", name=name))
+            raise InputError(Message("fitting.bad_bounds", name=name))
     return bounds
 
 
@@ -69,7 +69,7 @@ def _control_starts(control_weeks: Sequence[int], epiweeks: list[int]) -> list[i
     """Return where in the season each week of the year falls."""
     weeks_of_year = [epiweek % 100 for epiweek in epiweeks]
     if not set(control_weeks) <= set(weeks_of_year):
-        raise InputError(Message("fit_study.control_week_must", numbers=max(weeks_of_year)))
+        raise InputError(Message("fitting.bad_control_week", numbers=max(weeks_of_year)))
     return [weeks_of_year.index(week) for week in control_weeks]
 
 
@@ -86,7 +86,7 @@ def resolve(options: FitOptions) -> FitInputs:
     model = find_model(model_name)
     needs_weather = "rain" in model.parameters or "temperature" in model.parameters
     if needs_weather and options.weather is None:
-        raise InputError(Message("fit_study.model_needs_weather_file", name=model.name))
+        raise InputError(Message("fitting.needs_weather", name=model.name))
     settings = options.settings or {}
     fixed = dict(_check_parameter(model, name, value) for name, value in settings.items())
 
@@ -118,7 +118,7 @@ def resolve(options: FitOptions) -> FitInputs:
     recipe = recipe_for(model, observed.people)
     recipe = epidemic.with_choices(recipe, fixed, _check_bounds(model, options.free or {}))
     if not recipe.free:
-        raise InputError(Message("fit_study.say_what_fit_free", name=model.name))
+        raise InputError(Message("fitting.nothing_to_fit", name=model.name))
     if model.solver:
         recipe = epidemic.with_choices(recipe, {"dispersion": 1}, {})
     scenario = ModelScenario(

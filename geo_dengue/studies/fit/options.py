@@ -49,4 +49,4 @@ class FitOptions(OutputOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not (1950 <= self.season <= 2100 and 20 <= self.steps <= 100_000 and self.seed >= 0):
-            raise InputError(Message("fit_study.season_must_year_steps"))
+            raise InputError(Message("fitting.option_out_of_range"))

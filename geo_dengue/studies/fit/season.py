@@ -17,7 +17,7 @@ from geo_dengue.scenarios.memory_table import Source, source_of
 from geo_dengue.sources.cases import OWN_SHARE, Records, read_records, weekly_table
 from geo_dengue.sources.dates import sunday_of
 from geo_dengue.sources.gazetteer import identify, known_towns
-from geo_dengue.sources.infodengue import season_of_cases
+from geo_dengue.sources.infodengue import download_season
 from geo_dengue.studies.fit.options import FitOptions
 
 FEWEST_CASES = 100
@@ -40,12 +40,12 @@ def _cases_file(options: FitOptions, town: str | None, known: pd.DataFrame) -> S
     if not (isinstance(options.cases, str) and options.cases.lower() == "infodengue"):
         return source_of(options.cases, "cases")
     if not town:
-        raise InputError(Message("fit_study.cases_infodengue_needs_town"))
+        raise InputError(Message("fitting.infodengue_needs_town"))
     code = full_code(town)
     if not code:
         position = TownIndex(known.index, known["name"]).require(town, "--town")
         code = int(known.index[position])
-    return season_of_cases(code, options.season, offline=options.offline)
+    return download_season(code, options.season, offline=options.offline)
 
 
 def _choose_town(
@@ -71,7 +71,7 @@ def _choose_town(
     if len(candidates) > 1:
         raise InputError(
             Message(
-                "fit_study.towns_choose",
+                "fitting.several_towns",
                 path=path,
                 count=len(candidates),
                 examples=examples(candidates["text"]),
@@ -102,7 +102,7 @@ def read_season(options: FitOptions) -> TownSeason:
         dated = weekly.dropna().index
         raise InputError(
             Message(
-                "fit_study.weeks_season_week_week",
+                "fitting.too_few_weeks",
                 path=path,
                 weeks=is_known.sum(),
                 year=year,
@@ -115,9 +115,7 @@ def read_season(options: FitOptions) -> TownSeason:
     total = counts[is_known].sum()
     if total < FEWEST_CASES:
         raise InputError(
-            Message(
-                "fit_study.season_only_cases_too", year=year, total=total, fewest_cases=FEWEST_CASES
-            )
+            Message("fitting.too_few_cases", year=year, total=total, fewest_cases=FEWEST_CASES)
         )
     known_weeks = int(np.flatnonzero(is_known)[-1]) + 1
     notify("weeks_missing", count=int(known_weeks - is_known.sum()), file=path.name)
@@ -126,5 +124,5 @@ def read_season(options: FitOptions) -> TownSeason:
     if not people and pd.notna(code):
         people = known["population"].get(code)
     if not people or not total < people < 1e9:
-        raise InputError(Message("fit_study.give_town_population", total=total))
+        raise InputError(Message("fitting.needs_population", total=total))
     return TownSeason(name or town or path.stem, float(people), Season(year, counts), known_weeks)

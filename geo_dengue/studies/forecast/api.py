@@ -7,7 +7,7 @@ import pandas as pd
 
 from geo_dengue.export.tables import write_csv
 from geo_dengue.inputs.options.declaring import choices_of, takes
-from geo_dengue.inputs.series import Wanted, read_series
+from geo_dengue.inputs.series import SeriesRequest, read_series
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import collecting, notify
 from geo_dengue.results.result import Destination, Result, Summary
@@ -45,7 +45,7 @@ def forecast(options: ForecastOptions) -> ForecastResult:
     Where the file says when cases were reported, the final counts of the last four weeks are
     estimated too.
     """
-    request = Wanted(
+    request = SeriesRequest(
         as_of=as_date(options.as_of, "--as-of") if options.as_of else None,
         town=str(options.town) if options.town else None,
         population=options.population,
@@ -54,9 +54,9 @@ def forecast(options: ForecastOptions) -> ForecastResult:
         offline=options.offline,
     )
     with collecting() as logbook, Destination(options, "forecast", "forecast") as destination:
-        options.report(Message("forecast_study.reading_cases"), 0.0)
+        options.report(Message("forecasting.reading_cases"), 0.0)
         series = read_series(source_of(options.cases, "cases"), request)
-        options.report(Message("forecast_study.forecasting"), 0.4)
+        options.report(Message("forecasting.forecasting"), 0.4)
         table = outlook_of(series).table()
         scores = _backtest(series) if options.backtest else None
         summary = {

@@ -31,4 +31,4 @@ class ForecastOptions(OutputOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.drop_last < 0:
-            raise InputError(Message("forecast_study.drop_last_cannot_negative"))
+            raise InputError(Message("forecasting.negative_drop_last"))

@@ -35,11 +35,11 @@ class GeocodeResult(Result):
 def geocode(options: GeocodeOptions) -> GeocodeResult:
     """Place each row of a line list from its address. No address leaves this machine."""
     with collecting() as logbook:
-        options.report(Message("geocode_study.reading_list"), 0.0)
+        options.report(Message("geocoding.reading_list"), 0.0)
         path = source_of(options.file, "file")
         request = PlaceRequest.from_options("geocode", options)
         cases = Cases(read_case_table(path, request.columns), path)
-        options.report(Message("geocode_study.placing_addresses"), 0.2)
+        options.report(Message("geocoding.placing_addresses"), 0.2)
         maps = Maps(request, cases, to_geocode=True)
         geocoded = geocode_cases(cases, maps, options.folder_given, is_whole_town=True)
         is_probable = (cases.table["left_out"] == "").to_numpy()

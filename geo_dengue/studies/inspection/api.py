@@ -13,13 +13,13 @@ from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import collecting
 from geo_dengue.scenarios.memory_table import source_of
 from geo_dengue.sources import flows, layers, surveys
-from geo_dengue.sources.cases import records_of
+from geo_dengue.sources.cases import records_from_sheets
 from geo_dengue.sources.gazetteer import identify, known_towns
-from geo_dengue.sources.points import sheets_of_points
+from geo_dengue.sources.points import read_point_sheets
 from geo_dengue.sources.tables.finding import longest, read_sheets
 from geo_dengue.sources.tables.sheet import Sheet
-from geo_dengue.sources.town_tables import by_code, town_texts, towns_of
-from geo_dengue.sources.weather import weather_of
+from geo_dengue.sources.town_tables import by_code, town_texts, towns_from_sheet
+from geo_dengue.sources.weather import weather_from_sheet
 from geo_dengue.studies.inspection.options import InspectOptions
 
 _log = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ def _period_label(start: pd.Timestamp, period: str) -> str:
 
 def _tidy_cases(sheets: list[Sheet], known: pd.DataFrame, state: str | None) -> pd.DataFrame:
     """Return a row for each count, by town in the file's order and then by date."""
-    records = records_of(sheets, TownIndex(known.index, known["name"]))
+    records = records_from_sheets(sheets, TownIndex(known.index, known["name"]))
     towns = identify(records.towns, known, sheets[0].path, state=state)
     rows, days = np.broadcast_arrays(np.arange(len(towns))[:, None], records.starts)
     # Many counts share a period, so each period is labelled once.
@@ -56,14 +56,14 @@ def _tidy_cases(sheets: list[Sheet], known: pd.DataFrame, state: str | None) -> 
 
 def _tidy_traps(sheet: Sheet) -> pd.DataFrame:
     """Return the traps' catches, with plain dates, and None where there is no date."""
-    table = surveys.traps_of(sheet)
+    table = surveys.traps_from_sheet(sheet)
     dates = table["date"].dt.date.astype(object)
     return table.assign(date=dates.where(table["date"].notna(), None))
 
 
 def _tidy_flows(sheet: Sheet, known: pd.DataFrame, state: str | None) -> pd.DataFrame:
     """Return the flows, with the code and the name of the town at each end."""
-    table = flows.listed(sheet)
+    table = flows.flows_from_list(sheet)
     ends = {end: identify(table[end], known, sheet.path, state=state) for end in flows.ENDS}
     codes = {f"{end}_code": towns["ibge_code"] for end, towns in ends.items()}
     names = {end: towns["name"] for end, towns in ends.items()}
@@ -73,12 +73,12 @@ def _tidy_flows(sheet: Sheet, known: pd.DataFrame, state: str | None) -> pd.Data
 def _tidy_larvae(sheet: Sheet, known: pd.DataFrame, state: str | None) -> pd.DataFrame:
     """Return the larval indices, with each row's town."""
     towns = identify(town_texts(sheet), known, sheet.path, state=state)
-    return towns.join(surveys.larval_indices_of(sheet))
+    return towns.join(surveys.larval_indices_from_sheet(sheet))
 
 
 def _tidy_towns(sheet: Sheet, known: pd.DataFrame, state: str | None) -> pd.DataFrame:
     """Return a table of towns or of populations, by IBGE code."""
-    table = towns_of(sheet)
+    table = towns_from_sheet(sheet)
     towns = identify(table["text"], known, sheet.path, state=state)
     if "name" not in table:
         table.insert(0, "name", towns["name"])
@@ -89,7 +89,7 @@ def _tidy_towns(sheet: Sheet, known: pd.DataFrame, state: str | None) -> pd.Data
 def _tidy(kind: str, sheets: list[Sheet], options: InspectOptions) -> pd.DataFrame:
     """Return one table from sheets of one kind. Only cases use more than the longest sheet."""
     if kind == "weather":
-        return weather_of(longest(sheets))
+        return weather_from_sheet(longest(sheets))
     if kind == "traps":
         return _tidy_traps(longest(sheets))
     known = known_towns(offline=options.offline)
@@ -110,12 +110,12 @@ def inspect(options: InspectOptions) -> pd.DataFrame:
     quantity and which rows were left out.
     """
     if options.kind:
-        require_choice(Message("inspection_study.kind"), options.kind, _KINDS)
+        require_choice(Message("inspection.kind"), options.kind, _KINDS)
     kinds = [options.kind] if options.kind else _KINDS
     path = source_of(options.file, "file")
     choices = choices_of(options.column)
     with collecting() as logbook:
-        read = sheets_of_points if layers.holds_points(path) else read_sheets
+        read = read_point_sheets if layers.holds_points(path) else read_sheets
         sheets = read(path, kinds, choices)
         kind = max(sheets, key=len).reading.kind
         sheets = [sheet for sheet in sheets if sheet.reading.kind == kind]

@@ -33,9 +33,7 @@ def _check_sweep(model: Model, sweep: Mapping[str, Sequence[object]]) -> dict[st
     """Return the values to sweep as numbers, under the model's own names for the parameters."""
     points = math.prod(len(values) for values in sweep.values())
     if len(sweep) > 2 or not 0 < points <= MOST_SWEEP_POINTS:
-        raise InputError(
-            Message("model_study.sweep_takes_one_two", most_sweep_points=MOST_SWEEP_POINTS)
-        )
+        raise InputError(Message("model_runs.bad_sweep", most_sweep_points=MOST_SWEEP_POINTS))
     ranges = {}
     for name, values in sweep.items():
         key = model.key(name)

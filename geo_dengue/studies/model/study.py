@@ -34,9 +34,9 @@ class ModelRun(NamedTuple):
 def _check_phase(phase: tuple[str, str], series: pd.DataFrame) -> None:
     """Refuse a phase plane that is not two columns of the series."""
     if len(phase) != 2:
-        raise InputError(Message("model_study.phase_plane_takes_two"))
+        raise InputError(Message("model_runs.bad_phase_plane"))
     for name in phase:
-        require_choice(Message("model_study.column"), name, series.columns)
+        require_choice(Message("model_runs.column"), name, series.columns)
 
 
 def _warn_of_odd_results(model: Model, series: pd.DataFrame) -> None:
@@ -70,7 +70,7 @@ def _sweep_table(
     rows = []
     for row in analysis.sweep(inputs.model, settings, inputs.ranges, times):
         rows.append(row)
-        progress(Message("model_study.sweeping"), len(rows) / points)
+        progress(Message("model_runs.sweeping"), len(rows) / points)
     return pd.DataFrame(rows)
 
 
@@ -102,7 +102,7 @@ def compute(inputs: ModelInputs, options: ModelOptions) -> ModelRun:
     values = model.values(settings)
     thresholds = model.thresholds(values)
     times = np.arange(inputs.days + 1.0)
-    options.report(Message("model_study.solving"), 0.0)
+    options.report(Message("model_runs.solving"), 0.0)
     solution = solve(model, settings, times)
     series = pd.DataFrame(solution.series).astype({"day": int})
     if options.phase:
@@ -116,7 +116,7 @@ def compute(inputs: ModelInputs, options: ModelOptions) -> ModelRun:
     if inputs.ranges:
         tables["sweep"] = _sweep_table(inputs, settings, times, options.report)
     if options.sensitivity:
-        options.report(Message("model_study.nudging_each_parameter"), 0.5)
+        options.report(Message("model_runs.nudging_each_parameter"), 0.5)
         rows = analysis.sensitivities(model, settings, times)
         columns = ["parameter", "measure", "derivative", "elasticity"]
         tables["sensitivity"] = pd.DataFrame(rows, columns=columns)

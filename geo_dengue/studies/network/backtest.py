@@ -9,7 +9,7 @@ from geo_dengue.base.progress import no_progress
 from geo_dengue.brazil.town_names import examples
 from geo_dengue.calibration.backtest import score_season
 from geo_dengue.calibration.seasons import Season, seasons_from_weeks
-from geo_dengue.calibration.setting import region_of
+from geo_dengue.calibration.setting import region_from_scenario
 from geo_dengue.language.errors import InputError
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify
@@ -33,10 +33,10 @@ def _positions_to_score(
     }
     chosen = list(whole)[-_USUAL_SEASONS:] if years is None else list(years)
     if not chosen or not set(chosen) <= set(whole):
-        listing: str = Message("network_study.none_whole")
+        listing: str = Message("network_runs.no_whole_season")
         if whole:
-            listing = Message("network_study.whole") + ", ".join(map(str, whole))
-        raise InputError(Message("network_study.season_needs_every_week", file=file, whole=listing))
+            listing = Message("network_runs.whole_seasons") + ", ".join(map(str, whole))
+        raise InputError(Message("network_runs.season_not_whole", file=file, whole=listing))
     return [whole[year] for year in chosen]
 
 
@@ -48,12 +48,12 @@ def run_backtest(scenario: NetworkScenario, options: BacktestOptions) -> pd.Data
     cases = read_weekly_cases(file, geography.town_index, case_choices(scenario))
     seasons = seasons_from_weeks(cases)
     positions = _positions_to_score(seasons, options.seasons, file)
-    region = region_of(scenario, geography)
+    region = region_from_scenario(scenario, geography)
     progress = options.progress or no_progress
     rows = []
     for done, position in enumerate(positions):
         season = seasons[position]
-        progress(Message("network_study.season", year=season.year), done / len(positions))
+        progress(Message("network_runs.scoring_season", year=season.year), done / len(positions))
         rows.append(score_season(region, geography.points, seasons[:position], season))
     unscored = [row["season"] for row in rows if np.isnan(row["model"])]
     notify("seasons_unscored", count=len(unscored), examples=examples(unscored))

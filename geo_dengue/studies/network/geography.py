@@ -65,7 +65,7 @@ def _town_keys(scenario: NetworkScenario) -> Towns:
     if not (keys.shipped or keys.state or keys.file or keys.population):
         raise InputError(
             Message(
-                "network_study.no_towns",
+                "network_runs.no_towns",
                 name=scenario.name,
                 shipped_names=", ".join(shipped_names("network")),
             )
@@ -83,9 +83,7 @@ def _population_file(state: int | None, offline: bool) -> Path:
     try:
         return ibge.find_population(state) or ibge.download_population(state, offline=offline)
     except DownloadError as error:
-        raise DownloadError(
-            Message("network_study.no_populations_data_raw", error=error)
-        ) from error
+        raise DownloadError(Message("network_runs.no_populations", error=error)) from error
 
 
 def _find_polygons(keys: Towns, state: int | None, choices: Choices, offline: bool) -> _Polygons:
@@ -100,7 +98,7 @@ def _find_polygons(keys: Towns, state: int | None, choices: Choices, offline: bo
         return _Polygons(None, gpd.GeoDataFrame(geometry=[], crs=4326), str(error))
     own_choices = choices if keys.polygons else None
     table = read_polygons(file, keys.polygons_layer, keys.polygons_crs, own_choices)
-    why_missing = Message("network_study.none_towns", name=file.name)
+    why_missing = Message("network_runs.no_matching_polygons", name=file.name)
     return _Polygons(file, _within(table, state), why_missing)
 
 
@@ -151,7 +149,7 @@ def _place_towns(towns: gpd.GeoDataFrame, why_no_polygons: str) -> gpd.GeoDataFr
     towns.loc[lacks_seat, "latitude"] = centres.y
     towns.loc[lacks_seat, "longitude"] = centres.x
     if towns["latitude"].isna().all():
-        raise InputError(Message("network_study.towns_cannot_placed", why_not=why_no_polygons))
+        raise InputError(Message("network_runs.cannot_place_towns", why_not=why_no_polygons))
     towns = _drop_towns_without("latitude", towns, "no_place")
     lacks_polygon = towns.geometry.isna()
     if lacks_polygon.all():
@@ -191,7 +189,7 @@ def _read_towns(
     towns = _drop_towns_without("population", towns, "no_population")
     towns["name"] = towns["name"].astype(object).fillna(towns.index.to_series().astype(str))
     if len(towns) < 2:
-        raise InputError(Message("network_study.run_fewer_than_two"))
+        raise InputError(Message("network_runs.too_few_towns"))
     towns = _place_towns(towns, polygons.why_missing)
     is_in_run = polygons.table.index.isin(towns.index)
     return keys, towns, polygons.table[~is_in_run].geometry
@@ -204,7 +202,7 @@ def _zones_of(towns: pd.DataFrame, scenario: NetworkScenario) -> list[str]:
     unknown = [zone for zone in given.unique() if zone and fold(zone) not in zones]
     if unknown:
         valid = ", ".join(zones.values())
-        raise InputError(Message("network_study.no_zone", strangers=unknown[0], values=valid))
+        raise InputError(Message("network_runs.unknown_zone", strangers=unknown[0], values=valid))
     if scenario.published.by_zone:
         notify("no_zone", count=int((given == "").sum()))
     return [zones.get(fold(zone), "Interior") for zone in given]

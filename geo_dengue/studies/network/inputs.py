@@ -38,7 +38,7 @@ def _read_seasons(file: Source, scenario: NetworkScenario, geography: Geography)
     if last not in observed:
         raise InputError(
             Message(
-                "network_study.no_week",
+                "network_runs.week_missing",
                 file=file,
                 week=keys.week,
                 first=observed[0],
@@ -47,7 +47,7 @@ def _read_seasons(file: Source, scenario: NetworkScenario, geography: Geography)
         )
     seasons = seasons_from_weeks(cases[:last])
     if not np.nansum(seasons[-1].cases):
-        raise InputError(Message("network_study.no_cases_season_up", file=file, last=last))
+        raise InputError(Message("network_runs.no_cases_yet", file=file, last=last))
     return seasons
 
 

@@ -27,7 +27,7 @@ def _read_fitted_keys(file: PathLike) -> dict[str, float]:
     is_toml = Path(file).suffix == ".toml"
     keys = load_model_scenario(str(file), {}).network if is_toml else None
     if not keys:
-        raise InputError(Message("network_study.no_network_table", file=file))
+        raise InputError(Message("network_runs.no_network_table", file=file))
     return keys
 
 

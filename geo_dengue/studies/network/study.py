@@ -3,7 +3,7 @@
 import time
 
 from geo_dengue.base.progress import Progress
-from geo_dengue.calibration.setting import setting_of
+from geo_dengue.calibration.setting import setting_from_scenario
 from geo_dengue.control.belts.rivals import belt_of
 from geo_dengue.control.belts.search import controlled
 from geo_dengue.export.network.files import summary_of, write_network
@@ -24,14 +24,14 @@ from geo_dengue.towns.tables import links_table, towns_table
 def compute(inputs: NetworkInputs, progress: Progress) -> NetworkRun:
     """Choose any belt, simulate with and without it, and rank the towns and links."""
     scenario, geography, seasons = inputs
-    progress(Message("network_study.setting_up_model"), 0.1)
-    setting = setting_of(scenario, geography, seasons)
+    progress(Message("network_runs.setting_up_model"), 0.1)
+    setting = setting_from_scenario(scenario, geography, seasons)
     strategies = {"baseline": (setting.network, setting.start)}
     belt = belt_of(scenario, geography, setting.network, setting.start, progress)
     if belt:
         strategies["belt"] = controlled(setting.network, setting.start, belt.towns, scenario.belt)
 
-    progress(Message("network_study.simulating"), 0.6)
+    progress(Message("network_runs.simulating"), 0.6)
     started = time.perf_counter()
     outcomes = [
         run_strategy(name, network, start, scenario)
@@ -39,7 +39,7 @@ def compute(inputs: NetworkInputs, progress: Progress) -> NetworkRun:
     ]
     seconds = time.perf_counter() - started
 
-    progress(Message("network_study.ranking_towns_links"), 0.75)
+    progress(Message("network_runs.ranking"), 0.75)
     by_town, by_link = measure_spread(setting.network, setting.start, scenario.days)
     reporting = None if scenario.is_published else scenario.scaled.reporting
     members = belt.towns if belt else frozenset()
@@ -63,7 +63,7 @@ def run_network(
     scenario: NetworkScenario, options: NetworkOptions, logbook: Logbook
 ) -> NetworkResult:
     """Read the inputs, compute the run, and write it or keep it in memory."""
-    options.report(Message("network_study.reading_towns"), 0.0)
+    options.report(Message("network_runs.reading_towns"), 0.0)
     inputs = resolve(scenario, offline=options.offline)
     with Destination(options, "network", scenario.name) as destination:
         run = compute(inputs, options.report)

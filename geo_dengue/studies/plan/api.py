@@ -45,7 +45,7 @@ def plan(options: PlanOptions) -> "PlanResult | OrdersResult":
                 request = replace(request, as_of=scenario.start_date)
             return plan_crews(request, options, logbook)
         if options.crews or options.done is not None or options.areas is not None:
-            raise InputError(Message("plan_study.crews_done_areas_work"))
+            raise InputError(Message("planning.crews_with_trucks"))
         from geo_dengue.studies.plan.trucks import plan_trucks
 
         return plan_trucks(scenario, options, logbook)

@@ -34,7 +34,7 @@ def plan_crews(request: OutbreakRequest, options: PlanOptions, logbook: Logbook)
     inputs = read_risk_inputs(request)
     done = read_work(options.done, request.place.columns, inputs.place)
     with Destination(options, "plan", request.name) as destination:
-        options.report(Message("plan_study.choosing_blocks"), 0.4)
+        options.report(Message("planning.choosing_blocks"), 0.4)
         risk = risk_map(inputs.place, inputs.known, inputs.abundance)
         orders = make_orders(risk, inputs.known, request.crews, done)
         title = request.title or inputs.place.title or request.name

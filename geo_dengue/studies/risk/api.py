@@ -34,13 +34,13 @@ class RiskResult(Result):
 def risk(options: RiskOptions) -> RiskResult:
     """Each block's or area's expected cases over the next 14 days, with an interval and a rank."""
     with collecting() as logbook, connected(options.scheduler):
-        options.report(Message("forecast_study.reading_cases"), 0.0)
+        options.report(Message("forecasting.reading_cases"), 0.0)
         request = OutbreakRequest.from_options(options)
         inputs = read_risk_inputs(request)
         with Destination(options, "risk", request.name) as destination:
             risk = risk_map(inputs.place, inputs.known, inputs.abundance)
             if options.backtest:
-                options.report(Message("risk_study.scoring_past_seasons"), 0.3)
+                options.report(Message("risk_runs.scoring_past_seasons"), 0.3)
                 is_southern = risk.table[:1].to_crs(4326).total_bounds[1] < 0
                 scores = scores_on(inputs.known, is_southern=is_southern)
                 notify("nothing_to_backtest", count=int(scores.empty))

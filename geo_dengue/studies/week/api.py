@@ -56,11 +56,11 @@ def _make_bulletin(
     """Compute the town's curve and, if its cases are on a map, the risk and the orders."""
     request = inputs.request
     assert request.crews
-    options.report(Message("forecast_study.forecasting"), 0.5)
+    options.report(Message("forecasting.forecasting"), 0.5)
     situation = situation_of(inputs.series, inputs.as_of, options.limit or "quartile")
     places = precisions = confidential = None
     if inputs.mapped:
-        options.report(Message("plan_study.choosing_blocks"), 0.6)
+        options.report(Message("planning.choosing_blocks"), 0.6)
         known = inputs.mapped.known
         risk = risk_map(inputs.mapped.place, known, inputs.mapped.abundance)
         orders = make_orders(risk, known, request.crews, inputs.done)
@@ -77,7 +77,7 @@ def week(options: WeekOptions) -> WeekResult:
     """The week's bulletin and work orders, from a SINAN list. The town, its files and the crews are
     remembered, and each week has a folder of its own under ``data/processed/NAME``."""
     with collecting() as logbook:
-        options.report(Message("geocode_study.reading_list"), 0.0)
+        options.report(Message("geocoding.reading_list"), 0.0)
         options, request = request_from_options(options)
         inputs = read_week_inputs(request, options)
         name = request.name

@@ -11,7 +11,7 @@ from geo_dengue.inputs.cases import Cases, read_cases
 from geo_dengue.inputs.options.declaring import named
 from geo_dengue.inputs.outbreak import RiskInputs, place_cases, read_recent_traps
 from geo_dengue.inputs.request import OutbreakRequest
-from geo_dengue.inputs.series import Wanted, series_of_list
+from geo_dengue.inputs.series import SeriesRequest, series_of_list
 from geo_dengue.inputs.traps import Traps
 from geo_dengue.inputs.work import read_work
 from geo_dengue.language.errors import DownloadError, InputError
@@ -94,9 +94,9 @@ def read_week_inputs(request: OutbreakRequest, options: WeekOptions) -> WeekInpu
     columns = request.place.columns
     cases = read_cases(request.dengue, columns)
     if cases is None:
-        raise InputError(Message("week_study.give_week_sinan_file", name=example.NAME))
+        raise InputError(Message("weekly_runs.needs_cases", name=example.NAME))
     cases, as_of = cases.known_by(request.as_of)
-    series_request = Wanted(
+    series_request = SeriesRequest(
         as_of,
         request.place.addresses.town,
         options.population,
@@ -110,7 +110,7 @@ def read_week_inputs(request: OutbreakRequest, options: WeekOptions) -> WeekInpu
     week = f"{year}-W{number:02}"
     request = replace(request, out=request.out or memory.home_of(request.name) / week)
 
-    options.report(Message("plan_study.placing_cases"), 0.1)
+    options.report(Message("planning.placing_cases"), 0.1)
     traps = read_recent_traps(request, as_of)
     mapped = _place_if_possible(request, cases, as_of, traps)
     done = None

@@ -44,9 +44,9 @@ def _read_office(name: str) -> dict[str, Any]:
     except FileNotFoundError:
         return {"options": {}, "last_week": None}
     except (OSError, ValueError, LookupError, TypeError) as error:
-        raise InputError(Message("week_study.damaged_delete", path=path)) from error
+        raise InputError(Message("weekly_runs.options_damaged", path=path)) from error
     if is_later:
-        raise InputError(Message("week_study.written_later_release", path=path))
+        raise InputError(Message("weekly_runs.from_later_release", path=path))
     return stored
 
 
@@ -100,5 +100,5 @@ def remember(name: str, options: WeekOptions, folder: Path) -> None:
         partial.replace(home / "office.json")
     except OSError as error:
         raise InputError(
-            Message("week_study.options_cannot_kept", home=home, reason=reason_of(error))
+            Message("weekly_runs.cannot_keep_options", home=home, reason=reason_of(error))
         ) from error

@@ -36,6 +36,6 @@ class WeekOptions(OutbreakOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_choice(Message("week_study.limit"), self.limit or "sd", ["quartile", "sd"])
+        require_choice(Message("weekly_runs.limit"), self.limit or "sd", ["quartile", "sd"])
         if self.drop_last < 0:
-            raise InputError(Message("forecast_study.drop_last_cannot_negative"))
+            raise InputError(Message("forecasting.negative_drop_last"))
