@@ -10,7 +10,9 @@ SHORT |= {"VILA": ["VL"], "PARQUE": ["PQ"], "DE": [""], "DA": [""], "DOS": [""]}
 
 def _slip(word: str, chance: random.Random) -> str:
     at = chance.randrange(1, len(word) - 1)
-    before, letter, after = word[:at], word[at], word[at + 1 :]
+    before = word[:at]
+    letter = word[at]
+    after = word[at + 1 :]
     slips = [
         after,
         letter * 2 + after,
@@ -25,7 +27,8 @@ def _retyped(name: str, chance: random.Random) -> str:
     if len(words) > 3 and chance.random() < 0.15:  # a middle name, dropped or as an initial
         words[-2] = chance.choice(["", words[-2][0]])
     words = [chance.choice(SHORT[w]) if w in SHORT and chance.random() < 0.5 else w for w in words]
-    if chance.random() < 0.25 and (long := [i for i, word in enumerate(words) if len(word) > 4]):
+    long = [i for i, word in enumerate(words) if len(word) > 4]
+    if chance.random() < 0.25 and long:
         place = chance.choice(long)
         words[place] = _slip(words[place], chance)
     return " ".join(filter(None, words))
@@ -33,7 +36,9 @@ def _retyped(name: str, chance: random.Random) -> str:
 
 def typed(street: str, number: int, neighbourhood: str, chance: random.Random) -> list[str]:
     """A fifth have the number in the street's field, and a tenth no neighbourhood."""
-    street, digits = _retyped(street, chance), str(number or "S/N")
+    street = _retyped(street, chance)
+    digits = str(number or "S/N")
     if chance.random() < 0.2:
-        street, digits = street + chance.choice([", ", " ", " N "]) + digits, ""
+        street = street + chance.choice([", ", " ", " N "]) + digits
+        digits = ""
     return [street, digits, _retyped(neighbourhood, chance) * (chance.random() > 0.1)]

@@ -47,12 +47,14 @@ class Problem:
             places = _CENTRE + np.random.default_rng(0).uniform(-1, 1, (200, 2)) * self.side * 2e-5
             rows = [f"2023-12-31,{latitude},{longitude}" for latitude, longitude in places]
             Path(folder, "cases.csv").write_text("\n".join(["onset,latitude,longitude", *rows]))
-            (scenario := Path(folder, "dengue.toml")).write_text(_DENGUE)
+            scenario = Path(folder, "dengue.toml")
+            scenario.write_text(_DENGUE)
             return geo_dengue.city(scenario, **options).summary["solver"]
 
     def record(self) -> "Problem":
         """Run it once, keeping the weights, the coefficients, and the first and last densities."""
-        problem, make_patch = self, patch.Patch.__init__
+        problem = self
+        make_patch = patch.Patch.__init__
 
         class Watched(Engine):
             def __init__(self, medium, reaction, winds, **options):
@@ -60,7 +62,8 @@ class Problem:
                 is_fitted = options["scheme"] == "fitted"
                 fill_stencil(problem.weights, medium, winds["day"], fitted=is_fitted)
                 problem.pace = 1 if options["per_capita"] else 1 / medium.support
-                problem.reaction, self.values = reaction, {}
+                problem.reaction = reaction
+                self.values = {}
                 super().__init__(medium, reaction, winds, **options)
 
             def set(self, **coefficients):
@@ -72,7 +75,8 @@ class Problem:
 
             def take(self, passes, wind):
                 if not self.updates:
-                    problem.start, problem.calls = self._now.values.copy(), []
+                    problem.start = self._now.values.copy()
+                    problem.calls = []
                 problem.varying = {k: v for k, v in self.values.items() if np.ndim(v)}
                 same = {k: v for k, v in self.values.items() if not np.ndim(v)}
                 problem.calls.append((passes, same | dict(self.reaction.parameters)))

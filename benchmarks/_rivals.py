@@ -25,8 +25,10 @@ def with_devito(problem: Problem) -> Run:
     os.environ |= {"OMP_PROC_BIND": "close", "OMP_PLACES": "cores"}
     from devito import Constant, Eq, Function, Grid, Operator, TimeFunction
 
-    grid, reaction = Grid(problem.start.shape[1:], dtype=np.float32), problem.reaction
-    (x, y), t = grid.dimensions, grid.stepping_dim
+    grid = Grid(problem.start.shape[1:], dtype=np.float32)
+    reaction = problem.reaction
+    (x, y) = grid.dimensions
+    t = grid.stepping_dim
 
     def plane(name, values):
         function = Function(name=name, grid=grid, space_order=0)
@@ -43,7 +45,8 @@ def with_devito(problem: Problem) -> Run:
     pace = plane("pace", problem.pace) if np.ndim(problem.pace) else 1
     later = {}
     for index, rate in enumerate(problem.rates(**fields, **varying, **numbers)):
-        u, change = fields[reaction.fields[index]], pace * rate
+        u = fields[reaction.fields[index]]
+        change = pace * rate
         if index < reaction.mobile:
             change += north * u[t, x - 1, y] + south * u[t, x + 1, y] - outflow * u
             change += west * u[t, x, y - 1] + east * u[t, x, y + 1]
@@ -68,7 +71,8 @@ def with_devito(problem: Problem) -> Run:
     def fastest(equations):
         blocked = {"openmp": True, "blockinner": True, "blockrelax": True}
         operators = [Operator(equations, opt=("advanced", o)) for o in ({"openmp": True}, blocked)]
-        trials, stages = [], max(8, 200_000_000 // problem.start.size)
+        trials = []
+        stages = max(8, 200_000_000 // problem.start.size)
         for operator, threads in itertools.product(operators, {1, THREADS}):
             reset()
             tuning = {"autotune": ("aggressive", "destructive"), "nthreads": threads}
@@ -85,7 +89,8 @@ def with_devito(problem: Problem) -> Run:
 
     def run() -> tuple[float, np.ndarray]:
         reset()
-        done, seconds = 0, 0.0
+        done = 0
+        seconds = 0.0
         if not last:
             done = problem.updates // problem.start[0].size
             seconds = seconds_of(*stage, 0, done)
@@ -102,11 +107,14 @@ def with_devito(problem: Problem) -> Run:
 
 
 def with_numpy(problem: Problem) -> Run:
-    (north, south, west, east, outflow), pace = problem.weights, STEP * problem.pace
+    (north, south, west, east, outflow) = problem.weights
+    pace = STEP * problem.pace
 
     def run() -> tuple[float, np.ndarray]:
-        padded, aquatic = np.pad(problem.start[0], 1), problem.start[1].copy()
-        adults, started = padded[1:-1, 1:-1], time.perf_counter()
+        padded = np.pad(problem.start[0], 1)
+        aquatic = problem.start[1].copy()
+        adults = padded[1:-1, 1:-1]
+        started = time.perf_counter()
         for _ in range(problem.updates // adults.size):
             moved = north * padded[:-2, 1:-1] + south * padded[2:, 1:-1] - outflow * adults
             moved += west * padded[1:-1, :-2] + east * padded[1:-1, 2:]
@@ -129,7 +137,9 @@ def with_py_pde(problem: Problem) -> Run:
     import pde
 
     planes = np.array([*problem.weights, problem.pace], np.float32)
-    address, shape, reactions = planes.ctypes.data, planes.shape, numba.njit(_reactions)
+    address = planes.ctypes.data
+    shape = planes.shape
+    reactions = numba.njit(_reactions)
 
     @numba.extending.intrinsic
     def pointer(_, address):  # as constants of the stepper, millions of weights would not compile
@@ -138,7 +148,9 @@ def with_py_pde(problem: Problem) -> Run:
 
     @numba.njit(parallel=True, fastmath=True)
     def rates(state, w):
-        out, m, last = np.empty_like(state), state[0], state.shape[1] - 1
+        out = np.empty_like(state)
+        m = state[0]
+        last = state.shape[1] - 1
         for i in numba.prange(last + 1):
             for j in range(last + 1):
                 moved = w[0, i, j] * m[max(i - 1, 0), j] + w[1, i, j] * m[min(i + 1, last), j]
@@ -165,7 +177,8 @@ def with_py_pde(problem: Problem) -> Run:
     stepper(start.copy(dtype="f4"), 0.0, STEP)
 
     def run() -> tuple[float, np.ndarray]:
-        state, started = start.copy(dtype="f4"), time.perf_counter()
+        state = start.copy(dtype="f4")
+        started = time.perf_counter()
         stepper(state, 0.0, float(problem.days))
         return time.perf_counter() - started, state.data
 

@@ -19,7 +19,8 @@ COMMAND = [sys.executable, "-m", "geo_dengue"]
 
 def seconds_and_gigabytes(*arguments: object, **variables: str) -> tuple[float, float]:
     """Of one run of the command, with its peak memory."""
-    started, silent = time.perf_counter(), subprocess.DEVNULL
+    started = time.perf_counter()
+    silent = subprocess.DEVNULL
     process = subprocess.Popen(
         [*COMMAND, *map(str, arguments)], env=os.environ | variables, stdout=silent, stderr=silent
     )
@@ -60,7 +61,8 @@ def heading(title: str) -> None:
 
 def real_data() -> Path:
     """The data folder. Without one, the benchmark ends here."""
-    if not (folder := os.environ.get("GEO_DENGUE_DATA")):
+    folder = os.environ.get("GEO_DENGUE_DATA")
+    if not folder:
         print("The rest needs real data in GEO_DENGUE_DATA.")
         sys.exit()
     return Path(folder).resolve()

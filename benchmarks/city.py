@@ -18,7 +18,8 @@ def run(*arguments: object, **variables: str) -> float:
 
 def report_page(name: str) -> None:
     report(f"{name}: map.html", (out / "map.html").stat().st_size / 1e6, "MB")
-    if chromium := shutil.which("chromium"):
+    chromium = shutil.which("chromium")
+    if chromium:
         with sync_playwright() as playwright:
             page = playwright.chromium.launch(executable_path=chromium).new_page()
             page.goto((out / "map.html").as_uri())

@@ -26,9 +26,11 @@ district = district_of("juizdefora", preset="field", area={"source": "schematic"
 def radii_of_a_release(square_km: float, share: float, cell: float = 20.0) -> list[float]:
     """Of the disc that would hold all the carriers, at the start and after each of four years.
     The land is uniform, and a quarter of it is simulated."""
-    reaction, land = reaction_of(district.scenario, with_releases=True), np.ones((120, 120), bool)
+    reaction = reaction_of(district.scenario, with_releases=True)
+    land = np.ones((120, 120), bool)
     diffusion = np.full((2, *land.shape), district.scenario.classes.block.diffusion[0])
-    medium, radii = Medium(cell, 1.0 * land, diffusion, land, ~land), []
+    medium = Medium(cell, 1.0 * land, diffusion, land, ~land)
+    radii = []
     inside = np.pi * (cell * np.hypot(*np.indices(land.shape) + 0.5)) ** 2 < 1e6 * square_km
     adults, aquatic = reaction.equilibrium()
     with Engine(medium, reaction, {"": 0 * diffusion}, per_capita=True) as engine:
@@ -43,13 +45,15 @@ def radii_of_a_release(square_km: float, share: float, cell: float = 20.0) -> li
 
 def trap_errors(seed: int) -> list[float]:
     """Sixty traps, read six times. The true map is three round hot spots, not the fit's prior."""
-    random, area = np.random.default_rng(seed), district.land_use.area
+    random = np.random.default_rng(seed)
+    area = district.land_use.area
     points = shapely.points(area.point().coords[0] + random.uniform(-390, 390, (60, 2)))
     with contextlib.closing(trap_model(district, points)) as model:
         places = model.grid.cell_size * np.moveaxis(np.indices(model.grid.shape), 0, -1)
         distances = np.linalg.norm(places - random.uniform(0, 800, (3, 1, 1, 2)), axis=-1)
         truth = 1 + 6 * (distances < 130).sum(axis=0)
-        adults, grid = model.adults(truth), model.grid
+        adults = model.adults(truth)
+        grid = model.grid
     longitude, latitude = shapely.get_coordinates(list(map(area.in_degrees, points))).T
     traps = pd.DataFrame({"trap": "", "latitude": latitude, "longitude": longitude})
     weeks = pd.date_range("2024-01-01", periods=6, freq="7D").date
@@ -81,7 +85,8 @@ report("their worst ratio", (fitted / uniform).max(), "")
 report("mean correlation with the true map", likeness.mean(), "")
 
 heading("A year of dengue in 1 km² of Copacabana at 5 m, in the weather of 2022")
-osm, reached = real_data() / "osm/copacabana.osm", dict[str, float]()
+osm = real_data() / "osm/copacabana.osm"
+reached = dict[str, float]()
 with tempfile.TemporaryDirectory() as out:
     options = {"size": 1000, "resolution": 5, "runs": 5, "osm": osm, "out": out}
     geo_dengue.city("copacabana-dengue", days=10, **options)  # compiles

@@ -83,7 +83,8 @@ def covered(seed: int) -> dict[str, bool]:
     forcing = {"temperature": lambda day: 23.5 + 3.5 * np.cos(2 * np.pi * (day - 120) / 364)}
     blank = epidemic.Problem(CLIMATE, recipe_for(CLIMATE, 5e5), forcing, np.zeros(52))
     while True:
-        expected = blank.expected(truth := random.random(len(blank.bounds)))
+        truth = random.random(len(blank.bounds))
+        expected = blank.expected(truth)
         if expected.sum() > 1000 and 14 < expected.argmax() < 40:
             break
     cases = blank.reported(expected, blank.named(truth)["dispersion"], random).astype(float)

@@ -22,7 +22,8 @@ FIELDS = ["NM_LOGRADO", "NU_NUMERO", "NM_BAIRRO"]
 
 
 def line_list(addresses: pd.DataFrame, seed: int) -> pd.DataFrame:
-    chance, columns = random.Random(seed), ("street", "number", "neighbourhood")
+    chance = random.Random(seed)
+    columns = ("street", "number", "neighbourhood")
     rows = [typed(*each, chance) for each in zip(*(addresses[c] for c in columns), strict=True)]
     return pd.DataFrame(rows, columns=FIELDS).assign(DT_SIN_PRI="01/02/2024")
 
@@ -71,7 +72,8 @@ def write_invented_town(folder: Path) -> None:
 
 def recife(data: Path, year: int) -> pd.DataFrame:
     """The rows that name a street."""
-    path, folder = data / f"recife/dengue_{year}.csv", data / "recife"
+    path = data / f"recife/dengue_{year}.csv"
+    folder = data / "recife"
     layers = {kind: folder / f"{kind}.gpkg" for kind in ("streets", "neighbourhoods")}
     located = geo_dengue.geocode(path, layers=layers, offline=True, write=False).located
     rows = read_case_table(path).merge(located, on="row", suffixes=("", "_found"))
@@ -100,7 +102,8 @@ if __name__ == "__main__":
         sys.exit()
     heading("geo-dengue geocode")
     with tempfile.TemporaryDirectory() as name:
-        in_another_process(write_invented_town, folder := Path(name))
+        folder = Path(name)
+        in_another_process(write_invented_town, folder)
         seconds, gigabytes = seconds_and_gigabytes(
             "geocode",
             folder / "list.csv",

@@ -28,10 +28,8 @@ def simulation(name: str, **options: object):
 
 def report_made_up(count: int) -> None:
     random = np.random.default_rng(0)
-    people, points = (
-        random.lognormal(10, 1, count),
-        points_in_space(*random.uniform(-20, 20, (2, count))),
-    )
+    people = random.lognormal(10, 1, count)
+    points = points_in_space(*random.uniform(-20, 20, (2, count)))
     links = gravity_links(people, points, 16)
     network = scaled_network(people, links, load_network_scenario("made up", {}).scaled, 2.5, 274)
     start = seeded_state(network, 1e-4 * people, network.mosquitoes)

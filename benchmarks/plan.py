@@ -18,7 +18,9 @@ PLACES = {
 
 def write_invented_town(folder: Path) -> None:
     """Streets 100 m apart over 14.2 km square, and 2,000 cases in 40 clusters."""
-    random, corner, side = np.random.default_rng(0), np.array([600_000, 7_500_000]), 14_200
+    random = np.random.default_rng(0)
+    corner = np.array([600_000, 7_500_000])
+    side = 14_200
     ends = [[(at, 0), (at, side)] for at in range(0, side + 1, 100)]
     lines = shapely.linestrings(np.concatenate([ends, np.flip(ends, 2)]) + corner)
     names = [f"Rua {number}" for number in range(len(lines))]
@@ -39,7 +41,8 @@ def measure(what: str, *arguments: object) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         heading("geo-dengue plan, from command to map")
-        in_another_process(write_invented_town, folder := Path(name))
+        folder = Path(name)
+        in_another_process(write_invented_town, folder)
         town = "--layer", f"streets={folder / 'streets.gpkg'}", "--cases", folder / "cases.gpkg"
         measure("200 km² and 2,000 cases, 20 crews for a week", *town, "--crews", 20)
         measure("the same, 20 km of trucks", *town, "--budget-km", 20, "--days", 28)

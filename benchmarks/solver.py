@@ -37,7 +37,10 @@ def checked(problem: Problem, run) -> float:
 def race(problem: Problem) -> None:
     """They take turns, so that a busy spell of the machine does not fall on one alone."""
     heading(f"{problem}, {problem.days} days")
-    devito, pinned, ours, theirs = with_devito(problem), os.sched_getaffinity(0), [], []
+    devito = with_devito(problem)
+    pinned = os.sched_getaffinity(0)
+    ours = []
+    theirs = []
     for _ in range(ROUNDS):
         os.sched_setaffinity(0, CORES)
         solver = problem.run()

@@ -17,12 +17,14 @@ ROWS = 1_000_000
 
 
 def tables() -> dict[str, pd.DataFrame]:
-    random, rows = np.random.default_rng(0), np.arange(ROWS)
+    random = np.random.default_rng(0)
+    rows = np.arange(ROWS)
     towns = 110001 + rows // 200
     days = (pd.Timestamp("2020-01-05") + pd.to_timedelta(7 * np.arange(200), "D")).strftime(
         "%d/%m/%Y"
     )
-    days, counts = days[rows % 200], random.negative_binomial(0.2, 0.01, ROWS)
+    days = days[rows % 200]
+    counts = random.negative_binomial(0.2, 0.01, ROWS)
     points = {
         "latitude": random.uniform(-23, -22, ROWS),
         "longitude": random.uniform(-44, -43, ROWS),

@@ -30,6 +30,8 @@ report(
     "s",
 )
 run(500, 1)  # compiles
-small, longer, large = run(3162, 42), run(3162, 126), run(10_000, 42)
+small = run(3162, 42)
+longer = run(3162, 126)
+large = run(10_000, 42)
 report("ten times the cells", large[0] / small[0], "times the time")
 report("three times the days", longer[1] / small[1], "times the memory")

@@ -22,7 +22,8 @@ east, north = (
     axis.ravel() + random.uniform(-25, 25, 81) for axis in np.mgrid[-360:361:90, -360:361:90]
 )
 is_inland = north > 0.6 * east - 170
-east, north = east[is_inland], north[is_inland]
+east = east[is_inland]
+north = north[is_inland]
 hot_spots = [(-230, -120, 5), (120, 200, 3)]
 eggs = 12 * (
     1 + sum(k * np.exp(-((np.hypot(east - x, north - y) / 130) ** 2)) for x, y, k in hot_spots)

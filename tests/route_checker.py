@@ -21,7 +21,10 @@ def is_closed(tags):
 
 def read(path, crs):
     to_metres = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform
-    places, barriers, lanes, rules = {}, set(), [], []
+    places = {}
+    barriers = set()
+    lanes = []
+    rules = []
     for each in osmium.FileProcessor(str(path)):
         tags = dict(each.tags)
         if each.is_node():
@@ -57,15 +60,16 @@ def illegal_moves(routes, path):
     ends = np.array([[complex(*places[node]) for node in lane[1:]] for lane in lanes])
     faults = []
     for shift, legs in routes.groupby("shift"):
-        points, taken = shapely.get_coordinates(legs.geometry) @ [1, 1j], []
+        points = shapely.get_coordinates(legs.geometry) @ [1, 1j]
+        taken = []
         for a, b in itertools.pairwise(points):
             detours = (
                 abs(a - ends[:, 0]) + abs(b - a) + abs(ends[:, 1] - b) - abs(np.diff(ends))[:, 0]
             )
             if abs(b - a) > 0.2 and detours.min() > 0.05:
                 faults.append((shift, "off the road or against it", a))
-            elif abs(b - a) > 0.2 and taken[-1:] != [lane := lanes[detours.argmin()]]:
-                taken.append(lane)
+            elif abs(b - a) > 0.2 and taken[-1:] != [lanes[detours.argmin()]]:
+                taken.append(lanes[detours.argmin()])
         for (way, tail, node), (next_way, next_tail, head) in itertools.pairwise(taken):
             if node in barriers or node != next_tail:
                 faults.append((shift, "through a barrier, or a turn in mid-street", node))

@@ -88,7 +88,8 @@ def run(line):
     elif program == "uv":  # it would download every dependency again
         assert arguments == ["tool", "install", "--python", "3.14", "./geo_dengue[app]"]
     elif arguments == ["app"]:
-        command, variables = [sys.executable, "-m", "geo_dengue", "app"], {"BROWSER": "true"}
+        command = [sys.executable, "-m", "geo_dengue", "app"]
+        variables = {"BROWSER": "true"}
         with subprocess.Popen(command, env=os.environ | variables, stdout=subprocess.PIPE) as app:
             first = app.stdout.readline()
             app.terminate()

@@ -60,7 +60,7 @@ def test_the_source_is_plain():
     assert faults == []
 
 
-def test_the_architecture_page_names_only_files_and_classes_that_exist():
+def test_the_architecture_page_names_only_what_exists():
     page = (ROOT / "docs/architecture.md").read_text("utf-8")
     files = set(re.findall(r"`(\w+/[\w/]+\.(?:py|toml))`", page))
     classes = set(re.findall(r"`([A-Z][a-z]\w+)`", page))
@@ -70,3 +70,5 @@ def test_the_architecture_page_names_only_files_and_classes_that_exist():
         name for name in files if not ((PACKAGE / name).exists() or (ROOT / name).exists())
     } == set()
     assert classes - set(re.findall(r"(?m)^class (\w+)", code)) == set()
+    functions = set(re.findall(r"`(\w+)` in `\w+/", page))
+    assert functions - set(re.findall(r"(?:def|class) (\w+)", code)) == {"_RECORDS"}

@@ -11,17 +11,20 @@ import pandas as pd
 from toy_town import lat_lon, ring
 
 TOWN = 3303906  # Petrópolis, whose seat is the nearest to the toy town
-PITCH, STREET = 100, 10  # metres
+PITCH = 100  # metres
+STREET = 10  # metres
 
 
 def block_bounds(column, row):
-    west, south = PITCH * column + STREET / 2, PITCH * row + STREET / 2
+    west = PITCH * column + STREET / 2
+    south = PITCH * row + STREET / 2
     return west, south, west + PITCH - STREET, south + PITCH - STREET
 
 
 class Faces:
     def __init__(self, town=TOWN):
-        self.town, self.features = town, []
+        self.town = town
+        self.features = []
 
     def face(self, points, tract, block, name=None, homes=None):
         properties = {"CD_SETOR": f"{self.town}05{tract:06}P"}
@@ -63,7 +66,8 @@ class Faces:
         return json.dumps({"type": "FeatureCollection", "features": self.features})
 
     def zip(self, *others):
-        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
             for town in (*others, self):
                 archive.writestr(town.member, town.json())
         return packed.getvalue()

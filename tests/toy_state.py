@@ -25,7 +25,8 @@ class State:
         self.names = [*names, *(f"Vila {place}" for place in range(len(names), count))][:count]
         self.people = np.random.default_rng(count).integers(5_000, 200_000, count)
         row, column = np.divmod(np.arange(count), columns)
-        self.west, self.south = -70 + 0.3 * column, -10 + 0.3 * row
+        self.west = -70 + 0.3 * column
+        self.south = -10 + 0.3 * row
 
     def files(self, folder="."):
         """As options of ``network``."""

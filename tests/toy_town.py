@@ -61,7 +61,9 @@ def write_layer(path, boxes, **columns):
 
 class Town:
     def __init__(self):
-        self.nodes, self.ways, self.relations = {}, [], []
+        self.nodes = {}
+        self.ways = []
+        self.relations = []
 
     def way(self, points, **tags):
         """``None`` among the points is a node that the file lacks."""

@@ -60,12 +60,14 @@ def stored() -> Catalog:
 
 
 def compiled(catalogue: Catalog) -> bytes:
-    mofile.write_mo(buffer := io.BytesIO(), catalogue)
+    buffer = io.BytesIO()
+    mofile.write_mo(buffer, catalogue)
     return buffer.getvalue()
 
 
 if __name__ == "__main__":
-    old, new = stored(), Catalog("pt_BR", fuzzy=False)
+    old = stored()
+    new = Catalog("pt_BR", fuzzy=False)
     new.mime_headers = [("Plural-Forms", "nplurals=2; plural=(n > 1);")]
     for text, context in sentences():
         known = old.get(text, context)

@@ -108,7 +108,8 @@ def _defaults(*names: str) -> dict[str, tuple[str, str]]:
     for name in names:
         table = ""
         for line in (SCENARIOS / f"{name}.toml").read_text("utf-8").splitlines():
-            if heading := re.match(r"\[([\w.]+)\]", line):
+            heading = re.match(r"\[([\w.]+)\]", line)
+            if heading:
                 table = f"{heading[1]}."
             elif re.match(r"\w+ = ", line):
                 ((key, value),) = tomllib.loads(line).items()
@@ -128,9 +129,12 @@ def _within(annotation: object) -> Iterator[object]:
 def _tables(
     schema: type[BaseModel], path: str, defaults: dict[str, tuple[str, str]], seen: dict[type, str]
 ) -> Iterator[str]:
-    rows, inner, meanings = [], [], _described(schema)
+    rows = []
+    inner = []
+    meanings = _described(schema)
     for key, field in schema.model_fields.items():
-        parts, place = list(_within(field.annotation)), f"{path}.{key}".lstrip(".")
+        parts = list(_within(field.annotation))
+        place = f"{path}.{key}".lstrip(".")
         default, comment = defaults.get(place, ("", ""))
         if not default and isinstance(field.default, float) and field.default:
             default = f"`{field.default}`"
@@ -142,7 +146,9 @@ def _tables(
         if table:
             meaning += f" See `{seen[table]}`."
         assert meaning, f"{schema.__name__}.{key} needs a docstring"
-        if choices := [each for p in parts if get_origin(p) is Literal for each in get_args(p)]:
+        literals = [part for part in parts if get_origin(part) is Literal]
+        choices = [each for literal in literals for each in get_args(literal)]
+        if choices:
             meaning += f" Choices: {', '.join(f'`{each}`' for each in choices)}."
         rows.append(f"| `{key}` | {default} | {_cell(meaning)} |")
     if path:

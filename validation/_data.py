@@ -14,7 +14,8 @@ PACKAGE = Path(__file__).parents[1] / "geo_dengue"
 
 
 def data_folder() -> Path:
-    if not (folder := os.environ.get("GEO_DENGUE_DATA")):
+    folder = os.environ.get("GEO_DENGUE_DATA")
+    if not folder:
         sys.exit("Set GEO_DENGUE_DATA to the folder that docs/validation.md describes.")
     return Path(folder).resolve()
 

@@ -17,7 +17,8 @@ from geo_dengue.surveillance.backtest import AlreadyFitted, Example, Fold, backt
 from geo_dengue.surveillance.forecast import Forecaster
 from geo_dengue.surveillance.weekly import LogFlat, Weeks
 
-data, is_tuning = data_folder(), "--tune" in sys.argv
+data = data_folder()
+is_tuning = "--tune" in sys.argv
 MODEL = Forecaster()
 
 
@@ -101,7 +102,8 @@ def nowcasts():
     table = pd.read_csv(data / "delays/rio_2010-2014.csv", parse_dates=[0, 1]).dropna()
     first = table["onset_week"].min()
     onset, entry = (nowcast.week_numbers(table[key], first) for key in ("onset_week", "entry_week"))
-    cases, start = table["cases"].to_numpy(float), (pd.Timestamp("2012-01-01") - first).days // 7
+    cases = table["cases"].to_numpy(float)
+    start = (pd.Timestamp("2012-01-01") - first).days // 7
     final = np.bincount(onset, cases)
     weeks = range(26, start) if is_tuning else range(start, len(final))
     each = [

@@ -80,7 +80,8 @@ for name in TOWNS:
     town = town_code(name, "")
     ground = read_ground(find_faces(town), town, no_progress)
     faces = read_faces(find_faces(town), town).to_crs(ground.blocks.crs)
-    streets, is_closed = ground.streets, in_closed_blocks(faces, ground.blocks)
+    streets = ground.streets
+    is_closed = in_closed_blocks(faces, ground.blocks)
     guessed = streets[streets["is_guessed"]]
     regions = {
         "all": shapely.box(*faces.total_bounds).buffer(100),

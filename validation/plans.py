@@ -26,7 +26,8 @@ DISTRICTS = {
     "Freguesia": ("freguesia.osm.pbf", (-22.7936, -43.1704)),
     "Copacabana": ("copacabana.osm", (-22.9690, -43.1845)),
 }
-outbreak = tainan(data := data_folder())
+data = data_folder()
+outbreak = tainan(data)
 folds = risk_rules.seasons_left_out(
     risk_rules.examples_of(outbreak, outbreak.onset.max()), is_southern=False
 )
@@ -35,18 +36,18 @@ folds = risk_rules.seasons_left_out(
 def crews():
     """Ten crews for five days, on every second Saturday, with risk fitted to the other seasons."""
     rules = Crews.model_validate(packaged("city_tables")["crews"] | {"count": 10})
-    once, doors = (
-        rules.model_copy(update={"cycles": 1}),
-        (outbreak.areas.residents / PER_HOME).clip(1),
-    )
-    simulated, reached, cases = [], {}, {}
+    once = rules.model_copy(update={"cycles": 1})
+    doors = (outbreak.areas.residents / PER_HOME).clip(1)
+    simulated = []
+    reached = {}
+    cases = {}
     for season, fold in folds.items():
         model = RiskModel(["mosquitoes"]).fit(fold.to_fit)
         for known, coming in fold.to_score[::2]:
             risk = model.predict(known).expected
             plans = plans_for(known, risk, doors, rules, np.arange(5))[0]
-            worlds = averted_in_runs(known, rules, plans, 3)
-            simulated.append(worlds.rdiv(worlds["planned"], axis=0).median())
+            runs = averted_in_runs(known, rules, plans, 3)
+            simulated.append(runs.rdiv(runs["planned"], axis=0).median())
             cases[season] = cases.get(season, 0) + coming.sum()
             for name, tasks in plans_for(known, risk, doors, once, np.arange(5))[0].items():
                 reached[name, season] = (
@@ -68,7 +69,7 @@ def crews():
 def real_cluster(centre, season):
     """A season's first weeks of cases, moved to a district with the thickest at its centre."""
     known = folds[season].to_score[0].known
-    rows = known.ages < 28
+    rows = known.days_since_onset < 28
     points = known.areas.centres[known.area[rows]]
     east, north = (points - points[(cdist(points, points) < 300).sum(axis=0).argmax()]).T / 111_200
     dates = {

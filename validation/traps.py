@@ -24,7 +24,8 @@ FREE = {
     "rain_memory_days": (7, 90),
 }
 PRESET = load_city_scenario("traps", {"preset": "field"})
-FIRST_SCORED, AHEAD = pd.Timestamp("2022-01-02"), 4
+FIRST_SCORED = pd.Timestamp("2022-01-02")
+AHEAD = 4
 
 folder = data_folder() / "portoalegre"
 path = next(folder.glob("dados_A801*"))
@@ -39,17 +40,21 @@ readings["week"] = readings["date"] - pd.to_timedelta(
 by_trap = readings.pivot_table("count", "week", ["latitude", "longitude"], ["sum", "count"]).asfreq(
     "7D"
 )
-caught, read = by_trap["sum"].fillna(0), by_trap["count"].fillna(0)
+caught = by_trap["sum"].fillna(0)
+read = by_trap["count"].fillna(0)
 town = (caught.sum(axis=1) / read.sum(axis=1)).dropna()
 numbers = pd.Series([Week.fromdate(day.date()).weektuple() for day in town.index], town.index)
-years, weeks = numbers.str[0], numbers.str[1]
+years = numbers.str[0]
+weeks = numbers.str[1]
 
 
 def adults(life, days=weather):
     """The preset's mosquitoes in a uniform place, as a mean for the week from each day."""
     scenario = changed(PRESET, {f"life.{key}": value for key, value in life.items()})
     wet = wetness(days["rain_mm"].to_numpy(), np.array([]), scenario.life.rain_memory_days)
-    flying, aquatic, series = 400.0, 1000.0, []
+    flying = 400.0
+    aquatic = 1000.0
+    series = []
     for each in zip(days["temperature_c"], wet, strict=True):
         rates = reaction_of(scenario, each)
         for _ in range(4):  # losses are implicit, so a cold day's rates stay stable
@@ -65,7 +70,8 @@ def deviance(counts, means):
 
 
 def scaled(life):
-    model, early = adults(life).reindex(town.index), town.index < FIRST_SCORED
+    model = adults(life).reindex(town.index)
+    early = town.index < FIRST_SCORED
     return model * town[early].sum() / model[early].sum()
 
 

@@ -28,7 +28,9 @@ def phrases() -> dict[str, dict[str, Any]]:
     """Return every English sentence, by its section and its name."""
     sections: dict[str, dict[str, Any]] = {}
     for file in sorted((resources.files(__package__) / "phrases").iterdir(), key=str):
-        sections |= tomllib.loads(file.read_text("utf-8"))
+        of_file = tomllib.loads(file.read_text("utf-8"))
+        assert not sections.keys() & of_file.keys(), f"{file.name} repeats another file's section"
+        sections |= of_file
     return sections
 
 

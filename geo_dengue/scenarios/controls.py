@@ -1,7 +1,7 @@
 """Each control that a neighbourhood's strategy can use is one record of the table here.
 
 The scenario's keys, the default prices, the engine's inputs, the rasters, the page and the QGIS
-project all follow from `CONTROLS`. To add a control, append a `Control` to it.
+project all follow from `CONTROLS`. To add a control, append a `Control` to `_RECORDS`.
 """
 
 import math

@@ -36,10 +36,14 @@ def _run_stage(
     _, rows, columns = state.shape
     padded = np.pad(state, [(0, 0), (1, 1), (1, 1)])
 
-    def load(base: int, offset: int, cells: int) -> Reals:
+    def load(base: int, offset: int, column_shift: int) -> Reals:
+        """Return the plane of weights or the field that ``offset`` chooses.
+
+        A field is shifted by the row that ``base`` stands for, and by ``column_shift`` cells.
+        """
         if base == WEIGHT_BASE:
             return weights[offset // LINE_BYTES, ...]
-        shifted = padded[offset // ROW, 1 + _ROW_STEPS[base] :, 1 + cells :]
+        shifted = padded[offset // ROW, 1 + _ROW_STEPS[base] :, 1 + column_shift :]
         return shifted[:rows, :columns]
 
     after = state.copy()

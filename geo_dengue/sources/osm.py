@@ -70,10 +70,11 @@ def overlap(box: Bounds, other: Bounds) -> bool:
     return west <= other[2] and east >= other[0] and south <= other[3] and north >= other[1]
 
 
-def polygon_of(runs: list[Points], problems: Counter[str]) -> BaseGeometry | None:
+def polygon_from_runs(runs: list[Points], problems: Counter[str]) -> BaseGeometry | None:
     """Return the area that the runs enclose, in which rings inside rings are holes.
 
-    Rings that are open or need repair are counted in ``problems``.
+    It is None if they enclose nothing, and that is counted in ``problems``, as are repairs.
+    A loose run beside a closed ring is ignored.
     """
     lines = [shapely.LineString(run) for run in runs]
     rings = lines
@@ -135,7 +136,7 @@ class _FeatureCollector:
         if is_way and is_line(layer, kind, tags):
             shapes = [shapely.LineString(run) for run in runs]
         else:
-            shapes = [] if layer == "coastline" else [polygon_of(runs, self.problems)]
+            shapes = [] if layer == "coastline" else [polygon_from_runs(runs, self.problems)]
         row = {column: tags.get(tag) for column, tag in _TAG_OF_COLUMN.items()}
         row |= {"layer": layer, "kind": kind, "id": identifier}
         self.rows += [row | {"geometry": shape} for shape in shapes if shape]

@@ -9,7 +9,7 @@ import geopandas as gpd
 import shapely
 
 from geo_dengue.scenarios.memory_table import Source
-from geo_dengue.sources.osm import bounds_of, overlap, polygon_of, runs_of
+from geo_dengue.sources.osm import bounds_of, overlap, polygon_from_runs, runs_of
 from geo_dengue.sources.osm_files import (
     MISSING,
     Multipolygon,
@@ -85,7 +85,7 @@ def _spared_places(
     places = []
     for tags, runs in outlines:
         if runs:  # an outline that the extract cuts open is still to be spared
-            area = polygon_of(runs, Counter()) or shapely.MultiLineString(runs).convex_hull
+            area = polygon_from_runs(runs, Counter()) or shapely.MultiLineString(runs).convex_hull
             places.append((tags, area))
     for tags, point in read_tagged_nodes(path, "amenity", "healthcare"):
         if spared_kind(tags):

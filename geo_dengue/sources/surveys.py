@@ -80,7 +80,7 @@ def larval_indices_from_sheet(sheet: Sheet) -> pd.DataFrame:
 
 
 def read_larval_indices(path: Source, choices: Choices = None) -> pd.DataFrame:
-    """Return the `larval_indices_from_sheet` a file, which must name its areas."""
+    """Return the larval indices of a file, which must name its areas."""
     sheet = read_sheet(path, "larvae", choices)
     sheet.require("area")
     return larval_indices_from_sheet(sheet)

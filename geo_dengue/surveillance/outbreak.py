@@ -97,14 +97,14 @@ class Outbreak:
         return np.bincount(self.area, self.cases * weights, len(self.areas.residents)).astype(float)
 
     @cached_property
-    def ages(self) -> Integers:
+    def days_since_onset(self) -> Integers:
         """Return the days since each row's onset."""
         return self.day - self.onset
 
     @cached_property
     def late_weights(self) -> Floats:
         """Return how many cases each known one stands for, counting late reports."""
-        return late_report_weights(self.ages, self.reported - self.onset, self.cases)
+        return late_report_weights(self.days_since_onset, self.reported - self.onset, self.cases)
 
     @cached_property
     def weeks_before(self) -> list[Self]:
@@ -113,4 +113,4 @@ class Outbreak:
 
     def recent(self, days: int) -> float:
         """Return the number of known cases with onset in the last ``days``."""
-        return float(self.cases[self.ages < days].sum())
+        return float(self.cases[self.days_since_onset < days].sum())

@@ -78,7 +78,7 @@ def _temperature(known: Outbreak) -> float:
 def _compute_features(known: Outbreak) -> _Features:
     """Return the terms of the module's equation, from the known cases."""
     areas = known.areas
-    ages = known.ages
+    ages = known.days_since_onset
     late = known.late_weights
     people = areas.residents
 

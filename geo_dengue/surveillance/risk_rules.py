@@ -37,7 +37,7 @@ class RingRule(Rule):
     def predict(self, known: Outbreak) -> Risk:
         """Return each area's risk, in no particular unit."""
         people = known.areas.residents
-        cases = known.by_area(known.ages < 14)
+        cases = known.by_area(known.days_since_onset < 14)
         rings = _sum_over_cases(known, cases, lambda metres: (metres <= RING).astype(float))
         near = people * rings
         return Risk(near / max(near.sum(), 1e-9) + people / people.sum())
@@ -60,7 +60,7 @@ class KernelRule(Rule):
                 0.5 * near / (near @ people)[:, None] + 0.4 * far / (far @ people)[:, None]
             )
 
-        cases = known.by_area((known.ages < 28) * np.exp(-known.ages / 14))
+        cases = known.by_area((known.days_since_onset < 28) * np.exp(-known.days_since_onset / 14))
         return Risk(
             people * (_sum_over_cases(known, cases, spread) + 0.1 * cases.sum() / people.sum())
         )

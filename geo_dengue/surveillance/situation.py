@@ -92,7 +92,7 @@ def by_neighbourhood(risk: RiskMap, known: Outbreak, population: float) -> pd.Da
     """
     table = pd.DataFrame(risk.table[["neighbourhood", "residents"]])
     table = table.assign(
-        cases=known.by_area(known.ages < 28),
+        cases=known.by_area(known.days_since_onset < 28),
         urgent=risk.table["expected"] * risk.table["at_most_risk"],
     )
     if risk.place.is_whole_town and not np.isnan(population):

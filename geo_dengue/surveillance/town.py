@@ -79,7 +79,7 @@ def risk_map(place: Place, known: Outbreak, abundance: Floats | None = None) -> 
         recent_cases=np.where(
             place.inhabited["homes"] < FEWEST_HOMES,
             np.nan,
-            known.by_area(known.ages < HORIZON).round(2),
+            known.by_area(known.days_since_onset < HORIZON).round(2),
         ),
     )
     as_of = datetime.date(1970, 1, 1) + datetime.timedelta(known.day)

@@ -41,7 +41,8 @@ removal = [{{ share = 0.8, days = [1], duration = 2, half_life = 3 }}]
 
 @pytest.fixture(scope="module")
 def result(tmp_path_factory):
-    folder, town = tmp_path_factory.mktemp("control"), Town().streets()
+    folder = tmp_path_factory.mktemp("control")
+    town = Town().streets()
     town.way(ring(-20, -45, 20, -20), building="house")
     return geo_dengue.city(town.scenario(STRATEGIES, folder=folder), out=folder / "out")
 

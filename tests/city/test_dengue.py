@@ -49,7 +49,8 @@ CASES = [
 
 @pytest.fixture(scope="module")
 def outbreak(tmp_path_factory):
-    folder, town = tmp_path_factory.mktemp("outbreak"), Town().lattice(range(-100, 301, 100))
+    folder = tmp_path_factory.mktemp("outbreak")
+    town = Town().lattice(range(-100, 301, 100))
     town.way([(-900, -170), (900, -170)], natural="coastline")
     write_points(folder / "cases.csv", "dt_sin_pri,nm_pacient,dt_nasc", CASES)
     scenario = town.scenario(SCENARIO, folder=folder, size=400)
@@ -57,7 +58,8 @@ def outbreak(tmp_path_factory):
 
 
 def test_cases_start_where_they_were_notified_and_add_up_over_the_blocks(outbreak):
-    blocks, baseline = outbreak.layer("blocks"), outbreak.summary["strategies"]["baseline"]
+    blocks = outbreak.layer("blocks")
+    baseline = outbreak.summary["strategies"]["baseline"]
     rates = blocks["cases"] / blocks["residents"]
     assert blocks.geometry[rates.idxmax()].contains(point(*PATIENT))
     assert blocks["cases"].min() > 0
@@ -96,7 +98,8 @@ def test_what_is_left_out_is_counted(outbreak, warning):
 
 
 def test_the_ensemble_gives_ranges_and_counts_the_runs_that_keep_the_ranking(outbreak):
-    doubt, table = outbreak.summary["uncertainty"], pd.read_csv(outbreak.folder / "ensemble.csv")
+    doubt = outbreak.summary["uncertainty"]
+    table = pd.read_csv(outbreak.folder / "ensemble.csv")
     averted = table.pivot(index="run", columns="strategy", values="averted_percent")
     in_order = sum(list(row.nlargest(3).index) == doubt["ranking"] for _, row in averted.iterrows())
     assert doubt["runs_with_that_ranking"] == in_order
@@ -152,7 +155,8 @@ def test_tiles_and_a_resumed_run_equal_the_whole(outbreak):
         if doing == "carriers, day 15":
             raise Stop
 
-    scenario, options = outbreak.folder / "scenario.toml", {"tile": 20, "checkpoint_every": 0}
+    scenario = outbreak.folder / "scenario.toml"
+    options = {"tile": 20, "checkpoint_every": 0}
     with pytest.raises(Stop):
         geo_dengue.city(scenario, progress=stop, **options)
     seen = []
@@ -176,10 +180,8 @@ def fresh_outbreak(*more_cases):
 
 def test_fogging_round_fresh_cases_today_beats_fogging_a_week_later():
     result = fresh_outbreak()
-    strategies, baseline = (
-        result.summary["strategies"],
-        result.totals.query("strategy == 'baseline'"),
-    )
+    strategies = result.summary["strategies"]
+    baseline = result.totals.query("strategy == 'baseline'")
     assert strategies["today"]["cases_averted"] > strategies["later"]["cases_averted"] > 0
     # Mosquitoes are infectious from the start, and the replayed cases are not counted again.
     assert baseline["cases"].iloc[0] == 0
@@ -193,12 +195,14 @@ def test_a_run_knows_nothing_that_was_notified_after_its_start():
 
 def test_a_uniform_place_follows_ross_macdonald_wherever_people_spend_their_day():
     """The share of the ill that is met away from home is held for half a day, hence 1%."""
-    town, write = Town(), write_points("cases.csv", "count", [(0, 0, 1)])
+    town = Town()
+    write = write_points("cases.csv", "count", [(0, 0, 1)])
     town.way(ring(-105, -105, 105, 105), highway="residential", width="4")
     toml = f'preset = "field"\ndays = 40\nsolver.resolution = 20\ndengue.cases = "{write.name}"'
     result = geo_dengue.city(town.scenario(toml))
     reaction = reaction_of(district_of(result.folder / "scenario.toml").scenario)
-    virus, death = reaction.dengue, reaction.adult_mortality
+    virus = reaction.dengue
+    death = reaction.adult_mortality
 
     def rates(_, state):
         waiting, ready, susceptible, exposed, ill = state

@@ -21,10 +21,12 @@ def coastal():
 
 
 def test_the_slope_by_capacity_matches_finite_differences():
-    district, random = district_of(coastal()), np.random.default_rng(1)
+    district = district_of(coastal())
+    random = np.random.default_rng(1)
     with contextlib.closing(trap_model(district, [point(*each) for each in PLACES])) as model:
         capacity = random.lognormal(0, 0.5, model.grid.shape)
-        change, weights = random.normal(size=capacity.shape), random.normal(size=len(PLACES))
+        change = random.normal(size=capacity.shape)
+        weights = random.normal(size=len(PLACES))
         more, less = (weights @ model.adults(capacity * np.exp(h * change)) for h in (1e-4, -1e-4))
         model.adults(capacity)
         assert (model.slope(weights) * change).sum() == pytest.approx((more - less) / 2e-4, 1e-4)
@@ -32,7 +34,8 @@ def test_the_slope_by_capacity_matches_finite_differences():
 
 def test_traps_reveal_a_hot_spot_and_predict_those_held_out(open_page):
     """The counts come from a formula, and not from the model that is fitted."""
-    random, hot = np.random.default_rng(0), point(-150, 150)
+    random = np.random.default_rng(0)
+    hot = point(-150, 150)
     means = [10 + 90 * np.exp(-((point(*each).distance(hot) / 150) ** 2)) for each in PLACES]
     rows = [
         (*place, f"2027-01-{day:02}", random.negative_binomial(4, 4 / (4 + season * mean)))
@@ -41,7 +44,8 @@ def test_traps_reveal_a_hot_spot_and_predict_those_held_out(open_page):
     ]
     rows += [(0, -280, "2027-01-04", 900), *[(4000, 0, "2027-01-04", 900)] * 2]
     result = geo_dengue.city(coastal(), traps=write_points("t.csv", "data,ovos", rows), lang="en")
-    fit, blocks = result.summary["traps"], result.layer("blocks")
+    fit = result.summary["traps"]
+    blocks = result.layer("blocks")
     assert (fit["traps"], fit["readings"]) == (36, 144)
     assert fit["held_out_error"] < 0.6 * fit["uniform_error"]
     assert blocks.geometry[blocks["risk_rank"].idxmin()].distance(hot) < 60
@@ -66,7 +70,8 @@ def test_larval_indices_set_the_capacity_of_their_areas(tmp_path):
     areas = write_layer("bairros.gpkg", boxes, cod=[1, 2], nome=["São José", "Centro"])
     scenario = Town().streets().scenario(FIELD)
     result = geo_dengue.city(scenario, larvae="liraa.csv", larvae_areas=areas)
-    capacity, adults = result.raster("capacity").values[0], result.raster("adults").values
+    capacity = result.raster("capacity").values[0]
+    adults = result.raster("adults").values
     assert (capacity[10, 3], capacity[10, -3]) == pytest.approx((0.5, 1.5), rel=0.01)
     assert adults[10, -3] > 1.3 * adults[10, 3]
     assert any("match no polygon" in each for each in result.summary["warnings"])

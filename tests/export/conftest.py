@@ -26,7 +26,8 @@ larvicide = [{ square = { offset = [-70, 70], size = 20 }, rate = 1 }]
 @pytest.fixture(scope="session")
 def village(tmp_path_factory):
     """A lopsided run: an invasion from the north-west, with the sea to the south."""
-    folder, town = tmp_path_factory.mktemp("village"), Town().streets()
+    folder = tmp_path_factory.mktemp("village")
+    town = Town().streets()
     town.way([(-900, -80), (900, -80)], natural="coastline")
     town.way(ring(10, 10, 30, 30), building="office")
     town.way(ring(-40, -40, 0, 0), leisure="park")
@@ -36,7 +37,8 @@ def village(tmp_path_factory):
 @pytest.fixture(scope="session")
 def awkward(tmp_path_factory):
     """Every awkward name as a strategy's and a street's, and all of them as the place's."""
-    folder, town = tmp_path_factory.mktemp("awkward"), Town()
+    folder = tmp_path_factory.mktemp("awkward")
+    town = Town()
     for index, name in enumerate(AWKWARD_NAMES):
         north = 70 * index - 245
         town.way([(-400, north), (400, north)], highway="residential", name=name)

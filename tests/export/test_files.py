@@ -22,7 +22,8 @@ def test_every_geotiff_is_cloud_optimised_and_describes_itself(village):
             assert raster.crs.to_epsg() == 31983
             assert np.isnan(raster.nodata)
             assert all(raster.descriptions + raster.units)
-            values, tags = raster.read(raster.count), raster.tags(raster.count)
+            values = raster.read(raster.count)
+            tags = raster.tags(raster.count)
         assert np.isnan(values[-1]).all()
         assert not np.isnan(values[0]).any()
         assert float(tags["STATISTICS_MAXIMUM"]) == pytest.approx(np.nanmax(values))

@@ -33,7 +33,8 @@ def test_it_opens_on_the_answer_in_portuguese(village, open_page):
 
 
 def test_the_slider_changes_the_picture_and_shows_the_totals_of_the_csv(village, open_page):
-    page, pictures = open_page(village.folder / "map.html"), set()
+    page = open_page(village.folder / "map.html")
+    pictures = set()
     legend = page.inner_text("#legend .classes")
     for day, rows in pd.read_csv(village.folder / "totals.csv").groupby("day"):
         page.fill("#day", str(day))
@@ -103,7 +104,8 @@ def test_the_raster_lies_within_a_metre_of_the_streets_in_every_corner(open_page
     lines = page.evaluate("Kit.data.ground.streets.flatMap(Kit.decode)")
     inner = min(lines, key=len)  # the kerb round the middle block, as the page draws it
     corners = np.array([to_web.transform(*corner) for corner in inner])
-    steps, misses = np.arange(-5, 5, 0.05), []
+    steps = np.arange(-5, 5, 0.05)
+    misses = []
     for start, end in itertools.pairwise(corners):
         across = (end - start)[::-1] * (1, -1) / np.hypot(*(end - start))
         for share in (0.02, 0.98):

@@ -131,7 +131,8 @@ def test_juiz_de_fora_runs_on_its_own_streets_from_its_park(real_data, monkeypat
     monkeypatch.setenv("GEO_DENGUE_DATA", str(real_data))
     result = geo_dengue.city("juizdefora", days=2, resolution=5)
     assert json.loads((result.folder / "summary.json").read_text("utf-8"))["source"] == "ibge"
-    park, streets = result.layer("parks").union_all(), result.layer("streets")
+    park = result.layer("parks").union_all()
+    streets = result.layer("streets")
     beside = set(streets["name"][streets.intersection(park.buffer(20)).length > 50])
     assert beside == {
         "Avenida Barao do Rio Branco",

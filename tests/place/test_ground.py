@@ -78,7 +78,8 @@ def test_the_centre_lines_are_the_lattices_with_their_names_and_widths():
 @settings(max_examples=15)
 @given(st.dictionaries(st.sampled_from(CELLS), st.integers(0, 3), max_size=5), st.integers(0, 99))
 def test_lost_faces_and_their_order_and_direction_hardly_matter(lost, seed):
-    faces, shuffler = Faces(), random.Random(seed)
+    faces = Faces()
+    shuffler = random.Random(seed)
     for cell in CELLS:
         faces.block(*cell, without=[lost.get(cell)])
     shuffler.shuffle(faces.features)

@@ -230,10 +230,12 @@ def test_with_no_register_cases_are_placed_on_the_faces_streets():
 
 
 def test_the_ground_is_made_once_and_again_if_the_faces_or_the_cache_change(monkeypatch):
-    made, make = [], ground.ground_from_faces
+    made = []
+    make = ground.ground_from_faces
     monkeypatch.setattr(ground, "ground_from_faces", lambda faces: made.append(1) or make(faces))
     faces = Faces().lattice().save()
-    first, second = risk(faces=faces).areas, risk(faces=faces).areas
+    first = risk(faces=faces).areas
+    second = risk(faces=faces).areas
     pd.testing.assert_frame_equal(first, second)
     assert len(made) == 1
     (kept,) = ground.folders.cache().glob("ground/*")

@@ -45,7 +45,8 @@ fogging = [{ streets = "Rua 0", rate = 3.0, days = [1] }]
 
 
 def invent_inputs():
-    random, days = np.random.default_rng(1), pd.date_range("2020-10-04", periods=371)
+    random = np.random.default_rng(1)
+    days = pd.date_range("2020-10-04", periods=371)
     weather = {"date": days, "rain": random.exponential(5, 371), "temp": random.normal(26, 1, 371)}
     pd.DataFrame(weather).round({"rain": 1, "temp": 1}).to_csv("weather.csv", index=False)
     cases = np.rint(3 + 400 * np.exp(-(((np.arange(53) - 25) / 6) ** 2))).astype(int)

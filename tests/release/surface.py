@@ -32,7 +32,8 @@ def _members(name, value):
     for member in {*dir(value), *getattr(value, "__dataclass_fields__", ())}:
         if not member.startswith("_"):
             yield f"{name}.{member}"
-            if inspect.isfunction(method := getattr(value, member, None)):
+            method = getattr(value, member, None)
+            if inspect.isfunction(method):
                 yield from _arguments(f"{name}.{member}", method)
 
 
@@ -62,7 +63,8 @@ def _routes():
 def of_the_code():
     promises = set(_routes())
     for name in geo_dengue.__all__:
-        if (value := getattr(geo_dengue, name, None)) is None:
+        value = getattr(geo_dengue, name, None)
+        if value is None:
             continue
         promises.add(name)
         if inspect.isclass(value):

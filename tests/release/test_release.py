@@ -46,7 +46,8 @@ def release(request):
 
 
 def assert_same_table(old, new, rtol=1e-5):
-    old, new = pd.read_csv(old), pd.read_csv(new)
+    old = pd.read_csv(old)
+    new = pd.read_csv(new)
     pd.testing.assert_frame_equal(old, new[old.columns], rtol=rtol, atol=1e-7, check_dtype=False)
 
 
@@ -86,7 +87,8 @@ def test_a_stored_result_opens_and_its_scenario_gives_it_again(release, name):
         assert old.to_xarray()["adults"][-1].sum() > 0
     Path(name, "totals.csv").replace("old.csv")
     run(f"{name}/scenario.toml", out=name)
-    old, new = pd.read_csv("old.csv"), pd.read_csv(f"{name}/totals.csv")
+    old = pd.read_csv("old.csv")
+    new = pd.read_csv(f"{name}/totals.csv")
     if release == "ca09e00" and "cases" in old:  # it counted cases twice, and planned from them
         old = old[(old["strategy"] == "baseline") | (name != "plan")].drop(columns="cases")
     pd.testing.assert_frame_equal(

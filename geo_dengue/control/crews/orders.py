@@ -68,7 +68,9 @@ def _nearness(known: Outbreak, days: int) -> tuple[Floats, Floats]:
     A case that is spread thinly over a neighbourhood counts for no area.
     """
     centres = known.areas.centres
-    cases_by_age = {age: centres[known.by_area(known.ages == age) >= 0.1] for age in range(days)}
+    cases_by_age = {
+        age: centres[known.by_area(known.days_since_onset == age) >= 0.1] for age in range(days)
+    }
     return nearness_to_cases(centres, cases_by_age)
 
 
@@ -147,7 +149,9 @@ def make_orders(risk: RiskMap, known: Outbreak, rules: Crews, done: pd.DataFrame
     days = working_days(first, rules.shifts)
     is_rural = table["is_rural"].to_numpy()
     notify(
-        "rural_cases", count=round(known.by_area(known.ages < _FRESH)[is_rural].sum()), days=_FRESH
+        "rural_cases",
+        count=round(known.by_area(known.days_since_onset < _FRESH)[is_rural].sum()),
+        days=_FRESH,
     )
     expected = table["expected"].to_numpy()
     plans, averted = plans_for(known, expected, doors, rules, days, done, is_rural)

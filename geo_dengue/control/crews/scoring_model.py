@@ -43,9 +43,9 @@ def _draw_onsets(known: Outbreak, reported: float, random: np.random.Generator) 
     areas = known.areas
     sigma = float(random.choice(_UNREPORTED))
     ages = range(_BEFORE - 1, -1, -1)
-    cases = np.array([known.by_area(known.ages == age) for age in ages])
+    cases = np.array([known.by_area(known.days_since_onset == age) for age in ages])
     hidden_per_case = known.late_weights / reported - 1
-    hidden = [known.by_area((known.ages == age) * hidden_per_case) for age in ages]
+    hidden = [known.by_area((known.days_since_onset == age) * hidden_per_case) for age in ages]
     means = np.array([areas.spread(each, sigma) for each in hidden]) * areas.residents
     return np.asarray(cases + random.poisson(means))
 

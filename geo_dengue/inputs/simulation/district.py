@@ -17,7 +17,7 @@ from geo_dengue.inputs.options.simulation import CityOptions
 from geo_dengue.inputs.request import PlaceRequest
 from geo_dengue.inputs.simulation.conditions import read_conditions
 from geo_dengue.inputs.simulation.larvae import capacity_from_larvae
-from geo_dengue.inputs.simulation.notified import notified_by_block, points_on_land
+from geo_dengue.inputs.simulation.notified import points_on_land, seed_cases_by_block
 from geo_dengue.inputs.traps import read_traps
 from geo_dengue.language.messages import Message
 from geo_dengue.language.notices import notify
@@ -115,7 +115,7 @@ def read_city_inputs(
     assert land_use
     points = locate_cases(maps, place, options.folder_given).table() if maps.cases else None
     scenario = _with_maps_used(scenario, maps, place, points)
-    scenario, notified, known = notified_by_block(scenario, points, land_use, place.homes)
+    scenario, notified, known = seed_cases_by_block(scenario, points, land_use, place.homes)
     plans = plans_from_scenario(scenario, land_use, drawings)
     start_zone = capacity = trap_readings = None
     if not scenario.start.established:

@@ -55,13 +55,15 @@ def points_on_land(
     return points[is_inside & ~is_at_sea]
 
 
-def notified_by_block(
+def seed_cases_by_block(
     scenario: CityScenario, cases: pd.DataFrame | None, land_use: LandUse, homes: Homes | None
 ) -> tuple[CityScenario, dict[int, Floats], dict[int, Floats]]:
     """Return the scenario, the cases that seed the run, and the recent cases known on day 0.
 
-    Both are by day of onset and block, so the patients' points go no further. A scenario with no
-    start date comes back starting on the last day of the reports.
+    The seeds are the infections that the recent cases imply or, if there are none, the cases
+    during the run, as introductions. With neither, the file is refused. Both results are by day of
+    onset and block, so the patients' points go no further. A scenario with no start date comes
+    back starting on the last day of the reports.
     """
     keys = scenario.dengue
     if cases is None or not (homes and keys and keys.cases):
