@@ -113,7 +113,7 @@ def test_timed_insecticides_follow_the_ode(result):
     np.testing.assert_allclose(totals / 4, exact, rtol=5e-3)
 
 
-def test_removal_takes_the_larvae_with_the_sites_which_then_return(result):
+def test_removal_lowers_the_capacity_which_then_returns(result):
     exact = _integrated(
         lambda _: 0,
         lambda _: 0,
