@@ -93,8 +93,10 @@ def proper_name(capitals: str) -> str:
 
     >>> proper_name("RUA  XV DE NOVEMBRO"), proper_name("RODOVIA BR-040"), proper_name("RUA E")
     ('Rua XV de Novembro', 'Rodovia BR-040', 'Rua E')
+    >>> proper_name("SA\\u0303O JOA\\u0303O")  # accents stored apart from their letters
+    'São João'
     """
-    words = capitals.split()
+    words = unicodedata.normalize("NFC", capitals).split()
     proper = []
     for place, word in enumerate(words):
         if word.upper() in _PARTICLES and 0 < place < len(words) - 1:
