@@ -140,7 +140,9 @@ def test_the_threshold_separates_growth_from_extinction(name, threshold, column,
     assume(abs(number - 1) > 0.15)
     series = solve(model, values, np.arange(0, 301, 10)).series[column]
     settled = series[0 if name in ("sir", "seir") else 10 :]  # past the stages' first shuffling
-    assert any((np.diff(settled) > 0) & (settled[1:] > 1e-11)) == (number > 1)
+    is_growing = any((np.diff(settled) > 0) & (settled[1:] > 1e-11))
+    had_an_epidemic = column == "infectious" and series.max() > 100 * series[0]  # over by then
+    assert (is_growing or had_an_epidemic) == (number > 1)
 
 
 @pytest.mark.parametrize(
