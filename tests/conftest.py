@@ -8,11 +8,15 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 from stand_in import SERVICES, StandIn
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+# Hypothesis also draws constants from whichever of our modules a worker has imported so far, which
+# would make the examples depend on the order of the tests.
+providers._get_local_constants = lambda: providers._local_constants
 gc.set_threshold(100_000)  # as the command does: the libraries hold a million objects
 
 _DATA = os.environ.get("GEO_DENGUE_DATA") and Path(os.environ["GEO_DENGUE_DATA"]).resolve()
